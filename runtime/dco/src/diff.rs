@@ -1,0 +1,232 @@
+//! Differential packing: a list of slots, each unchanged, or changed with a payload.
+//!
+//! Like slots form a run of at most 128. A run is one byte, holding its length less one with the
+//! top bit set for changed, and then its payloads.
+
+use alloc::vec::Vec;
+use core::ops::DerefMut;
+
+use crate::types::LimVec;
+use crate::wire::{UnpackError, Wire, check_count, wire_length};
+
+const CHANGED: u8 = 0x80;
+const LONGEST_RUN: usize = 128;
+
+/// Writes the slots of one class's own members.
+pub struct DiffWriter<'a> {
+    out: &'a mut Vec<u8>,
+    /// Where the byte of the open run is.
+    run: Option<usize>,
+}
+
+impl<'a> DiffWriter<'a> {
+    /// Starts a list at the end of `out`.
+    #[inline]
+    pub fn new(out: &'a mut Vec<u8>) -> Self {
+        Self { out, run: None }
+    }
+
+    /// Adds a slot. For a changed one, returns where its payload goes.
+    #[inline]
+    pub fn slot(&mut self, changed: bool) -> Option<&mut Vec<u8>> {
+        let kind = if changed { CHANGED } else { 0 };
+        match self.run.map(|at| &mut self.out[at]) {
+            Some(run) if usize::from(*run ^ kind) < LONGEST_RUN - 1 => *run += 1,
+            _ => {
+                self.run = Some(self.out.len());
+                self.out.push(kind);
+            }
+        }
+        changed.then_some(self.out)
+    }
+
+    /// One slot that is sent whatever the old value was.
+    #[inline]
+    pub fn changed<T: Wire>(&mut self, new: &T) {
+        if let Some(out) = self.slot(true) {
+            new.encode(out);
+        }
+    }
+
+    /// One slot, whose payload is the full packing.
+    #[inline]
+    pub fn whole<T: Wire>(&mut self, new: &T, old: &T) {
+        if let Some(out) = self.slot(!new.same(old)) {
+            new.encode(out);
+        }
+    }
+
+    /// One slot, whose payload is a list with a slot per element.
+    #[inline]
+    pub fn array<T: Wire>(&mut self, new: &[T], old: &[T]) {
+        let same = T::same_prefix(new, old);
+        if let Some(out) = self.slot(same < new.len()) {
+            write_elements(new, old, same, out);
+        }
+    }
+
+    /// A slot for the length, then one as for an array.
+    #[inline]
+    pub fn vector<T: Wire>(&mut self, new: &[T], old: &[T]) {
+        self.whole(&wire_length(new.len()), &wire_length(old.len()));
+        self.array(new, old);
+    }
+
+    /// A slot for the presence. Returns the value, if its slots must follow.
+    #[inline]
+    pub fn presence<'v, T>(&mut self, new: &'v Option<T>, old: Option<&T>) -> Option<&'v T> {
+        self.whole(&new.is_some(), &old.is_some());
+        new.as_ref()
+    }
+}
+
+/// `same` elements at the start are known to be unchanged. Those past the end of `old` changed.
+fn write_elements<T: Wire>(mut new: &[T], mut old: &[T], mut same: usize, out: &mut Vec<u8>) {
+    loop {
+        (new, old) = (&new[same..], &old[same..]);
+        while same > 0 {
+            let run = same.min(LONGEST_RUN);
+            out.push((run - 1) as u8);
+            same -= run;
+        }
+        let changed =
+            (new.iter().zip(old).position(|(new, old)| new.same(old))).unwrap_or(new.len());
+        if let [only] = &new[..changed] {
+            out.push(CHANGED);
+            only.encode(out);
+        } else {
+            for run in new[..changed].chunks(LONGEST_RUN) {
+                out.push(CHANGED | (run.len() - 1) as u8);
+                T::encode_slice(run, out);
+            }
+        }
+        if changed == new.len() {
+            return;
+        }
+        (new, old) = (&new[changed..], &old[changed..]);
+        same = T::same_prefix(new, old);
+    }
+}
+
+/// Reads the slots of one class's own members.
+pub struct DiffReader<'a, 'b> {
+    input: &'a mut &'b [u8],
+    /// The slots that the open run has left.
+    left: usize,
+    changed: bool,
+}
+
+impl<'a, 'b> DiffReader<'a, 'b> {
+    /// Starts reading a list.
+    #[inline]
+    pub fn new(input: &'a mut &'b [u8]) -> Self {
+        Self {
+            input,
+            left: 0,
+            changed: false,
+        }
+    }
+
+    /// Takes a slot. For a changed one, returns where its payload is.
+    #[inline]
+    pub fn slot(&mut self) -> Result<Option<&mut &'b [u8]>, UnpackError> {
+        if self.left == 0 {
+            (self.changed, self.left) = read_run(self.input)?;
+        }
+        self.left -= 1;
+        Ok(self.changed.then_some(self.input))
+    }
+
+    /// See [`DiffWriter::whole`].
+    #[inline]
+    pub fn whole<T: Wire>(&mut self, value: &mut T) -> Result<(), UnpackError> {
+        self.slot()?
+            .map_or(Ok(()), |input| value.decode_in_place(input))
+    }
+
+    /// See [`DiffWriter::array`].
+    #[inline]
+    pub fn array<T: Wire>(&mut self, items: &mut [T]) -> Result<(), UnpackError> {
+        self.slot()?
+            .map_or(Ok(()), |input| read_elements(items, input))
+    }
+
+    /// See [`DiffWriter::vector`].
+    pub fn vector<T: Wire>(&mut self, items: &mut impl Resize<T>) -> Result<(), UnpackError> {
+        if let Some(input) = self.slot()? {
+            let length = u32::decode(input)? as usize;
+            check_count(length.saturating_sub(items.len()), T::MIN_SIZE, input)?;
+            items.resize_to(length)?;
+        }
+        self.array(items)
+    }
+
+    /// See [`DiffWriter::presence`]. A value that appears starts as `zero()`.
+    #[inline]
+    pub fn presence<'v, T>(
+        &mut self,
+        value: &'v mut Option<T>,
+        zero: impl FnOnce() -> T,
+    ) -> Result<Option<&'v mut T>, UnpackError> {
+        let mut present = value.is_some();
+        self.whole(&mut present)?;
+        if !present {
+            *value = None;
+        }
+        Ok(present.then(|| value.get_or_insert_with(zero)))
+    }
+
+    /// Ends the list, which must have no slots left.
+    #[inline]
+    pub fn finish(self) -> Result<(), UnpackError> {
+        match self.left {
+            0 => Ok(()),
+            _ => Err(UnpackError::DiffMismatch),
+        }
+    }
+}
+
+#[inline(always)]
+fn read_run(input: &mut &[u8]) -> Result<(bool, usize), UnpackError> {
+    let byte = u8::decode(input)?;
+    Ok((byte & CHANGED != 0, usize::from(byte & !CHANGED) + 1))
+}
+
+fn read_elements<T: Wire>(mut items: &mut [T], input: &mut &[u8]) -> Result<(), UnpackError> {
+    // A local cursor stays in registers; one behind a reference is stored at every step.
+    let mut rest = *input;
+    while !items.is_empty() {
+        let (changed, length) = read_run(&mut rest)?;
+        let run;
+        (run, items) = items
+            .split_at_mut_checked(length)
+            .ok_or(UnpackError::DiffMismatch)?;
+        match run {
+            _ if !changed => {}
+            [only] => only.decode_in_place(&mut rest)?,
+            run => T::decode_slice(run, &mut rest)?,
+        }
+    }
+    *input = rest;
+    Ok(())
+}
+
+/// A vector whose length a diff can change.
+pub trait Resize<T>: DerefMut<Target = [T]> {
+    /// Cuts the vector, or fills it up with blank elements.
+    fn resize_to(&mut self, length: usize) -> Result<(), UnpackError>;
+}
+
+impl<T: Wire> Resize<T> for Vec<T> {
+    fn resize_to(&mut self, length: usize) -> Result<(), UnpackError> {
+        self.resize_with(length, T::blank);
+        Ok(())
+    }
+}
+
+impl<T: Wire, const N: usize> Resize<T> for LimVec<T, N> {
+    fn resize_to(&mut self, length: usize) -> Result<(), UnpackError> {
+        self.resize(length, T::blank())
+            .map_err(|_| UnpackError::OverCapacity { capacity: N })
+    }
+}
