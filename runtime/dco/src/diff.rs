@@ -72,12 +72,26 @@ impl<'a> DiffWriter<'a> {
         self.array(new, old);
     }
 
-    /// A slot for the presence. Returns the value, if its slots must follow.
+    /// The slot for the presence of an optional. Those of the value must follow, if there is one.
     #[inline]
-    pub fn presence<'v, T>(&mut self, new: &'v Option<T>, old: Option<&T>) -> Option<&'v T> {
+    pub fn presence<'v, T>(&mut self, new: &'v Option<T>, old: &'v Option<T>) -> Presence<'v, T> {
         self.whole(&new.is_some(), &old.is_some());
-        new.as_ref()
+        match (new, old) {
+            (None, _) => Presence::Absent,
+            (Some(new), None) => Presence::Appeared(new),
+            (Some(new), Some(old)) => Presence::Kept(new, old),
+        }
     }
+}
+
+/// How an optional changed.
+pub enum Presence<'a, T> {
+    /// There is no value now.
+    Absent,
+    /// There was none, so the value is packed against zero.
+    Appeared(&'a T),
+    /// The new value and the old.
+    Kept(&'a T, &'a T),
 }
 
 /// `same` elements at the start are known to be unchanged. Those past the end of `old` changed.
@@ -161,19 +175,22 @@ impl<'a, 'b> DiffReader<'a, 'b> {
         self.array(items)
     }
 
-    /// See [`DiffWriter::presence`]. A value that appears starts as `zero()`.
+    /// See [`DiffWriter::presence`]. `read` takes the slots of a value, which starts as `zero()`
+    /// if it appears.
     #[inline]
-    pub fn presence<'v, T>(
+    pub fn optional<T>(
         &mut self,
-        value: &'v mut Option<T>,
+        value: &mut Option<T>,
         zero: impl FnOnce() -> T,
-    ) -> Result<Option<&'v mut T>, UnpackError> {
+        read: impl FnOnce(&mut Self, &mut T) -> Result<(), UnpackError>,
+    ) -> Result<(), UnpackError> {
         let mut present = value.is_some();
         self.whole(&mut present)?;
-        if !present {
-            *value = None;
+        if present {
+            return read(self, value.get_or_insert_with(zero));
         }
-        Ok(present.then(|| value.get_or_insert_with(zero)))
+        *value = None;
+        Ok(())
     }
 
     /// Ends the list, which must have no slots left.

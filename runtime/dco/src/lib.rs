@@ -54,7 +54,7 @@ pub mod rt {
     pub use alloc::vec::Vec;
 
     pub use crate::dco::create;
-    pub use crate::diff::{DiffReader, DiffWriter};
+    pub use crate::diff::{DiffReader, DiffWriter, Presence};
     pub use crate::reflect::display;
     pub use crate::types::terminated;
     pub use crate::wire::{Fixed, Run, count, take, write_run};

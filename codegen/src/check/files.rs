@@ -1,0 +1,161 @@
+//! Finding and reading files, each once.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use super::Context;
+use crate::cpp::Scope;
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::limits::DEPTH;
+use crate::model::RustFile;
+use crate::source::Source;
+use crate::syntax::{self, ast};
+
+pub(super) struct File {
+    pub(super) id: usize,
+    pub(super) ast: ast::File,
+    pub(super) scope: Scope,
+}
+
+impl File {
+    pub(super) fn context(&self) -> Context<'_> {
+        Context {
+            source: &self.ast.source,
+            scope: &self.scope,
+        }
+    }
+}
+
+/// A type that other files can name: by the number of its file and its place there.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Item {
+    Object(usize, usize),
+    Enumerator(usize, usize),
+    /// Presumably in a file that could not be read.
+    Broken,
+}
+
+#[derive(Default)]
+pub(super) struct Files {
+    folders: Vec<PathBuf>,
+    all: Vec<Rc<File>>,
+    by_path: HashMap<PathBuf, Option<usize>>,
+    /// The files to generate code for, in the order in which they were asked for.
+    pub(super) wanted: Vec<usize>,
+    is_wanted: HashSet<usize>,
+    items: HashMap<String, Item>,
+    pub(super) read: Vec<PathBuf>,
+}
+
+impl Files {
+    pub(super) fn new(folders: &[PathBuf]) -> Self {
+        Self {
+            folders: folders.to_vec(),
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn get(&self, id: usize) -> Rc<File> {
+        self.all[id].clone()
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.items.keys().map(String::as_str)
+    }
+
+    pub(super) fn want(&mut self, path: &Path, diagnostics: &mut Diagnostics) {
+        let id = self.load(path, 0, diagnostics);
+        if id.is_none_or(|id| self.all[id].ast.damaged) {
+            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+            self.items.entry(stem.into_owned()).or_insert(Item::Broken);
+        }
+        if let Some(id) = id.filter(|&id| self.is_wanted.insert(id)) {
+            self.wanted.push(id);
+            for (name, item) in items(&self.all[id]) {
+                self.items.entry(name.to_owned()).or_insert(item);
+            }
+        }
+    }
+
+    /// The class or enum that `name` means in `file`. All files of that name that it could mean
+    /// are wanted, so that differing ones are reported and none is silently preferred.
+    pub(super) fn find(
+        &mut self,
+        file: &File,
+        name: &str,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Item> {
+        if let Some((_, item)) = items(file).find(|(own, _)| *own == name) {
+            return Some(item);
+        }
+        let file_name = format!("{name}.dco");
+        let included = file
+            .scope
+            .dco_files
+            .iter()
+            .filter(|path| path.ends_with(&file_name));
+        let near = included
+            .cloned()
+            .chain([file.ast.source.folder().join(&file_name)]);
+        for path in near.filter(|path| path.is_file()) {
+            self.want(&path, diagnostics);
+        }
+        if !self.items.contains_key(name) {
+            let far: Vec<_> = self
+                .folders
+                .iter()
+                .map(|folder| folder.join(&file_name))
+                .collect();
+            for path in far.iter().filter(|path| path.is_file()) {
+                self.want(path, diagnostics);
+            }
+        }
+        self.items.get(name).copied()
+    }
+
+    /// `name.rs` beside `file`, if it exists.
+    pub(super) fn rust(&mut self, file: &File, name: &str) -> Result<Option<RustFile>, Diagnostic> {
+        let path = file.ast.source.folder().join(format!("{name}.rs"));
+        if name.contains(['/', '\\']) || !path.is_file() {
+            return Ok(None);
+        }
+        let text = Source::read(&path)?.text.clone();
+        self.read.push(path.clone());
+        Ok(Some(RustFile { path, text }))
+    }
+
+    fn load(&mut self, path: &Path, depth: usize, diagnostics: &mut Diagnostics) -> Option<usize> {
+        let key = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if let Some(&known) = self.by_path.get(&key) {
+            return known;
+        }
+        self.by_path.insert(key.clone(), None);
+        let source = Source::read(path)
+            .map_err(|error| diagnostics.push(error))
+            .ok()?;
+        self.read.push(path.to_owned());
+        let ast = syntax::parse(&source, diagnostics)?;
+        let mut scope = Scope::of(&ast);
+        self.read.extend(scope.headers.iter().cloned());
+        // In C++, an included class's header brings its aliases and constants along.
+        for included in scope.dco_files.clone().iter().filter(|_| depth < DEPTH) {
+            if let Some(id) = self.load(included, depth + 1, diagnostics) {
+                scope.inherit(&self.all[id].scope);
+            }
+        }
+        let id = self.all.len();
+        self.all.push(Rc::new(File { id, ast, scope }));
+        self.by_path.insert(key, Some(id));
+        Some(id)
+    }
+}
+
+fn items(file: &File) -> impl Iterator<Item = (&str, Item)> {
+    let objects = file.ast.objects.iter().enumerate();
+    let enumerators = file.ast.enumerators.iter().enumerate();
+    (objects.map(|(index, object)| (object.name.text.as_str(), Item::Object(file.id, index))))
+        .chain(
+            enumerators.map(|(index, e)| (e.name.text.as_str(), Item::Enumerator(file.id, index))),
+        )
+}

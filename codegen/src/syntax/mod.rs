@@ -1,0 +1,34 @@
+//! From text to the forms of a `.dco` file. Nothing here looks beyond the file.
+
+pub(crate) mod ast;
+mod enums;
+mod forms;
+mod object;
+pub(crate) mod tree;
+
+use std::sync::Arc;
+
+pub(crate) use self::forms::{ENUM_FORMS, OBJECT_FORMS, unescape};
+use crate::diagnostic::Diagnostics;
+use crate::source::Source;
+
+/// `None` if the brackets do not pair. After other faults, the sound forms are still returned.
+pub(crate) fn parse(source: &Arc<Source>, diagnostics: &mut Diagnostics) -> Option<ast::File> {
+    let nodes = tree::parse(source)
+        .map_err(|error| diagnostics.push(error))
+        .ok()?;
+    Some(
+        forms::Parser {
+            source,
+            diagnostics,
+        }
+        .file(&nodes),
+    )
+}
+
+pub(crate) fn is_identifier(name: &str) -> bool {
+    let mut characters = name.chars();
+    let first = characters.next();
+    first.is_some_and(|c| c == '_' || unicode_ident::is_xid_start(c))
+        && characters.all(unicode_ident::is_xid_continue)
+}
