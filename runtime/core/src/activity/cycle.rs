@@ -1,0 +1,167 @@
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use super::window::Phase;
+use super::{ActivityStatus, RunState};
+use crate::executor::Mailbox;
+use crate::module::ModuleKind;
+use crate::node::{Shared, SimulationState, StateChange};
+use crate::time::TimeSpec;
+
+/// One run of an activity. It converts into its [`TimeSpec`], so reads and writes take it as it is.
+pub struct Cycle {
+    pub(super) time: TimeSpec,
+    pub(super) phase: Phase,
+    pub(super) backlog: usize,
+    pub(super) change: StateChange,
+    pub(super) state_is_new: bool,
+    pub(super) stopped_by_error: bool,
+    pub(super) blocked: Cell<Duration>,
+    pub(super) anomalies: Cell<u32>,
+    pub(super) activity: Arc<ActivityStatus>,
+    pub(super) mailbox: Arc<Mailbox>,
+    pub(super) node: Arc<Shared>,
+}
+
+impl Cycle {
+    /// The time to compute for.
+    pub fn time(&self) -> TimeSpec {
+        self.time
+    }
+
+    /// The length of that time in seconds.
+    pub fn dt(&self) -> f64 {
+        self.time.seconds(self.granule())
+    }
+
+    /// Seconds per tick.
+    pub fn granule(&self) -> f64 {
+        self.node.clock.granule
+    }
+
+    /// The real time since the start of this cycle's span was due. It is zero in a fast run.
+    pub fn elapsed(&self) -> Duration {
+        self.node
+            .clock
+            .due(self.time.start())
+            .map_or(Duration::ZERO, |due| due.elapsed())
+    }
+
+    /// The simulation state at this time.
+    ///
+    /// A simulation module sees `HoldCurrent`, `Advance` and `Replay`; a hardware module sees all.
+    pub fn state(&self) -> SimulationState {
+        match self.activity.module.kind {
+            ModuleKind::Simulation => self.change.state.of_model(),
+            ModuleKind::Hardware if self.is_in_transition() => self.change.state,
+            ModuleKind::Hardware => self.change.state.end(),
+        }
+    }
+
+    /// Whether this is the first cycle after a commanded change of [`Self::state`].
+    pub fn state_is_new(&self) -> bool {
+        self.state_is_new
+    }
+
+    /// Whether the node waits for this module's [`Self::transition_complete`].
+    pub fn is_in_transition(&self) -> bool {
+        !self.activity.module.has_completed(self.change)
+    }
+
+    /// Reports that the module has reached the end of the present transition.
+    pub fn transition_complete(&self) {
+        self.activity
+            .module
+            .completed
+            .fetch_max(self.change.number, Ordering::Release);
+    }
+
+    /// Asks for another state, as the operator would. A refusal is logged.
+    pub fn request_state(&self, state: SimulationState) {
+        self.node.request_state(state, &self.activity.module);
+    }
+
+    /// Where the activity is between being switched on and off.
+    pub fn run_state(&self) -> RunState {
+        self.phase.state()
+    }
+
+    /// Whether this is the first run since the activity was switched on.
+    pub fn is_first(&self) -> bool {
+        self.phase.first
+    }
+
+    /// Whether this run reaches the tick at which the activity is off. An event never does.
+    pub fn is_last(&self) -> bool {
+        self.phase.last
+    }
+
+    /// Whether the activity has been switched off for a tick to come.
+    pub fn is_braking(&self) -> bool {
+        self.phase.braking
+    }
+
+    /// Whether a critical activity runs its work body.
+    pub fn is_working(&self) -> bool {
+        self.phase.working
+    }
+
+    /// Whether this is a critical activity's first cycle of work.
+    pub fn is_first_work(&self) -> bool {
+        self.phase.first_work
+    }
+
+    /// Whether this is a critical activity's last cycle of work.
+    pub fn is_last_work(&self) -> bool {
+        self.phase.last_work
+    }
+
+    /// Whether a critical activity is in its safe body because of an error.
+    pub fn stopped_by_error(&self) -> bool {
+        self.stopped_by_error
+    }
+
+    /// How many more runs of this activity are queued. A display can skip its work while any are.
+    pub fn backlog(&self) -> usize {
+        self.backlog
+    }
+
+    /// Runs `wait`, such as a blocking read, and leaves its time out of the computing time.
+    pub fn blocking_wait<R>(&self, wait: impl FnOnce() -> R) -> R {
+        let start = Instant::now();
+        self.mailbox.monitor.blocked.store(true, Ordering::Relaxed);
+        let result = wait();
+        self.mailbox.monitor.blocked.store(false, Ordering::Relaxed);
+        self.blocked.update(|blocked| blocked + start.elapsed());
+        result
+    }
+
+    /// Counts an oddity in the timing check's report.
+    pub fn report_anomaly(&self) {
+        self.anomalies.update(|count| count.saturating_add(1));
+    }
+
+    /// Stops the module as an error would: its critical activities go to their safe bodies.
+    pub fn critical_error(&self, reason: impl std::fmt::Display) {
+        let (activity, time) = (&self.activity, self.time);
+        self.node.fault(
+            &activity.module,
+            format_args!("{activity} met a critical error at {time}: {reason}"),
+        );
+    }
+
+    /// The same for the critical activities of all modules. True only the first time in a node.
+    pub fn critical_error_node_wide(&self, reason: impl std::fmt::Display) -> bool {
+        self.critical_error(reason);
+        self.node.critical_errors.fetch_add(1, Ordering::Release) == 0
+    }
+}
+
+impl From<&Cycle> for TimeSpec {
+    #[inline]
+    fn from(cycle: &Cycle) -> Self {
+        cycle.time
+    }
+}

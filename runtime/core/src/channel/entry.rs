@@ -1,0 +1,73 @@
+use std::sync::Arc;
+
+use dueca_dco::reflect::Class;
+use dueca_dco::{AnyDco, GlobalId};
+
+use super::history::History;
+use super::{Arity, Packing, TimeAspect, Transport};
+use crate::sys::Mutex;
+use crate::time::Tick;
+
+/// The number of an entry in its channel. It counts from 0, and is used again when it is free.
+pub type EntryId = u16;
+
+/// What a writer said about its entry.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct EntryInfo {
+    /// The number in the channel.
+    pub id: EntryId,
+    /// A number that no other entry of this channel ever had.
+    pub creation: u64,
+    /// The class that is written, which may descend from the one that is read.
+    pub class: &'static Class,
+    /// The label, which may be empty.
+    pub label: Arc<str>,
+    /// Stream or events.
+    pub aspect: TimeAspect,
+    /// Whether the writer shares the channel.
+    pub arity: Arity,
+    /// What is sent to other nodes.
+    pub packing: Packing,
+    /// How urgently it is sent.
+    pub transport: Transport,
+    /// The id of the writing module.
+    pub origin: GlobalId,
+    /// The name of the writing module.
+    pub writer: Arc<str>,
+}
+
+/// Beyond these, an entry's store grows while the simulation runs, until it holds its span.
+const MOST_RESERVED_ITEMS: usize = 256;
+const MOST_RESERVED_BYTES: usize = 1 << 20;
+
+pub(super) struct Entry {
+    pub(super) history: Mutex<History>,
+    pub(super) info: EntryInfo,
+    /// A default object.
+    pub(super) prototype: Box<dyn AnyDco>,
+}
+
+impl Entry {
+    pub(super) fn new(info: EntryInfo, reservations: u32) -> Self {
+        let prototype = info.class.create();
+        Self {
+            history: Mutex::new(History::new(size_of_val(&*prototype), reservations)),
+            info,
+            prototype,
+        }
+    }
+
+    pub(super) fn new_value(&self) -> Arc<dyn AnyDco> {
+        self.prototype.clone_any().into()
+    }
+
+    /// Allocates what a writer at every step of the clock will need, so that it need not.
+    pub(super) fn reserve(&self, increment: Tick) {
+        let most = (MOST_RESERVED_BYTES / size_of_val(&*self.prototype).max(1))
+            .clamp(4, MOST_RESERVED_ITEMS);
+        let missing = self.history.lock().missing_values(increment, most);
+        let values: Vec<_> = (0..missing).map(|_| self.new_value()).collect();
+        self.history.lock().add_values(values);
+    }
+}

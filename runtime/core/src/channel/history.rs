@@ -1,0 +1,261 @@
+//! The items of one entry, the cursors of its serial readers, and what may be forgotten.
+//!
+//! It is used under the entry's lock, so nothing here copies a value or takes long.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use dueca_dco::AnyDco;
+
+use super::TimeAspect;
+use crate::time::{Tick, TimeSpec};
+
+const LEAST_SPAN: Tick = 20;
+/// An entry holds at most this many items and bytes, whatever its readers do.
+const MOST_ITEMS: usize = 65_536;
+const MOST_BYTES: usize = 64 << 20;
+/// A serial reader is named in a warning when it is this far behind.
+pub(super) const MANY_UNREAD: usize = 1000;
+
+#[derive(Clone)]
+pub(super) struct Item {
+    pub(super) time: TimeSpec,
+    pub(super) value: Arc<dyn AnyDco>,
+}
+
+/// Which item a read is for. Only the start of the requested time counts.
+#[derive(Clone, Copy)]
+pub(super) enum Selector {
+    Matching(Tick),
+    OrEarlier(Tick),
+    Latest,
+}
+
+struct Cursor {
+    reader: u64,
+    holder: Arc<str>,
+    /// The number of the next item.
+    next: u64,
+    warned: Option<Trouble>,
+}
+
+/// What a write found to be wrong with a reader.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Trouble {
+    FarBehind(usize),
+    LosingData(usize),
+}
+
+pub(super) struct History {
+    items: VecDeque<Item>,
+    /// The number of the oldest item.
+    first: u64,
+    span: Tick,
+    depth: usize,
+    limit: usize,
+    reservations: u32,
+    cursors: Vec<Cursor>,
+    /// Expired values, for the writer to fill again.
+    spare: Vec<Arc<dyn AnyDco>>,
+}
+
+impl History {
+    pub(super) fn new(value_size: usize, reservations: u32) -> Self {
+        Self {
+            items: VecDeque::new(),
+            first: 0,
+            span: LEAST_SPAN,
+            depth: 1,
+            limit: (MOST_BYTES / value_size.max(1)).clamp(16, MOST_ITEMS),
+            reservations,
+            cursors: Vec::new(),
+            spare: Vec::new(),
+        }
+    }
+
+    pub(super) fn keep(&mut self, span: Tick, depth: usize) {
+        (self.span, self.depth) = (self.span.max(span), self.depth.max(depth));
+    }
+
+    pub(super) fn missing_values(&self, increment: Tick, most: usize) -> usize {
+        // Besides those in the span: the newest, the one being written, and two being read.
+        let needed = usize::try_from(self.span / increment)
+            .unwrap_or(most)
+            .max(self.depth)
+            .saturating_add(4);
+        needed
+            .min(most)
+            .saturating_sub(self.items.len() + self.spare.len())
+    }
+
+    pub(super) fn add_values(&mut self, values: Vec<Arc<dyn AnyDco>>) {
+        self.spare.extend(values);
+        self.spare.reserve(self.items.len() + 1);
+        self.items.reserve_exact(self.spare.len() + 1);
+    }
+
+    pub(super) fn add_cursor(&mut self, reader: u64, holder: &Arc<str>, takes_reservation: bool) {
+        self.reservations = self.reservations.saturating_sub(takes_reservation.into());
+        self.cursors.push(Cursor {
+            reader,
+            holder: holder.clone(),
+            next: self.first,
+            warned: None,
+        });
+    }
+
+    /// Returns the number of items that the reader leaves unread.
+    pub(super) fn remove_cursor(&mut self, reader: u64) -> usize {
+        let unread = self.position(reader).map_or(0, |at| self.items.len() - at);
+        self.cursors.retain(|cursor| cursor.reader != reader);
+        unread
+    }
+
+    /// The index of a serial reader's next item.
+    fn position(&self, reader: u64) -> Option<usize> {
+        let cursor = self.cursors.iter().find(|cursor| cursor.reader == reader)?;
+        Some((cursor.next - self.first) as usize)
+    }
+
+    fn skip(&mut self, reader: u64, count: usize) {
+        let cursor = self
+            .cursors
+            .iter_mut()
+            .find(|cursor| cursor.reader == reader);
+        cursor
+            .into_iter()
+            .for_each(|cursor| cursor.next += count as u64);
+    }
+
+    /// Adds an item. Returns a reader that has to be warned about.
+    #[inline]
+    pub(super) fn push(&mut self, item: Item) -> Option<(Arc<str>, Trouble)> {
+        let held_from = self
+            .cursors
+            .iter()
+            .map(|cursor| cursor.next)
+            .min()
+            .unwrap_or(u64::MAX);
+        let (span, now) = (self.span, item.time.start());
+        while self.reservations == 0 && self.first < held_from && self.items.len() > self.depth {
+            let Some(old) = self
+                .items
+                .pop_front_if(|old| old.time.start().saturating_add(span) < now)
+            else {
+                break;
+            };
+            self.first += 1;
+            self.spare.push(old.value);
+        }
+        self.items.push_back(item);
+        if self.items.len() > MANY_UNREAD.min(self.limit / 2) {
+            self.enforce_limit()
+        } else {
+            None
+        }
+    }
+
+    #[cold]
+    fn enforce_limit(&mut self) -> Option<(Arc<str>, Trouble)> {
+        if self.items.len() > self.limit {
+            self.spare
+                .extend(self.items.pop_front().map(|old| old.value));
+            self.first += 1;
+        }
+        let (first, end, many) = (
+            self.first,
+            self.first + self.items.len() as u64,
+            MANY_UNREAD.min(self.limit / 2),
+        );
+        let mut report = None;
+        for cursor in &mut self.cursors {
+            let trouble = match end - cursor.next {
+                _ if cursor.next < first => Some(Trouble::LosingData(self.limit)),
+                unread => (unread > many as u64).then_some(Trouble::FarBehind(many)),
+            };
+            cursor.next = cursor.next.max(first);
+            if report.is_none() && trouble > cursor.warned {
+                cursor.warned = trouble;
+                report = trouble.map(|trouble| (cursor.holder.clone(), trouble));
+            }
+        }
+        report
+    }
+
+    /// An expired value that no reader holds any more.
+    #[inline]
+    pub(super) fn take_spare(&mut self) -> Option<Arc<dyn AnyDco>> {
+        let at = self
+            .spare
+            .iter()
+            .rposition(|value| Arc::strong_count(value) == 1)?;
+        Some(self.spare.swap_remove(at))
+    }
+
+    /// How many items start at or before `tick`. Only for streams, which are in order of time.
+    #[inline]
+    fn started_by(&self, tick: Tick) -> usize {
+        match self.items.back() {
+            Some(newest) if newest.time.start() <= tick => self.items.len(),
+            _ => self.items.partition_point(|item| item.time.start() <= tick),
+        }
+    }
+
+    /// `serial` is the reader, if it has a cursor.
+    #[inline]
+    pub(super) fn read(
+        &mut self,
+        selector: Selector,
+        aspect: TimeAspect,
+        serial: Option<u64>,
+    ) -> Option<Item> {
+        let (tick, exact) = match selector {
+            Selector::Matching(tick) => (tick, true),
+            Selector::OrEarlier(tick) => (tick, false),
+            Selector::Latest => return self.items.back().cloned(),
+        };
+        if let Some(reader) = serial {
+            let item = self.items.get(self.position(reader)?)?;
+            let stale = exact && aspect == TimeAspect::Continuous && !item.time.contains(tick);
+            let item = (item.time.start() <= tick && !stale).then(|| item.clone())?;
+            self.skip(reader, 1);
+            return Some(item);
+        }
+        if aspect == TimeAspect::Events {
+            let fits =
+                |item: &&Item| item.time.start() == tick || (!exact && item.time.start() < tick);
+            return self.items.iter().rev().find(fits).cloned();
+        }
+        let count = self.started_by(tick);
+        let item = &self.items[count.checked_sub(1)?];
+        (item.time.contains(tick) || (!exact && count == self.items.len())).then(|| item.clone())
+    }
+
+    pub(super) fn visible(&self, tick: Tick, serial: Option<u64>) -> usize {
+        let from = serial.map_or(0, |reader| {
+            self.position(reader).unwrap_or(self.items.len())
+        });
+        self.items
+            .range(from..)
+            .filter(|item| item.time.start() <= tick)
+            .count()
+    }
+
+    pub(super) fn oldest_time(&self, serial: Option<u64>) -> Option<TimeSpec> {
+        let from = serial.map_or(Some(0), |reader| self.position(reader))?;
+        self.items.get(from).map(|item| item.time)
+    }
+
+    pub(super) fn latest_time(&self) -> Option<TimeSpec> {
+        self.items.back().map(|item| item.time)
+    }
+
+    /// Skips as many items as `count` makes of the number of unread ones.
+    pub(super) fn flush(&mut self, reader: u64, count: fn(usize) -> usize) -> usize {
+        let count = self
+            .position(reader)
+            .map_or(0, |at| count(self.items.len() - at));
+        self.skip(reader, count);
+        count
+    }
+}

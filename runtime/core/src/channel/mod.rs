@@ -1,0 +1,205 @@
+//! Channels: named meeting places for typed data.
+//!
+//! Each write token makes an *entry* in a channel, and read tokens attach to the entries that
+//! match them. Within a node, readers share the written value; it is never packed.
+//!
+//! ```
+//! use dueca::dco::GlobalId;
+//! use dueca::prelude::*;
+//!
+//! let node = Node::new();
+//! let mut writer = node.write_token::<GlobalId>().channel("Id://lab").open()?;
+//! let mut reader = node.read_token::<GlobalId>().channel("Id://lab").open()?;
+//!
+//! writer.write(TimeSpec::new(100, 110))?.object = 7;
+//! assert_eq!(reader.read(105)?.object, 7);
+//! assert!(reader.read(110).is_err());
+//! # Ok::<(), dueca::Error>(())
+//! ```
+
+mod builders;
+mod diagnose;
+mod end;
+mod entry;
+mod history;
+mod options;
+mod read;
+#[allow(unsafe_code)]
+mod sample;
+mod watcher;
+mod write;
+
+use std::collections::BTreeMap;
+use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, Weak};
+
+use dueca_dco::reflect::{Class, Object};
+use dueca_dco::{AnyDco, Dco, GlobalId};
+
+pub use self::builders::{ReadTokenBuilder, WriteTokenBuilder};
+use self::end::ChannelEnd;
+pub use self::entry::{EntryId, EntryInfo};
+pub use self::options::{Arity, Packing, ReadingMode, TimeAspect, Transport};
+pub use self::read::{EntryReader, NoData, ReadToken};
+pub use self::sample::Sample;
+pub use self::watcher::{ChannelWatcher, EntryChange};
+pub use self::write::{WriteError, WriteGuard, WriteToken};
+use crate::node::Shared;
+use crate::sys::Mutex;
+use crate::{Error, Result};
+
+/// What a token carries: a class from a `.dco` file, or `dyn AnyDco` for any class.
+pub trait Data: sealed::Data {}
+
+impl<T: Dco> Data for T {}
+impl Data for dyn AnyDco {}
+
+mod sealed {
+    use super::*;
+
+    pub trait Data: Send + Sync + 'static {
+        const CLASS: Option<&'static Class>;
+        fn cast(value: &dyn AnyDco) -> Option<&Self>;
+        fn as_any(&self) -> &dyn AnyDco;
+        fn as_any_mut(&mut self) -> &mut dyn AnyDco;
+    }
+
+    impl<T: Dco> Data for T {
+        const CLASS: Option<&'static Class> = Some(<T as Dco>::CLASS);
+
+        #[inline]
+        fn cast(value: &dyn AnyDco) -> Option<&T> {
+            (value as &dyn Object).downcast_ref()
+        }
+
+        fn as_any(&self) -> &dyn AnyDco {
+            self
+        }
+
+        fn as_any_mut(&mut self) -> &mut dyn AnyDco {
+            self
+        }
+    }
+
+    impl Data for dyn AnyDco {
+        const CLASS: Option<&'static Class> = None;
+
+        fn cast(value: &dyn AnyDco) -> Option<&Self> {
+            Some(value)
+        }
+
+        fn as_any(&self) -> &dyn AnyDco {
+            self
+        }
+
+        fn as_any_mut(&mut self) -> &mut dyn AnyDco {
+            self
+        }
+    }
+}
+
+/// Who holds a token.
+#[derive(Debug)]
+pub(crate) struct Holder {
+    /// The number of the module, if it is one.
+    pub(crate) module: Option<usize>,
+    pub(crate) name: Arc<str>,
+    /// `entity` or `entity/part`: the end of a default channel name.
+    pub(crate) place: String,
+}
+
+impl Holder {
+    fn id(&self) -> GlobalId {
+        let object = self.module.and_then(|module| module.try_into().ok());
+        GlobalId {
+            location: 0,
+            object: object.unwrap_or(u16::MAX),
+        }
+    }
+}
+
+/// Opens tokens for one module. Keep it to open more of them while running.
+#[derive(Clone)]
+pub struct Channels {
+    pub(crate) node: Arc<Shared>,
+    pub(crate) holder: Arc<Holder>,
+}
+
+impl Channels {
+    /// Starts a token that reads `T`, or a class that descends from it.
+    pub fn read_token<T: Data + ?Sized>(&self) -> ReadTokenBuilder<T> {
+        ReadTokenBuilder::new(self.clone())
+    }
+
+    /// Starts a token that writes `T`.
+    pub fn write_token<T: Dco>(&self) -> WriteTokenBuilder<T> {
+        WriteTokenBuilder::new(self.clone(), Box::default())
+    }
+
+    /// Starts a token that writes a class known only at run time.
+    pub fn write_token_of(&self, class: &Class) -> WriteTokenBuilder<dyn AnyDco> {
+        WriteTokenBuilder::new(self.clone(), class.create())
+    }
+
+    /// Starts to follow the entries of a channel as they come and go.
+    pub fn watch(&self, channel: &str) -> Result<ChannelWatcher> {
+        Ok(ChannelWatcher::new(self.end(Some(channel), None)?))
+    }
+
+    /// The channel of that name, or else the holder's usual one for the class.
+    fn end(&self, name: Option<&str>, class: Option<&Class>) -> Result<Arc<ChannelEnd>> {
+        let name: Arc<str> = match (name, class) {
+            (Some(name), _) => name.into(),
+            (None, Some(class)) => format!("{}://{}", class.name(), self.holder.place).into(),
+            (None, None) => {
+                return Err(Error::new("a token for any class needs a channel")
+                    .help("name it with `.channel(…)`"));
+            }
+        };
+        if !name
+            .split_once("://")
+            .is_some_and(|(class, rest)| !class.is_empty() && !rest.is_empty())
+        {
+            let example = format!("{}://{}", name.trim_matches([':', '/']), self.holder.place);
+            let error = Error::new(format!("`{name}` is not the name of a channel"));
+            return Err(error.help(format!(
+                "a name reads `Class://entity` or `Class://entity/part`, like `{example}`"
+            )));
+        }
+        let mut ends = self.node.channels.ends.lock();
+        Ok(ends.get(&name).and_then(Weak::upgrade).unwrap_or_else(|| {
+            let end = Arc::new(ChannelEnd::new(name.clone(), self.node.clone()));
+            ends.insert(name, Arc::downgrade(&end));
+            end
+        }))
+    }
+}
+
+/// A node's channels. Each lives as long as a token or a watcher holds it.
+#[derive(Default)]
+pub(crate) struct Directory {
+    ends: Mutex<BTreeMap<Arc<str>, Weak<ChannelEnd>>>,
+    /// Counts the tokens that came or went, in any channel.
+    pub(crate) changes: AtomicU64,
+}
+
+impl Directory {
+    fn all(&self) -> Vec<Arc<ChannelEnd>> {
+        self.ends
+            .lock()
+            .values()
+            .filter_map(Weak::upgrade)
+            .collect()
+    }
+
+    pub(crate) fn names(&self) -> Vec<Arc<str>> {
+        self.all().iter().map(|end| end.name.clone()).collect()
+    }
+
+    fn forget(&self, name: &str) {
+        let mut ends = self.ends.lock();
+        if ends.get(name).is_some_and(|end| end.strong_count() == 0) {
+            ends.remove(name);
+        }
+    }
+}

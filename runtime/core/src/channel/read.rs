@@ -1,0 +1,282 @@
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use super::end::{Attachment, ChannelEnd, ReaderSpec, Validity};
+use super::history::{Item, Selector};
+use super::{Data, EntryInfo, Sample};
+use crate::time::TimeSpec;
+use crate::trigger::{Source, Trigger, operators};
+
+/// A read found no item for the requested time.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NoData {
+    channel: Arc<str>,
+    time: TimeSpec,
+}
+
+impl fmt::Display for NoData {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.time {
+            TimeSpec::END_OF_TIME => write!(f, "`{}` has no data", self.channel),
+            time => write!(f, "`{}` has no data for {time}", self.channel),
+        }
+    }
+}
+
+impl std::error::Error for NoData {}
+
+/// Reads a channel. `&token` is a trigger for the time of each write.
+///
+/// Only the start of a requested time counts. A serial read that succeeds moves on to the next
+/// item. With several entries attached, the plain reads use the oldest; see [`Self::entries`].
+pub struct ReadToken<T: ?Sized> {
+    core: Core,
+    data: PhantomData<fn(&T)>,
+}
+
+/// The part that is the same for every class, and so is compiled only once.
+struct Core {
+    attached: Vec<Attachment>,
+    version: u64,
+    end: Arc<ChannelEnd>,
+    number: u64,
+    validity: Arc<Validity>,
+    trigger: Trigger,
+}
+
+impl Core {
+    fn new(end: Arc<ChannelEnd>, spec: ReaderSpec) -> Self {
+        let (validity, source) = (Validity::new(), Source::of_channel(&end.name, &end.version));
+        let trigger = Trigger::from_source(&source);
+        let number = end.add_reader(spec, validity.clone(), source);
+        Self {
+            attached: Vec::with_capacity(1),
+            version: 0,
+            end,
+            number,
+            validity,
+            trigger,
+        }
+    }
+
+    #[inline]
+    fn refresh(&mut self) -> &Self {
+        let version = self.end.version.load(Ordering::Acquire);
+        if version != self.version {
+            self.version = version;
+            self.end.copy_attachments(self.number, &mut self.attached);
+        }
+        self
+    }
+}
+
+impl Drop for Core {
+    fn drop(&mut self) {
+        self.end.remove_reader(self.number);
+    }
+}
+
+fn fetch(attachment: &Attachment, selector: Selector) -> Option<Item> {
+    let entry = &attachment.entry;
+    entry
+        .history
+        .lock()
+        .read(selector, entry.info.aspect, attachment.serial)
+}
+
+/// Reads from the first of `attached` that has a fitting item.
+#[inline]
+fn read<T: Data + ?Sized>(
+    end: &ChannelEnd,
+    attached: &[Attachment],
+    time: TimeSpec,
+    select: impl Fn(&Attachment) -> Selector,
+) -> Result<Sample<T>, NoData> {
+    let sample = attached
+        .iter()
+        .find_map(|one| Some(Sample::new(fetch(one, select(one))?, &one.entry.info)));
+    sample.ok_or_else(|| NoData {
+        channel: end.name.clone(),
+        time,
+    })
+}
+
+/// The reads that a token and one of its entries have in common.
+macro_rules! reads {
+    () => {
+        /// The value for `time`: DUECA's `MatchIntervalStart`.
+        ///
+        /// By time, it is the item that holds the start of `time`. Serially, it is the next item
+        /// if that holds it, or for events, if it is not later.
+        #[inline]
+        pub fn read(&mut self, time: impl Into<TimeSpec>) -> Result<Sample<T>, NoData> {
+            let ((end, attached), time) = (self.first(), time.into());
+            read(end, attached, time, |_| Selector::Matching(time.start()))
+        }
+
+        /// Like [`Self::read`], but older data will do: `MatchIntervalStartOrEarlier`.
+        ///
+        /// By time, it still fails in a gap between two items of a stream.
+        pub fn read_or_earlier(&mut self, time: impl Into<TimeSpec>) -> Result<Sample<T>, NoData> {
+            let ((end, attached), time) = (self.first(), time.into());
+            read(end, attached, time, |_| Selector::OrEarlier(time.start()))
+        }
+
+        /// The newest value, whatever its time. It does not count as a serial read.
+        pub fn latest(&mut self) -> Result<Sample<T>, NoData> {
+            let (end, attached) = self.first();
+            read(end, attached, TimeSpec::END_OF_TIME, |_| Selector::Latest)
+        }
+
+        /// The time of the oldest item that can still be read.
+        pub fn oldest_time(&mut self) -> Option<TimeSpec> {
+            let one = self.first().1.first()?;
+            one.entry.history.lock().oldest_time(one.serial)
+        }
+
+        /// The time of the newest item.
+        pub fn latest_time(&mut self) -> Option<TimeSpec> {
+            self.first().1.first()?.entry.history.lock().latest_time()
+        }
+
+        /// How many items start at or before `time`. A serial reader counts the unread ones.
+        pub fn visible(&mut self, time: impl Into<TimeSpec>) -> usize {
+            let tick = time.into().start();
+            self.all()
+                .iter()
+                .map(|one| one.entry.history.lock().visible(tick, one.serial))
+                .sum()
+        }
+
+        /// Skips one unread item. Like the other flushes, it is for serial readers and returns
+        /// how many it skipped.
+        pub fn flush_one(&mut self) -> usize {
+            self.all()
+                .iter()
+                .any(|one| flush(one, |unread| unread.min(1)) > 0)
+                .into()
+        }
+
+        /// Skips all unread items but the newest of each entry.
+        pub fn flush_older(&mut self) -> usize {
+            self.all()
+                .iter()
+                .map(|one| flush(one, |unread| unread.saturating_sub(1)))
+                .sum()
+        }
+
+        /// Skips all unread items.
+        pub fn flush_all(&mut self) -> usize {
+            self.all()
+                .iter()
+                .map(|one| flush(one, |unread| unread))
+                .sum()
+        }
+    };
+}
+
+fn flush(attachment: &Attachment, count: fn(usize) -> usize) -> usize {
+    attachment.serial.map_or(0, |reader| {
+        attachment.entry.history.lock().flush(reader, count)
+    })
+}
+
+impl<T: Data + ?Sized> ReadToken<T> {
+    pub(super) fn new(end: Arc<ChannelEnd>, spec: ReaderSpec) -> Self {
+        Self {
+            core: Core::new(end, spec),
+            data: PhantomData,
+        }
+    }
+
+    /// The name of the channel.
+    pub fn channel(&self) -> &str {
+        &self.core.end.name
+    }
+
+    /// Whether it has the entries that its arity asks for. A module starts once its tokens are valid.
+    pub fn is_valid(&self) -> bool {
+        self.core.validity.get()
+    }
+
+    /// Fires once, at `@0`, when the token first is valid. See [`Setup::callback`](crate::module::Setup::callback).
+    pub fn when_valid(&self) -> Trigger {
+        Trigger::from_source(&self.core.validity.source)
+    }
+
+    reads!();
+
+    /// Reads from the first entry that has data for `time`: DUECA's `VirtualJoin`.
+    ///
+    /// Serially, it takes the next item that is not later, and so drains one entry after the
+    /// other. It does not merge them by time.
+    pub fn read_joined(&mut self, time: impl Into<TimeSpec>) -> Result<Sample<T>, NoData> {
+        let (core, time) = (self.core.refresh(), time.into());
+        read(&core.end, &core.attached, time, |one| match one.serial {
+            Some(_) => Selector::OrEarlier(time.start()),
+            None => Selector::Matching(time.start()),
+        })
+    }
+
+    /// The attached entries, oldest first.
+    pub fn entries(&mut self) -> impl ExactSizeIterator<Item = EntryReader<'_, T>> {
+        let core = self.core.refresh();
+        core.attached.iter().map(|attachment| EntryReader {
+            end: &core.end,
+            attachment,
+            data: PhantomData,
+        })
+    }
+
+    #[inline]
+    fn first(&mut self) -> (&ChannelEnd, &[Attachment]) {
+        let core = self.core.refresh();
+        (&core.end, core.attached.get(..1).unwrap_or_default())
+    }
+
+    fn all(&mut self) -> &[Attachment] {
+        &self.core.refresh().attached
+    }
+}
+
+/// One of the entries that a [`ReadToken`] is attached to.
+pub struct EntryReader<'a, T: ?Sized> {
+    end: &'a ChannelEnd,
+    attachment: &'a Attachment,
+    data: PhantomData<fn(&T)>,
+}
+
+impl<T: Data + ?Sized> EntryReader<'_, T> {
+    /// The entry's id, label, class and writer.
+    pub fn info(&self) -> &EntryInfo {
+        &self.attachment.entry.info
+    }
+
+    reads!();
+
+    fn first(&self) -> (&ChannelEnd, &[Attachment]) {
+        (self.end, self.all())
+    }
+
+    fn all(&self) -> &[Attachment] {
+        std::slice::from_ref(self.attachment)
+    }
+}
+
+impl<T: ?Sized> From<&ReadToken<T>> for Trigger {
+    fn from(token: &ReadToken<T>) -> Self {
+        token.core.trigger.clone()
+    }
+}
+
+operators!([T: ?Sized] &ReadToken<T>);
+
+impl<T: ?Sized> fmt::Debug for ReadToken<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("ReadToken")
+            .field(&self.core.end.name)
+            .finish()
+    }
+}

@@ -1,0 +1,325 @@
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use dueca_dco::{AnyDco, UnpackError};
+
+use super::end::{ChannelEnd, Validity};
+use super::entry::Entry;
+use super::history::{Item, Selector, Trouble};
+use super::{Data, EntryInfo, Holder, TimeAspect};
+use crate::time::{Tick, TimeSpec};
+use crate::trigger::{Target, Trigger};
+
+/// Why nothing was written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WriteError {
+    /// The token for this channel is not valid.
+    InvalidToken(Arc<str>),
+    /// This channel's entry is a stream, and the time was a point.
+    NeedsSpan(Arc<str>),
+    /// The bytes are no packed value.
+    BadBytes(UnpackError),
+}
+
+impl fmt::Display for WriteError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::InvalidToken(channel) => write!(
+                f,
+                "the token for `{channel}` is not valid: another writer is in its way"
+            ),
+            Self::NeedsSpan(channel) => write!(
+                f,
+                "`{channel}` is a stream, so it is written for a span; for a point, open it with `TimeAspect::Events`"
+            ),
+            Self::BadBytes(error) => error.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for WriteError {}
+
+/// Writes one entry of a channel. The entry goes when the token does.
+pub struct WriteToken<T: ?Sized> {
+    /// The value last written, which the next write starts from.
+    value: Box<T>,
+    core: Core,
+}
+
+/// The part that is the same for every class, and so is compiled only once.
+struct Core {
+    entry: Option<Arc<Entry>>,
+    /// The shared value to fill at the next write.
+    spare: Option<Arc<dyn AnyDco>>,
+    targets: Vec<Target>,
+    version: u64,
+    /// The end of the stream so far.
+    written_until: Tick,
+    warned_of_old_time: bool,
+    end: Arc<ChannelEnd>,
+    number: u64,
+    validity: Arc<Validity>,
+}
+
+impl Core {
+    fn new(end: Arc<ChannelEnd>, holder: Arc<Holder>, info: EntryInfo, reservations: u32) -> Self {
+        let validity = Validity::new();
+        let (number, entry) = end.add_writer(holder, info, reservations, &validity);
+        let spare = entry
+            .as_ref()
+            .and_then(|entry| entry.history.lock().take_spare());
+        let targets = Vec::with_capacity(4);
+        Self {
+            entry,
+            spare,
+            targets,
+            version: 0,
+            written_until: 0,
+            warned_of_old_time: false,
+            end,
+            number,
+            validity,
+        }
+    }
+
+    #[inline]
+    fn stamp(&self, time: TimeSpec) -> Result<TimeSpec, WriteError> {
+        match self.entry.as_ref().map(|entry| entry.info.aspect) {
+            None => Err(WriteError::InvalidToken(self.end.name.clone())),
+            Some(TimeAspect::Events) => Ok(TimeSpec::at(time.start())),
+            Some(TimeAspect::Continuous) if time.is_point() => {
+                Err(WriteError::NeedsSpan(self.end.name.clone()))
+            }
+            Some(TimeAspect::Continuous) => Ok(time),
+        }
+    }
+
+    fn publish(&mut self, mut time: TimeSpec, value: &mut dyn AnyDco) {
+        let Some(entry) = &self.entry else { return };
+        if !time.is_point() {
+            if time.end() <= self.written_until {
+                return self.drop_old(time, value);
+            }
+            time = TimeSpec::new(time.start().max(self.written_until), time.end());
+            self.written_until = time.end();
+        }
+        let mut shared = self.spare.take().unwrap_or_else(|| entry.new_value());
+        let copied = Arc::get_mut(&mut shared).is_some_and(|shared| shared.assign_any(value));
+        assert!(
+            copied,
+            "a spare value is of the entry's class, and no reader has it"
+        );
+
+        let mut history = entry.history.lock();
+        let trouble = history.push(Item {
+            time,
+            value: shared,
+        });
+        self.spare = history.take_spare();
+        drop(history);
+
+        // After the lock, or a reader of higher priority would wake only to wait for it.
+        let version = self.end.version.load(Ordering::Acquire);
+        if version != self.version {
+            self.version = version;
+            self.end.copy_targets(entry, &mut self.targets);
+        }
+        self.targets.iter().for_each(|target| target.send(time));
+        if let Some((reader, trouble)) = trouble {
+            self.warn_of_reader(&reader, trouble);
+        }
+    }
+
+    #[cold]
+    fn drop_old(&mut self, time: TimeSpec, value: &mut dyn AnyDco) {
+        if let Some(entry) = self.entry.as_ref().filter(|_| !self.warned_of_old_time) {
+            let (writer, name, until) = (&entry.info.writer, &self.end.name, self.written_until);
+            self.end.node.journal.warn(format_args!(
+                "`{writer}` wrote `{name}` for {time}, but the stream has data until {until}; such writes are dropped"
+            ));
+        }
+        self.warned_of_old_time = true;
+        self.restore(value);
+    }
+
+    #[cold]
+    fn warn_of_reader(&self, reader: &str, trouble: Trouble) {
+        let (journal, name) = (&self.end.node.journal, &self.end.name);
+        match trouble {
+            Trouble::FarBehind(count) => journal.warn(format_args!(
+                "`{reader}` has over {count} unread items in `{name}`; \
+                 read or flush them, or open the token with `ReadingMode::JumpToMatchTime`"
+            )),
+            Trouble::LosingData(limit) => journal.warn(format_args!(
+                "`{reader}` is losing items of `{name}`, which keeps at most {limit} unread ones"
+            )),
+        }
+    }
+
+    /// Takes `value` back to what was last published.
+    fn restore(&self, value: &mut dyn AnyDco) {
+        let Some(entry) = &self.entry else { return };
+        let latest = entry
+            .history
+            .lock()
+            .read(Selector::Latest, entry.info.aspect, None);
+        let restored = value.assign_any(
+            latest
+                .as_ref()
+                .map_or(&*entry.prototype, |item| &*item.value),
+        );
+        debug_assert!(restored, "an entry has one class");
+    }
+}
+
+impl Drop for Core {
+    fn drop(&mut self) {
+        self.end.remove_writer(self.number);
+    }
+}
+
+impl<T: Data + ?Sized> WriteToken<T> {
+    pub(super) fn new(
+        end: Arc<ChannelEnd>,
+        holder: Arc<Holder>,
+        info: EntryInfo,
+        reservations: u32,
+        value: Box<T>,
+    ) -> Self {
+        Self {
+            value,
+            core: Core::new(end, holder, info, reservations),
+        }
+    }
+
+    /// The name of the channel.
+    pub fn channel(&self) -> &str {
+        &self.core.end.name
+    }
+
+    /// The entry's id and options, if the token is valid.
+    pub fn entry(&self) -> Option<&EntryInfo> {
+        self.core.entry.as_ref().map(|entry| &entry.info)
+    }
+
+    /// Whether the channel has accepted the entry. A module starts once its tokens are valid.
+    pub fn is_valid(&self) -> bool {
+        self.core.validity.get()
+    }
+
+    /// Fires once, at `@0`, when the token first is valid. See [`Setup::callback`](crate::module::Setup::callback).
+    pub fn when_valid(&self) -> Trigger {
+        Trigger::from_source(&self.core.validity.source)
+    }
+
+    /// The value last written, or the default.
+    pub fn previous(&self) -> &T {
+        &self.value
+    }
+
+    /// Opens a write, which starts from the previous value. Dropping the guard publishes it.
+    ///
+    /// An event gets the start of `time`. The part of a stream's span that has data already is
+    /// cut off; if that is all of it, the write is dropped with a warning.
+    #[inline]
+    pub fn write(&mut self, time: impl Into<TimeSpec>) -> Result<WriteGuard<'_, T>, WriteError> {
+        Ok(WriteGuard {
+            time: Some(self.core.stamp(time.into())?),
+            token: self,
+        })
+    }
+
+    /// Writes a finished value.
+    #[inline]
+    pub fn send(&mut self, time: impl Into<TimeSpec>, value: T) -> Result<(), WriteError>
+    where
+        T: Sized,
+    {
+        self.write(time).map(|mut guard| *guard = value)
+    }
+
+    /// Writes the previous value again.
+    pub fn rewrite(&mut self, time: impl Into<TimeSpec>) -> Result<(), WriteError> {
+        self.write(time).map(drop)
+    }
+
+    /// Lets `fill` change the previous value, and writes it if that returns true.
+    pub fn write_if(
+        &mut self,
+        time: impl Into<TimeSpec>,
+        fill: impl FnOnce(&mut T) -> bool,
+    ) -> Result<bool, WriteError> {
+        let mut guard = self.write(time)?;
+        let filled = fill(&mut guard);
+        if !filled {
+            guard.discard();
+        }
+        Ok(filled)
+    }
+
+    /// Writes a packed value, and advances `bytes` past it.
+    pub fn write_packed(
+        &mut self,
+        time: impl Into<TimeSpec>,
+        bytes: &mut &[u8],
+    ) -> Result<(), WriteError> {
+        let mut result = Ok(());
+        self.write_if(time, |value| {
+            result = value.as_any_mut().unpack_any(bytes);
+            result.is_ok()
+        })?;
+        result.map_err(WriteError::BadBytes)
+    }
+}
+
+impl<T: ?Sized> fmt::Debug for WriteToken<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("WriteToken")
+            .field(&self.core.end.name)
+            .finish()
+    }
+}
+
+/// An open write. It dereferences to the value, and publishes it when it is dropped.
+pub struct WriteGuard<'a, T: Data + ?Sized> {
+    token: &'a mut WriteToken<T>,
+    /// `None` once discarded.
+    time: Option<TimeSpec>,
+}
+
+impl<T: Data + ?Sized> WriteGuard<'_, T> {
+    /// Abandons the write and its changes. A panic does the same.
+    pub fn discard(mut self) {
+        self.time = None;
+    }
+}
+
+impl<T: Data + ?Sized> Drop for WriteGuard<'_, T> {
+    #[inline]
+    fn drop(&mut self) {
+        let WriteToken { value, core } = self.token;
+        match self.time.filter(|_| !std::thread::panicking()) {
+            Some(time) => core.publish(time, value.as_any_mut()),
+            None => core.restore(value.as_any_mut()),
+        }
+    }
+}
+
+impl<T: Data + ?Sized> Deref for WriteGuard<'_, T> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        &self.token.value
+    }
+}
+
+impl<T: Data + ?Sized> DerefMut for WriteGuard<'_, T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.token.value
+    }
+}

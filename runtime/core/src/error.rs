@@ -1,0 +1,147 @@
+use std::fmt;
+
+/// The result of a module's code. `?` turns any error into an [`Error`].
+pub type Result<T = (), E = Error> = std::result::Result<T, E>;
+
+/// What went wrong, and if known, where and what to do about it.
+pub struct Error(Vec<Report>);
+
+struct Report {
+    message: String,
+    place: Option<String>,
+    help: Option<String>,
+}
+
+impl Error {
+    /// An error with this message.
+    pub fn new(message: impl fmt::Display) -> Self {
+        let report = Report {
+            message: message.to_string(),
+            place: None,
+            help: None,
+        };
+        Self(vec![report])
+    }
+
+    /// Adds the remedy.
+    pub fn help(self, help: impl fmt::Display) -> Self {
+        self.each(|report| report.help = Some(help.to_string()))
+    }
+
+    /// Adds a remedy, unless a better one is known.
+    pub(crate) fn or_help(self, help: &str) -> Self {
+        self.each(|report| {
+            report.help = report
+                .help
+                .take()
+                .or((!help.is_empty()).then(|| help.into()))
+        })
+    }
+
+    /// Adds the place in a script, unless a more exact one is known.
+    pub(crate) fn at(self, place: &str) -> Self {
+        self.each(|report| {
+            report.place = report
+                .place
+                .take()
+                .or((!place.is_empty()).then(|| place.into()))
+        })
+    }
+
+    pub(crate) fn context(self, context: impl fmt::Display) -> Self {
+        self.each(|report| report.message = format!("{context}: {}", report.message))
+    }
+
+    /// Adds the nearest of `known` as the remedy, or else a list of them.
+    pub(crate) fn suggest<S: AsRef<str>>(
+        self,
+        name: &str,
+        known: impl IntoIterator<Item = S>,
+    ) -> Self {
+        const MOST_LISTED: usize = 20;
+        let known: Vec<_> = known.into_iter().collect();
+        let known: Vec<_> = known.iter().map(S::as_ref).collect();
+        match nearest(name, known.iter().copied()) {
+            Some(nearest) => self.help(format!("did you mean `{nearest}`?")),
+            None if known.is_empty() || known.len() > MOST_LISTED => self,
+            None => self.help(format!("the choices are `{}`", known.join("`, `"))),
+        }
+    }
+
+    fn each(mut self, change: impl FnMut(&mut Report)) -> Self {
+        self.0.iter_mut().for_each(change);
+        self
+    }
+
+    /// One error that holds all of `errors`, if there are any.
+    pub(crate) fn all(errors: impl IntoIterator<Item = Self>) -> Result {
+        let reports: Vec<_> = errors.into_iter().flat_map(|error| error.0).collect();
+        if reports.is_empty() {
+            Ok(())
+        } else {
+            Err(Self(reports))
+        }
+    }
+}
+
+/// The candidate that `name` is most likely a misspelling of.
+pub(crate) fn nearest<'a>(
+    name: &str,
+    candidates: impl Iterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let lower = name.to_lowercase();
+    let distance = |other: &str| strsim::osa_distance(&lower, &other.to_lowercase());
+    let (distance, nearest) = candidates
+        .filter(|&other| other != name)
+        .map(|other| (distance(other), other))
+        .min()?;
+    (distance <= name.len().div_ceil(3)).then_some(nearest)
+}
+
+impl<E: std::error::Error> From<E> for Error {
+    fn from(error: E) -> Self {
+        let chain = std::iter::successors(Some(&error as &dyn std::error::Error), |error| {
+            error.source()
+        });
+        Self::new(
+            chain
+                .map(ToString::to_string)
+                .collect::<Vec<_>>()
+                .join(": "),
+        )
+    }
+}
+
+/// The alternate form, `{:#}`, lays it out as a compiler would.
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (start, at, help, between) = match f.alternate() {
+            true => ("error: ", "\n  --> ", "\n  = help: ", "\n\n"),
+            false => ("", ", at ", "; ", "\n"),
+        };
+        for (index, report) in self.0.iter().enumerate() {
+            write!(
+                f,
+                "{}{start}{}",
+                if index > 0 { between } else { "" },
+                report.message
+            )?;
+            report
+                .place
+                .iter()
+                .try_for_each(|place| write!(f, "{at}{place}"))?;
+            report
+                .help
+                .iter()
+                .try_for_each(|text| write!(f, "{help}{text}"))?;
+        }
+        Ok(())
+    }
+}
+
+/// As `Display`, since that is what `unwrap` and a failing test show.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self}")
+    }
+}

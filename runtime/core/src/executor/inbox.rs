@@ -1,0 +1,80 @@
+//! Handing messages to a thread that sleeps when it has none.
+
+use std::sync::OnceLock;
+use std::sync::atomic::Ordering;
+
+use super::sync::{AtomicBool, Mutex, Thread};
+
+pub(super) struct Inbox<T> {
+    state: Mutex<State<T>>,
+    /// Lets the owner look for messages without taking the lock.
+    pending: AtomicBool,
+    owner: OnceLock<Thread>,
+}
+
+struct State<T> {
+    messages: Vec<T>,
+    /// Whether the owner may still be acting on messages that it took.
+    busy: bool,
+}
+
+impl<T> Inbox<T> {
+    pub(super) fn new(capacity: usize) -> Self {
+        Self {
+            state: Mutex::new(State {
+                messages: Vec::with_capacity(capacity),
+                busy: false,
+            }),
+            pending: AtomicBool::new(false),
+            owner: OnceLock::new(),
+        }
+    }
+
+    /// Names the thread to wake. It must be called before any message is sent.
+    pub(super) fn set_owner(&self, owner: Thread) {
+        self.owner.get_or_init(|| owner);
+    }
+
+    /// False, with the message dropped, if `limit` messages are waiting.
+    pub(super) fn send(&self, message: T, limit: usize) -> bool {
+        let mut state = self.state.lock();
+        if state.messages.len() >= limit {
+            return false;
+        }
+        state.messages.push(message);
+        self.pending.store(true, Ordering::Relaxed);
+        // Woken while the lock is held, the owner would only go back to sleep on it.
+        drop(state);
+        self.wake();
+        true
+    }
+
+    pub(super) fn wake(&self) {
+        if let Some(owner) = self.owner.get() {
+            owner.unpark();
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_pending(&self) -> bool {
+        self.pending.load(Ordering::Relaxed)
+    }
+
+    /// Exchanges the empty `messages` for the waiting ones, and counts the owner as busy.
+    pub(super) fn take(&self, messages: &mut Vec<T>) {
+        let mut state = self.state.lock();
+        std::mem::swap(&mut state.messages, messages);
+        state.busy = true;
+        self.pending.store(false, Ordering::Relaxed);
+    }
+
+    /// Counts the owner as idle. It may then park: a later message unparks it.
+    pub(super) fn rest(&self) {
+        self.state.lock().busy = false;
+    }
+
+    pub(super) fn is_idle(&self) -> bool {
+        let state = self.state.lock();
+        state.messages.is_empty() && !state.busy
+    }
+}

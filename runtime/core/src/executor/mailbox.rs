@@ -1,0 +1,127 @@
+//! The way to a worker, and what can be seen of it from outside.
+
+use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
+
+use super::Worker;
+use super::inbox::Inbox;
+use crate::activity::Control;
+use crate::time::TimeSpec;
+
+/// The most spans that wait for a worker which is stuck in a run.
+const MOST_SPANS: usize = 100_000;
+pub(super) const USUAL_MESSAGES: usize = 1024;
+
+/// The number in each is the activity's slot.
+pub(crate) enum Message {
+    /// With the number of the filter's input.
+    Span(u32, u32, TimeSpec),
+    Control(u32, Control),
+    Job(Box<dyn FnOnce(&mut Worker) + Send>),
+}
+
+thread_local! {
+    /// The mailbox of the worker that this thread is running.
+    static CURRENT: Cell<*const Mailbox> = const { Cell::new(std::ptr::null()) };
+    /// What that worker sends to itself. It is the common case, and needs no atomic operation.
+    static LOCAL: RefCell<VecDeque<Message>> = const { RefCell::new(VecDeque::new()) };
+}
+
+/// Written by the worker, and read by whoever watches over it.
+#[derive(Default)]
+#[repr(align(64))]
+pub(crate) struct Monitor {
+    /// Counts the runs and the jobs.
+    pub(crate) runs: AtomicU64,
+    /// The id of the running activity, plus one; or 0.
+    pub(crate) running: AtomicU32,
+    pub(crate) blocked: AtomicBool,
+    /// The first tick whose step the worker still has to take.
+    pub(crate) next_tick: AtomicU64,
+    pub(crate) dropped: AtomicU64,
+}
+
+pub(crate) struct Mailbox {
+    pub(super) inbox: Inbox<Message>,
+    slots: AtomicU32,
+    pub(crate) monitor: Monitor,
+}
+
+impl Mailbox {
+    pub(crate) fn new() -> Self {
+        Self {
+            inbox: Inbox::new(USUAL_MESSAGES),
+            slots: 0.into(),
+            monitor: Monitor::default(),
+        }
+    }
+
+    pub(crate) fn new_slot(&self) -> u32 {
+        self.slots.fetch_add(1, Ordering::Relaxed)
+    }
+
+    #[inline]
+    fn deliver(&self, message: Message, limit: usize) {
+        if std::ptr::eq(CURRENT.get(), self) {
+            LOCAL.with_borrow_mut(|local| local.push_back(message));
+        } else if !self.inbox.send(message, limit) {
+            self.monitor.dropped.fetch_add(1, Ordering::Relaxed);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn send_span(&self, slot: u32, input: u32, span: TimeSpec) {
+        self.deliver(Message::Span(slot, input, span), MOST_SPANS);
+    }
+
+    pub(crate) fn send(&self, message: Message) {
+        self.deliver(message, usize::MAX);
+    }
+
+    pub(crate) fn post(&self, job: impl FnOnce(&mut Worker) + Send + 'static) {
+        self.send(Message::Job(Box::new(job)));
+    }
+
+    pub(crate) fn wake(&self) {
+        self.inbox.wake();
+    }
+
+    pub(crate) fn is_idle(&self) -> bool {
+        self.inbox.is_idle()
+    }
+
+    /// Makes this thread the worker's, until the result is dropped.
+    pub(super) fn enter(&self) -> Entered {
+        // A module could step a node of its own, whose messages must not mix with these.
+        let outer = LOCAL.with_borrow_mut(|local| {
+            let outer = (!local.is_empty()).then(|| std::mem::take(local));
+            local.reserve(USUAL_MESSAGES);
+            outer
+        });
+        Entered {
+            outer_mailbox: CURRENT.replace(self),
+            outer,
+        }
+    }
+
+    #[inline]
+    pub(super) fn next_local() -> Option<Message> {
+        LOCAL.with_borrow_mut(VecDeque::pop_front)
+    }
+}
+
+pub(super) struct Entered {
+    outer_mailbox: *const Mailbox,
+    outer: Option<VecDeque<Message>>,
+}
+
+impl Drop for Entered {
+    fn drop(&mut self) {
+        CURRENT.set(self.outer_mailbox);
+        while Mailbox::next_local().is_some() {}
+        if let Some(outer) = self.outer.take() {
+            LOCAL.set(outer);
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! The runs that wait for a worker, most urgent first.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::time::{Tick, TimeSpec};
+
+/// How much `order` one tick is worth.
+const TICK_WEIGHT: i64 = 100;
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Run {
+    level: u8,
+    rank: Reverse<i64>,
+    arrival: Reverse<u64>,
+    slot: u32,
+    start: Tick,
+    end: Tick,
+}
+
+#[derive(Default)]
+pub(super) struct Ready {
+    runs: BinaryHeap<Run>,
+    arrivals: u64,
+}
+
+impl Ready {
+    pub(super) fn reserve(&mut self, runs: usize) {
+        self.runs.reserve(runs);
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.runs.len()
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, slot: u32, level: usize, order: i32, time: TimeSpec) {
+        let start = i64::try_from(time.start()).unwrap_or(i64::MAX);
+        self.arrivals += 1;
+        self.runs.push(Run {
+            level: level as u8,
+            rank: Reverse(
+                start
+                    .saturating_mul(TICK_WEIGHT)
+                    .saturating_add(order.into()),
+            ),
+            arrival: Reverse(self.arrivals),
+            slot,
+            start: time.start(),
+            end: time.end(),
+        });
+    }
+
+    /// The slot of the next run, and its start.
+    #[inline]
+    pub(super) fn peek(&self) -> Option<(u32, Tick)> {
+        self.runs.peek().map(|run| (run.slot, run.start))
+    }
+
+    #[inline]
+    pub(super) fn pop(&mut self) -> Option<(u32, TimeSpec)> {
+        self.runs
+            .pop()
+            .map(|run| (run.slot, TimeSpec::new(run.start, run.end)))
+    }
+}

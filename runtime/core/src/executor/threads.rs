@@ -1,0 +1,113 @@
+//! Where a node's workers run: each on a thread of its own, or one on the caller's.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc;
+use std::thread::{self, JoinHandle};
+
+use super::Worker;
+use crate::node::{Scheduling, Shared};
+use crate::{Error, Result, sys};
+
+/// Room for the largest channel types, which are built on the stack. Only what is used costs memory.
+const STACK_BYTES: usize = 64 << 20;
+
+pub(crate) struct Workers {
+    node: Arc<Shared>,
+    local: Option<Box<Worker>>,
+    threads: Vec<JoinHandle<()>>,
+}
+
+impl Workers {
+    pub(crate) fn start(node: &Arc<Shared>) -> Result<Self> {
+        let mut workers = Self {
+            node: node.clone(),
+            local: None,
+            threads: Vec::new(),
+        };
+        if !node.clock.real_time {
+            workers.local = Some(Box::new(Worker::new(
+                node.clone(),
+                node.mailboxes[0].clone(),
+            )));
+            return Ok(workers);
+        }
+        for (level, mailbox) in node.mailboxes.iter().enumerate() {
+            let (node, own) = (node.clone(), mailbox.clone());
+            let builder = thread::Builder::new()
+                .name(format!("level {level}"))
+                .stack_size(STACK_BYTES);
+            let thread = builder.spawn(move || Worker::new(node, own).serve());
+            let thread = thread.map_err(|error| {
+                Error::from(error).context(format!("cannot start priority level {level}"))
+            })?;
+            mailbox.inbox.set_owner(thread.thread().clone());
+            workers.threads.push(thread);
+        }
+        Ok(workers)
+    }
+
+    pub(crate) fn local(&mut self) -> Option<&mut Worker> {
+        self.local.as_deref_mut()
+    }
+
+    /// Lets the worker on this thread, if there is one, do all that it has.
+    pub(crate) fn run_local(&mut self) {
+        self.local
+            .iter_mut()
+            .for_each(|worker| worker.run_until_idle());
+    }
+
+    /// Runs `job` on the worker of `level`, and waits for it.
+    pub(crate) fn call<R: Send + 'static>(
+        &mut self,
+        level: usize,
+        job: impl FnOnce(&mut Worker) -> R + Send + 'static,
+    ) -> R {
+        let (sender, receiver) = mpsc::sync_channel(1);
+        self.node
+            .mailbox(level)
+            .post(move |worker| _ = sender.send(job(worker)));
+        self.run_local();
+        receiver
+            .recv()
+            .expect("a worker runs until it is dismissed")
+    }
+
+    /// Gives each level above 0 its scheduling class. Modules are made before this, so that neither
+    /// their set-up nor the threads that they start run at a real-time priority.
+    pub(crate) fn set_scheduling(&self, levels: &[Scheduling]) {
+        let warned = Arc::new(AtomicBool::new(false));
+        let classes = std::iter::once(&Scheduling::Nice(0))
+            .chain(levels)
+            .take(self.threads.len());
+        for (mailbox, &class) in self.node.mailboxes.iter().zip(classes) {
+            let warned = warned.clone();
+            mailbox.post(move |worker| {
+                if let Err(error) = sys::schedule_this_thread(class)
+                    && !warned.swap(true, Ordering::Relaxed)
+                {
+                    worker.node.journal.warn(format_args!(
+                        "running without real-time priorities: {error}; to get them, add the lines \
+                         `<user> - rtprio 99` and `<user> - nice -20` to `/etc/security/limits.conf`, and log in again"
+                    ));
+                }
+            });
+        }
+    }
+
+    /// Leaves the threads to themselves, because one of them does not respond.
+    pub(crate) fn abandon(&mut self) {
+        self.threads.clear();
+    }
+}
+
+impl Drop for Workers {
+    fn drop(&mut self) {
+        for mailbox in &self.node.mailboxes {
+            mailbox.post(|worker| worker.dismissed = true);
+        }
+        self.run_local();
+        self.threads.drain(..).for_each(|thread| _ = thread.join());
+    }
+}

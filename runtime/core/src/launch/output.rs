@@ -1,0 +1,183 @@
+//! Writing messages to stderr and echoed data to stdout, away from the threads that compute.
+
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use dueca_dco::AnyDco;
+use dueca_dco::json::{self, Json};
+
+use crate::channel::{Arity, Channels, Holder, ReadToken, ReadingMode};
+use crate::node::{Node, Shared};
+use crate::time::TimeSpec;
+use crate::{Error, Result};
+
+const PERIOD: Duration = Duration::from_millis(10);
+
+pub(super) fn route_log_macros(node: &Node) {
+    struct ToJournal(Arc<Shared>);
+
+    impl log::Log for ToJournal {
+        fn enabled(&self, _: &log::Metadata<'_>) -> bool {
+            true
+        }
+
+        fn log(&self, record: &log::Record<'_>) {
+            self.0.journal.add(record.level(), *record.args());
+        }
+
+        fn flush(&self) {}
+    }
+
+    if log::set_boxed_logger(Box::new(ToJournal(node.shared.clone()))).is_ok() {
+        log::set_max_level(log::LevelFilter::Warn);
+    }
+}
+
+struct Printer {
+    node: Arc<Shared>,
+    echoed: Vec<ReadToken<dyn AnyDco>>,
+    stdout: BufWriter<io::Stdout>,
+    result: io::Result<()>,
+}
+
+impl Printer {
+    fn print(&mut self) {
+        while let Some(message) = self.node.journal.take() {
+            super::report(&message.to_string());
+        }
+        if self.result.is_ok() {
+            self.result = self.echo();
+        }
+        if self.result.is_err() {
+            self.echoed.clear();
+        }
+    }
+
+    fn echo(&mut self) -> io::Result<()> {
+        let several = self.echoed.len() > 1;
+        for token in &mut self.echoed {
+            while let Ok(sample) = token.read_joined(TimeSpec::END_OF_TIME) {
+                let channel = if several {
+                    format!(r#""channel":{},"#, Json::from(token.channel()))
+                } else {
+                    String::new()
+                };
+                let (start, end, data) = (
+                    sample.time().start(),
+                    sample.time().end(),
+                    json::to_string(&*sample),
+                );
+                writeln!(
+                    self.stdout,
+                    r#"{{{channel}"start":{start},"end":{end},"data":{data}}}"#
+                )?;
+            }
+        }
+        self.stdout.flush()
+    }
+}
+
+/// In a fast run the clock waits for the output. In real time it must not, so that has a thread.
+pub(super) struct Output {
+    printer: Option<Printer>,
+    thread: Option<JoinHandle<Printer>>,
+    /// Set by either side: when the run is over, or when stdout is.
+    over: Arc<AtomicBool>,
+}
+
+impl Output {
+    pub(super) fn start(node: &Node, echo: &[String]) -> Result<Self> {
+        let holder = Holder {
+            module: None,
+            name: "--echo".into(),
+            place: "entity".into(),
+        };
+        let channels = Channels {
+            node: node.shared.clone(),
+            holder: holder.into(),
+        };
+        let known = node.shared.channels.names();
+        let open = |name: &String| {
+            if !known.iter().any(|known| **known == **name) {
+                let whole = known
+                    .iter()
+                    .find(|known| known.split("://").next() == name.split("://").next());
+                let error = Error::new(format!("`--echo`: no module uses a channel `{name}`"))
+                    .suggest(name, &known);
+                return Err(whole.into_iter().fold(error, |error, whole| {
+                    error.help(format!("did you mean `{whole}`?"))
+                }));
+            }
+            channels
+                .read_token()
+                .channel(name)
+                .arity(Arity::ZeroOrMoreEntries)
+                .mode(ReadingMode::ReadAllData)
+                .open()
+        };
+        let echoed = echo.iter().map(open).collect::<Result<_>>()?;
+        let mut printer = Printer {
+            node: node.shared.clone(),
+            echoed,
+            stdout: BufWriter::new(io::stdout()),
+            result: Ok(()),
+        };
+        let over = Arc::new(AtomicBool::new(false));
+        if !node.shared.clock.real_time {
+            return Ok(Self {
+                printer: Some(printer),
+                thread: None,
+                over,
+            });
+        }
+        let own = over.clone();
+        let thread = thread::Builder::new()
+            .name("output".into())
+            .spawn(move || {
+                while !own.load(Ordering::Relaxed) {
+                    printer.print();
+                    own.fetch_or(printer.result.is_err(), Ordering::Relaxed);
+                    thread::park_timeout(PERIOD);
+                }
+                printer
+            })?;
+        Ok(Self {
+            printer: None,
+            thread: Some(thread),
+            over,
+        })
+    }
+
+    /// False once stdout cannot be written.
+    pub(super) fn keep_up(&mut self) -> bool {
+        let Some(printer) = &mut self.printer else {
+            return !self.over.load(Ordering::Relaxed);
+        };
+        printer.print();
+        printer.result.is_ok()
+    }
+
+    /// Prints what is left.
+    pub(super) fn finish(self) -> Result {
+        self.over.store(true, Ordering::Relaxed);
+        let joined = self.thread.and_then(|thread| {
+            thread.thread().unpark();
+            thread.join().ok()
+        });
+        let mut printer = self
+            .printer
+            .or(joined)
+            .ok_or_else(|| Error::new("the output thread has failed"))?;
+        printer.print();
+        match printer.result {
+            // Whoever reads the pipe has seen enough.
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(Error::from(error).context("cannot write the echoed data"))
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! The DUECA runtime: modules that talk over typed channels, and run when the clock or their
+//! data triggers them.
+//!
+//! ```
+//! use dueca::dco::GlobalId;
+//! use dueca::prelude::*;
+//!
+//! /// Counts the cycles in which the simulation moves.
+//! struct Counter {
+//!     output: WriteToken<GlobalId>,
+//!     count: u16,
+//! }
+//!
+//! impl Module for Counter {
+//!     type Settings = ();
+//!
+//!     fn new((): (), setup: &mut Setup<Self>) -> Result<Self> {
+//!         setup.activity("count", setup.clock(), Self::count);
+//!         Ok(Self { output: setup.write_token().open()?, count: 0 })
+//!     }
+//! }
+//!
+//! impl Counter {
+//!     fn count(&mut self, cycle: &Cycle) -> Result {
+//!         self.count += u16::from(cycle.state().is_moving());
+//!         self.output.write(cycle)?.object = self.count;
+//!         Ok(())
+//!     }
+//! }
+//!
+//! let mut node = Node::new();
+//! node.module::<Counter>("counter").add()?;
+//! let mut output = node.read_token::<GlobalId>().open()?;
+//! node.advance()?;
+//! node.run_for(1.0)?;
+//! assert_eq!(output.latest()?.object, 100);
+//! # Ok::<(), dueca::Error>(())
+//! ```
+
+#![deny(unsafe_code)]
+#![warn(missing_docs, unreachable_pub, clippy::undocumented_unsafe_blocks)]
+
+#[cfg(not(target_os = "linux"))]
+compile_error!("the DUECA runtime needs Linux");
+
+pub mod activity;
+pub mod channel;
+mod error;
+mod executor;
+mod journal;
+mod launch;
+pub mod module;
+pub mod node;
+#[allow(unsafe_code)]
+mod sys;
+pub mod time;
+pub mod trigger;
+
+pub use dueca_dco as dco;
+/// Messages of these macros reach stderr without I/O on the caller's thread.
+pub use log;
+
+pub use crate::error::{Error, Result};
+#[doc(hidden)]
+pub use crate::launch::main;
+
+/// What nearly every module needs.
+pub mod prelude {
+    pub use crate::activity::{Activity, Cycle, PrioritySpec};
+    pub use crate::channel::{Arity, ReadToken, ReadingMode, TimeAspect, WriteToken};
+    pub use crate::module::{Module, ModuleKind, Parameters, Registry, Setup};
+    pub use crate::node::{Command, Node, SimulationState};
+    pub use crate::time::{PeriodicTimeSpec, Tick, TimeSpec};
+    pub use crate::trigger::{ManualTrigger, TimeWarp, Trigger};
+    pub use crate::{Error, Result};
+}

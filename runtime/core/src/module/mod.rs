@@ -1,0 +1,88 @@
+//! Modules: the parts that a simulation is made of. The [crate's example](crate) shows one.
+//!
+//! A module lives on the thread of its priority level. Its activities and the calls below get
+//! `&mut self` there, one at a time, so it needs no lock and need not be `Send`.
+
+mod hosted;
+mod parameters;
+mod registry;
+mod setup;
+mod status;
+mod value;
+
+pub(crate) use self::hosted::{Hosted, Transition};
+pub use self::parameters::Parameters;
+pub(crate) use self::parameters::Table;
+pub use self::registry::Registry;
+pub(crate) use self::registry::{Argument, Factory, ModuleType, Recipe};
+pub use self::setup::Setup;
+pub use self::status::ModuleState;
+pub(crate) use self::status::ModuleStatus;
+pub use self::value::{Parameter, Value};
+use crate::Result;
+use crate::time::Tick;
+
+/// How a module takes part in the simulation states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ModuleKind {
+    /// It sees `HoldCurrent`, `Advance` and `Replay`, and follows a change at once.
+    Simulation,
+    /// It sees every state, and ends each transition with
+    /// [`Cycle::transition_complete`](crate::activity::Cycle::transition_complete).
+    Hardware,
+}
+
+/// A part of a simulation, which a script can create by name.
+///
+/// The calls from [`Self::initial_start`] on come ahead of time, with the tick at which they take
+/// effect. The module's activities have then been switched for that tick already.
+pub trait Module: Sized + 'static {
+    /// What a script can set. Its default holds the parameters' defaults.
+    type Settings: Default + Send + 'static;
+
+    /// How the module takes part in the simulation states.
+    const KIND: ModuleKind = ModuleKind::Simulation;
+
+    /// Declares the parameters. Every module also takes `set-timing` and `check-timing`.
+    fn parameters(table: &mut Parameters<Self::Settings>) {
+        _ = table;
+    }
+
+    /// Makes the module: opens its tokens and declares its activities.
+    fn new(settings: Self::Settings, setup: &mut Setup<Self>) -> Result<Self>;
+
+    /// Whether the module can run in safe mode. It is asked until it says so.
+    fn is_initial_prepared(&mut self) -> bool {
+        true
+    }
+
+    /// Whether the module can start. It is asked once its tokens are valid, until it says so.
+    fn is_prepared(&mut self) -> bool {
+        true
+    }
+
+    /// Critical activities run their safe bodies from `tick` on.
+    fn initial_start(&mut self, tick: Tick) -> Result {
+        _ = tick;
+        Ok(())
+    }
+
+    /// Activities run, and critical ones work, from `tick` on.
+    fn start(&mut self, tick: Tick) -> Result {
+        _ = tick;
+        Ok(())
+    }
+
+    /// Activities stop at `tick`, and critical ones go back to their safe bodies.
+    fn stop(&mut self, tick: Tick) -> Result {
+        _ = tick;
+        Ok(())
+    }
+
+    /// Critical activities stop at `tick`.
+    fn final_stop(&mut self, tick: Tick) -> Result {
+        _ = tick;
+        Ok(())
+    }
+}

@@ -1,0 +1,191 @@
+//! The module types of a program, and how a script's description becomes a module.
+
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::setup::{Common, Site};
+use super::{
+    Hosted, Module, ModuleKind, ModuleState, ModuleStatus, Parameters, Setup, Table, Value,
+};
+use crate::activity::{PrioritySpec, TimingCheck};
+use crate::executor::{Worker, panicked};
+use crate::sys::Mutex;
+use crate::{Error, Result};
+
+/// One parameter as a script gave it.
+#[derive(Clone, Debug)]
+pub(crate) struct Argument {
+    pub(crate) name: String,
+    pub(crate) value: Value,
+    /// `file:line`, or empty.
+    pub(crate) place: String,
+}
+
+/// A module as a script describes it.
+#[derive(Clone, Debug)]
+pub(crate) struct Recipe {
+    pub(crate) class: String,
+    pub(crate) entity: String,
+    pub(crate) part: String,
+    pub(crate) priority: PrioritySpec,
+    pub(crate) arguments: Vec<Argument>,
+    pub(crate) place: String,
+}
+
+impl Recipe {
+    /// `entity` or `entity/part`.
+    pub(crate) fn address(&self) -> String {
+        if self.part.is_empty() {
+            self.entity.clone()
+        } else {
+            format!("{}/{}", self.entity, self.part)
+        }
+    }
+
+    pub(crate) fn name(&self) -> String {
+        format!("{}://{}", self.class, self.address())
+    }
+}
+
+type Settings = Box<dyn Any + Send>;
+
+/// A [`Module`] without its Rust type.
+#[derive(Clone, Copy)]
+pub(crate) struct ModuleType {
+    kind: ModuleKind,
+    table: fn() -> Table,
+    settings: fn() -> Settings,
+    new: fn(Settings, Site) -> (Result<Hosted>, Site),
+}
+
+/// A module whose parameters have all been accepted.
+pub(crate) struct Factory {
+    pub(crate) recipe: Recipe,
+    module_type: ModuleType,
+    settings: Settings,
+    common: Common,
+}
+
+impl ModuleType {
+    pub(crate) fn of<M: Module>() -> Self {
+        Self {
+            kind: M::KIND,
+            table: || Parameters::declare(M::parameters),
+            settings: || Box::new(M::Settings::default()),
+            new: |settings, site| {
+                let settings = settings
+                    .downcast()
+                    .expect("settings come from the same module type");
+                let mut setup = Setup::new(site);
+                let module = M::new(*settings, &mut setup);
+                let site = setup.finish();
+                (
+                    module.map(|module| Hosted::new(module, site.status.clone())),
+                    site,
+                )
+            },
+        }
+    }
+
+    /// Applies the recipe's parameters. Nothing of the module itself runs yet.
+    pub(crate) fn configure(self, recipe: Recipe) -> Result<Factory> {
+        let (mut settings, mut common) = ((self.settings)(), Common::default());
+        let tables = [(self.table)(), Parameters::declare(common_parameters)];
+        Table::apply(
+            &recipe.class,
+            &mut [(&tables[0], &mut *settings), (&tables[1], &mut common)],
+            &recipe.arguments,
+        )?;
+        Ok(Factory {
+            recipe,
+            module_type: self,
+            settings,
+            common,
+        })
+    }
+}
+
+fn common_parameters(table: &mut Parameters<Common>) {
+    table.field(
+        "set-timing",
+        "The start and the period of the module's cycles, in ticks",
+        |common| &mut common.timing,
+    );
+    let help = "The warning and the critical limit in µs, and optionally the cycles per report";
+    table.setter("check-timing", help, |common, numbers: Vec<u32>| {
+        let (warning, critical, runs) = match numbers[..] {
+            [warning, critical] => (warning, critical, None),
+            [warning, critical, runs @ 1..=0xffff] => (warning, critical, Some(runs as u16)),
+            _ => return Err(Error::new("expected two limits, and at most 65535 cycles")),
+        };
+        let check = TimingCheck::new(
+            Duration::from_micros(warning.into()),
+            Duration::from_micros(critical.into()),
+        );
+        common.check = Some(runs.map_or(check, |runs| check.every(runs)));
+        Ok(())
+    });
+}
+
+impl Factory {
+    pub(crate) fn with_settings(self, settings: Settings) -> Self {
+        Self { settings, ..self }
+    }
+
+    pub(crate) fn status(&self, id: usize) -> Arc<ModuleStatus> {
+        let recipe = &self.recipe;
+        Arc::new(ModuleStatus {
+            id,
+            name: recipe.name().into(),
+            entity: recipe.entity.clone(),
+            part: recipe.part.clone(),
+            kind: self.module_type.kind,
+            priority: recipe.priority,
+            state: Mutex::new(ModuleState::UnPrepared),
+            confirms: false.into(),
+            has_critical: false.into(),
+            completed: 0.into(),
+            faults: 0.into(),
+            halted: false.into(),
+        })
+    }
+
+    /// Makes the module on the worker that it will live on.
+    pub(crate) fn build(self, status: Arc<ModuleStatus>, worker: &mut Worker) -> Result {
+        let site = Site::new(
+            worker.node.clone(),
+            status.clone(),
+            self.recipe.address(),
+            self.common,
+        );
+        let made = catch_unwind(AssertUnwindSafe(|| {
+            (self.module_type.new)(self.settings, site)
+        }));
+        let made = made.map_err(|panic| Error::new(panicked(&*panic)));
+        let installed =
+            made.and_then(|(module, site)| module.map(|module| site.install(module, worker)));
+        installed.map_err(|error| {
+            error
+                .context(format!("cannot create `{}`", status.name))
+                .at(&self.recipe.place)
+        })
+    }
+}
+
+/// The module types that a program's scripts can create.
+///
+/// A module's crate adds its own in `pub fn register(registry: &mut Registry)`.
+#[derive(Default)]
+pub struct Registry {
+    pub(crate) modules: Vec<(String, ModuleType)>,
+}
+
+impl Registry {
+    /// Lets scripts create `M` under `name`.
+    pub fn module<M: Module>(&mut self, name: &str) -> &mut Self {
+        self.modules.push((name.into(), ModuleType::of::<M>()));
+        self
+    }
+}

@@ -1,0 +1,299 @@
+//! Commanding modules and the simulation state, each command for a tick to come.
+//!
+//! The conductor never waits. It sends jobs to the workers, and looks again when it is polled.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::{Config, Shared, SimulationState, StateChange};
+use crate::executor::Worker;
+use crate::module::{ModuleState, ModuleStatus, Transition};
+use crate::time::Tick;
+use crate::{Error, Result};
+
+/// Seconds between two rounds of asking modules whether they are prepared.
+const POLL_INTERVAL: f64 = 0.05;
+
+pub(super) struct Member {
+    pub(super) status: Arc<ModuleStatus>,
+    /// The last that was commanded. A safety stop changes the module's state, but not this.
+    pub(super) stage: Stage,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Stage {
+    Off,
+    Safe,
+    On,
+}
+
+pub(super) struct Conductor {
+    pub(super) node: Arc<Shared>,
+    pub(super) members: Vec<Member>,
+    pub(super) lead: Tick,
+    interval: Tick,
+    state_interval: Tick,
+    /// The tick of the latest command.
+    pub(super) commanded_until: Tick,
+    pub(super) change: StateChange,
+    before_change: SimulationState,
+    /// The ticks in `Advance` before the latest change.
+    pub(super) advanced: Tick,
+    pub(super) jobs_sent: u64,
+    unfinished_jobs: Arc<AtomicUsize>,
+    next_poll: Tick,
+    /// For each module with a token that is not valid, its number and the reason.
+    pub(super) waiting: Arc<Vec<(usize, String)>>,
+    token_changes: u64,
+}
+
+impl Conductor {
+    pub(super) fn new(node: Arc<Shared>, config: &Config) -> Self {
+        let clock = &node.clock;
+        let interval = clock.round_up(clock.ticks(config.command_interval).max(1));
+        Self {
+            members: Vec::new(),
+            lead: if config.command_lead < 0.0 {
+                3 * clock.increment
+            } else {
+                clock.ticks(config.command_lead)
+            },
+            interval,
+            state_interval: config.state_interval.map_or(interval, |ticks| ticks.max(1)),
+            commanded_until: 0,
+            change: StateChange::INITIAL,
+            before_change: SimulationState::Inactive,
+            advanced: 0,
+            jobs_sent: 0,
+            unfinished_jobs: Arc::default(),
+            next_poll: 0,
+            waiting: Arc::default(),
+            token_changes: 0,
+            node,
+        }
+    }
+
+    pub(super) fn add(&mut self, status: Arc<ModuleStatus>) {
+        self.members.push(Member {
+            status,
+            stage: Stage::Off,
+        });
+        self.next_poll = 0;
+    }
+
+    /// Gives `job` to every worker.
+    pub(super) fn broadcast(&mut self, job: impl Fn(&mut Worker) + Clone + Send + 'static) {
+        self.jobs_sent += 1;
+        let waiter = std::thread::current();
+        for mailbox in &self.node.mailboxes {
+            let (job, unfinished, waiter) =
+                (job.clone(), self.unfinished_jobs.clone(), waiter.clone());
+            unfinished.fetch_add(1, Ordering::Relaxed);
+            mailbox.post(move |worker| {
+                job(worker);
+                if unfinished.fetch_sub(1, Ordering::Release) == 1 && worker.node.clock.real_time {
+                    waiter.unpark();
+                }
+            });
+        }
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        self.unfinished_jobs.load(Ordering::Acquire) > 0
+    }
+
+    /// Asks the modules that are not ready whether they are now, if it is time to.
+    pub(super) fn poll_modules(&mut self) {
+        let changes = self.node.channels.changes.load(Ordering::Acquire);
+        if changes != std::mem::replace(&mut self.token_changes, changes) {
+            self.waiting = Arc::new(self.node.channels.diagnose());
+        }
+        let now = self.node.clock.now();
+        if now < self.next_poll || self.is_busy() {
+            return;
+        }
+        self.next_poll = now + self.node.clock.ticks(POLL_INTERVAL).max(1);
+        if self.members.iter().any(|m| {
+            matches!(
+                m.status.state(),
+                ModuleState::UnPrepared | ModuleState::Safe
+            )
+        }) {
+            let waiting = self.waiting.clone();
+            self.broadcast(move |worker| {
+                for module in worker.modules.iter_mut().flatten() {
+                    module.poll(
+                        waiting.iter().all(|(id, _)| *id != module.status.id),
+                        &worker.node,
+                    );
+                }
+            });
+        }
+    }
+
+    /// Until the clock has started, everything can be arranged for tick 0.
+    fn tick_on(&self, interval: Tick) -> Tick {
+        if !self.node.clock.is_started() {
+            return 0;
+        }
+        let earliest = self
+            .node
+            .clock
+            .now()
+            .max(self.commanded_until)
+            .saturating_add(self.lead.max(1));
+        earliest.div_ceil(interval).saturating_mul(interval)
+    }
+
+    pub(super) fn command_tick(&self) -> Tick {
+        self.tick_on(self.interval)
+    }
+
+    pub(super) fn state_tick(&self) -> Tick {
+        self.tick_on(self.state_interval)
+    }
+
+    /// Takes each module for which `choose` says so through `transition` at `tick`.
+    pub(super) fn transition(
+        &mut self,
+        transition: Transition,
+        tick: Tick,
+        choose: impl Fn(Stage, ModuleState) -> bool,
+    ) {
+        let mut chosen = vec![false; self.members.last().map_or(0, |member| member.status.id + 1)];
+        for Member { status, stage } in &mut self.members {
+            let state = status.state();
+            if !choose(*stage, state) {
+                continue;
+            }
+            let (next_stage, next_state) = match transition {
+                Transition::InitialStart => (Stage::Safe, ModuleState::Safe),
+                Transition::Start => (Stage::On, ModuleState::On),
+                Transition::Stop => (Stage::Safe, state.min(ModuleState::Prepared)),
+                Transition::FinalStop => (Stage::Off, state.min(ModuleState::InitialPrep)),
+            };
+            status
+                .halted
+                .fetch_and(transition != Transition::InitialStart, Ordering::Release);
+            status.change_state(state, next_state);
+            (*stage, chosen[status.id]) = (next_stage, true);
+        }
+        if !chosen.contains(&true) {
+            return;
+        }
+        (self.commanded_until, self.next_poll) = (self.commanded_until.max(tick), 0);
+        let chosen = Arc::new(chosen);
+        let is_chosen = move |id: usize| chosen.get(id) == Some(&true);
+        // All activities are switched before any module is called: what one module then writes or
+        // pulls must find those on other levels switched on.
+        let switched = is_chosen.clone();
+        self.broadcast(move |worker| {
+            worker
+                .slots()
+                .filter(|slot| switched(slot.module))
+                .for_each(|slot| slot.follow(transition, tick));
+        });
+        self.broadcast(move |worker| {
+            for module in worker
+                .modules
+                .iter_mut()
+                .flatten()
+                .filter(|module| is_chosen(module.status.id))
+            {
+                module.follow(transition, tick, &worker.node);
+            }
+        });
+    }
+
+    /// Stops the modules that are on, and starts safe mode in those that are ready for it.
+    pub(super) fn make_safe(&mut self, tick: Tick) {
+        self.transition(Transition::Stop, tick, |stage, _| stage == Stage::On);
+        self.transition(Transition::InitialStart, tick, |_, state| {
+            state == ModuleState::InitialPrep
+        });
+        if self.change.state != SimulationState::Inactive {
+            self.change_state(SimulationState::Inactive, tick);
+        }
+    }
+
+    pub(super) fn change_state(&mut self, state: SimulationState, tick: Tick) {
+        if self.change.state == SimulationState::Advance {
+            self.advanced += tick.saturating_sub(self.change.tick);
+        }
+        self.before_change = self.state();
+        self.change = StateChange {
+            state,
+            tick,
+            number: self.change.number + 1,
+        };
+        self.commanded_until = self.commanded_until.max(tick);
+        let change = self.change;
+        self.broadcast(move |worker| worker.slots().for_each(|slot| slot.announce(change)));
+    }
+
+    pub(super) fn sound(&self) -> impl Iterator<Item = &ModuleStatus> {
+        self.members
+            .iter()
+            .map(|member| &*member.status)
+            .filter(|status| !status.is_halted())
+    }
+
+    /// The modules that the present transition waits for.
+    pub(super) fn unconfirmed(&self) -> impl Iterator<Item = &ModuleStatus> {
+        self.sound()
+            .filter(|status| !status.has_completed(self.change))
+    }
+
+    /// The state that the modules without a fault have confirmed.
+    pub(super) fn state(&self) -> SimulationState {
+        match self.change.state {
+            _ if self.node.clock.now() < self.change.tick => self.before_change,
+            transition if transition.is_transition() && self.unconfirmed().next().is_some() => {
+                transition
+            }
+            state => state.end(),
+        }
+    }
+
+    /// Whether the latest command has taken effect in full.
+    pub(super) fn is_settled(&self) -> bool {
+        self.node.clock.now() >= self.commanded_until && !self.state().is_transition()
+    }
+
+    /// Commands the way to `request`, if that is allowed now.
+    pub(super) fn request_state(&mut self, request: SimulationState, tick: Tick) -> Result {
+        if request == self.change.state || request == self.change.state.end() {
+            return Ok(());
+        }
+        let towards_rest = matches!(
+            request,
+            SimulationState::HoldCurrent | SimulationState::Inactive
+        );
+        let fit = |member: &&Member| {
+            member.stage == Stage::On && (towards_rest || !member.status.is_halted())
+        };
+        if let Some(member) = self.members.iter().find(|member| !fit(member)) {
+            let error = Error::new(format!(
+                "cannot go to {request}: `{}` is not on",
+                member.status.name
+            ));
+            return Err(error.help("command `safe` and then `on` first"));
+        }
+        let state = if self.node.clock.now() < self.change.tick {
+            self.change.state
+        } else {
+            self.state()
+        };
+        match state.way_to(request) {
+            Some(command) => {
+                self.change_state(command, tick);
+                Ok(())
+            }
+            None if state.is_transition() => Err(Error::new(format!(
+                "cannot go to {request} until {state} has ended"
+            ))),
+            None => Err(Error::new(format!("cannot go from {state} to {request}"))
+                .help("go to HoldCurrent first")),
+        }
+    }
+}

@@ -1,0 +1,85 @@
+use crate::time::Tick;
+use crate::{Error, Result};
+
+const MOST_LEVELS: usize = 32;
+
+/// How a node uses threads and time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RunMode {
+    /// In real time, with a thread per priority level.
+    Multi,
+    /// In real time, with all levels on one thread.
+    Single,
+    /// On the caller's thread, without waiting. The same input gives the same run.
+    Fast,
+}
+
+/// How the kernel schedules a priority level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scheduling {
+    /// Time-shared, with a nice value from -20 to 20.
+    Nice(i32),
+    /// Real-time and round-robin, with a priority from 1 to 99.
+    RoundRobin(i32),
+    /// Real-time and first in, first out, with a priority from 1 to 99.
+    Fifo(i32),
+}
+
+/// What `dueca_cnf.py` says of a node. The default is for tests: fast, at 100 Hz, with five levels.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Config {
+    /// How the node uses threads and time.
+    pub mode: RunMode,
+    /// Ticks per step of the clock.
+    pub increment: Tick,
+    /// Seconds per step of the clock.
+    pub time_step: f64,
+    /// The priority levels above level 0.
+    pub levels: Vec<Scheduling>,
+    /// Commands take effect on a multiple of this many seconds.
+    pub command_interval: f64,
+    /// Commands take effect at least this many seconds after they are given.
+    pub command_lead: f64,
+    /// Changes of the simulation state take effect on a multiple of this many ticks, if it is set.
+    pub state_interval: Option<Tick>,
+    /// Whether only the operator, and no module, may ask for `Advance`.
+    pub block_advance: bool,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            mode: RunMode::Fast,
+            increment: 100,
+            time_step: 0.01,
+            levels: vec![Scheduling::Nice(0); 4],
+            command_interval: 0.1,
+            command_lead: 0.1,
+            state_interval: None,
+            block_advance: true,
+        }
+    }
+}
+
+impl Config {
+    pub(super) fn check(&self) -> Result {
+        let times = [self.time_step, self.command_interval, self.command_lead];
+        if self.increment == 0
+            || self.time_step <= 0.0
+            || times.iter().any(|time| !time.is_finite())
+        {
+            return Err(Error::new(
+                "the clock's increment and time step must be above 0, and all times finite",
+            ));
+        }
+        if self.levels.len() >= MOST_LEVELS {
+            return Err(Error::new(format!(
+                "a node has at most {MOST_LEVELS} priority levels"
+            )));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,263 @@
+//! Moving a node on: its clock, its conductor and its pilot.
+
+use std::time::Duration;
+
+use super::pilot::{Approach, Descent, Progress, set_horizon};
+use super::watchdog::is_drained;
+use super::{Command, Node, SimulationState};
+use crate::time::Tick;
+use crate::{Error, Result};
+
+/// How often a real-time node's conductor looks at things. Commands have a far longer lead.
+const POLL_PERIOD: Duration = Duration::from_millis(5);
+/// A node that is stopping waits this long for a run to end.
+const PATIENCE_WITH_A_RUN: Duration = Duration::from_secs(5);
+
+impl Node {
+    /// Starts the modules, and takes the simulation to `Advance`.
+    ///
+    /// The clock moves only if a module needs time to get there.
+    pub fn advance(&mut self) -> Result {
+        self.go_to(SimulationState::Advance)
+    }
+
+    /// Gives whatever commands lead to a steady state, and returns when that is confirmed.
+    pub fn go_to(&mut self, state: SimulationState) -> Result {
+        self.head_for(state, true)?;
+        self.drive_until(|node| node.approach.is_none())
+    }
+
+    /// Gives one command, and returns when it has been sent. It takes effect after the lead.
+    pub fn command(&mut self, command: Command) -> Result {
+        self.settle();
+        self.obey(&command)?;
+        self.settle();
+        self.failures()
+    }
+
+    /// Takes one step of the clock, and in a fast node runs everything that follows from it.
+    pub fn step(&mut self) -> Result {
+        self.run_until(self.time().end())
+    }
+
+    /// Takes the steps of `seconds`.
+    pub fn run_for(&mut self, seconds: f64) -> Result {
+        self.run_until(
+            self.time()
+                .start()
+                .saturating_add(self.shared.clock.ticks(seconds)),
+        )
+    }
+
+    /// Takes the steps that start before `tick`.
+    pub fn run_until(&mut self, tick: Tick) -> Result {
+        self.drive_until(|node| node.shared.clock.now() >= tick || node.has_ended())
+    }
+
+    /// Brings hardware to rest, stops the modules through safe mode, and drops them, last first.
+    pub fn stop(&mut self) -> Result {
+        self.begin_stop();
+        self.drive_until(Self::has_ended).and(self.dispose())
+    }
+
+    fn drive_until(&mut self, done: impl Fn(&Self) -> bool) -> Result {
+        self.settle();
+        while !done(self) {
+            self.proceed();
+            self.settle();
+        }
+        self.failures()
+    }
+
+    fn failures(&self) -> Result {
+        Error::all(
+            std::mem::take(&mut *self.shared.failures.lock())
+                .into_iter()
+                .map(Error::new),
+        )
+    }
+
+    pub(crate) fn obey(&mut self, command: &Command) -> Result {
+        self.check_not_stopping()?;
+        self.conductor.obey(command)?;
+        self.approach = None;
+        Ok(())
+    }
+
+    /// Without an operator, it gives up on a state that cannot be reached.
+    pub(crate) fn head_for(&mut self, state: SimulationState, unattended: bool) -> Result {
+        self.check_not_stopping()?;
+        if state.is_transition() || state == SimulationState::Undefined {
+            return Err(Error::new(format!("{state} is not a steady state")));
+        }
+        self.approach = Some(Approach::new(state, unattended));
+        Ok(())
+    }
+
+    fn check_not_stopping(&self) -> Result {
+        if self.descent.is_some() {
+            Err(Error::new("the node is stopping"))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) fn stop_after(&mut self, seconds: f64) {
+        self.duration = Some(self.shared.clock.ticks(seconds));
+    }
+
+    pub(crate) fn begin_stop(&mut self) {
+        self.approach = None;
+        self.descent
+            .get_or_insert_with(|| Descent::new(&self.conductor, None));
+    }
+
+    pub(crate) fn hurry(&mut self) {
+        self.begin_stop();
+        self.descent
+            .iter_mut()
+            .for_each(|descent| descent.hurry(&mut self.conductor));
+    }
+
+    /// Whether it only waits for the operator.
+    pub(crate) fn is_at_rest(&self) -> bool {
+        self.is_settled() && !self.state().is_moving()
+    }
+
+    pub(crate) fn is_heading_somewhere(&self) -> bool {
+        self.approach.is_some()
+    }
+
+    pub(crate) fn has_ended(&self) -> bool {
+        let Some(end) = self.descent.as_ref().and_then(|descent| descent.end) else {
+            return false;
+        };
+        (self.shared.clock.now() >= end && is_drained(&self.shared, end)) || self.stuck().is_some()
+    }
+
+    fn stuck(&self) -> Option<String> {
+        self.watchdog
+            .stuck(&self.shared, PATIENCE_WITH_A_RUN)
+            .filter(|_| self.shared.clock.real_time)
+    }
+
+    /// Lets time pass: a step of a fast clock, or a short sleep.
+    pub(crate) fn proceed(&mut self) {
+        let clock = &self.shared.clock;
+        if !clock.is_started() {
+            self.workers.set_scheduling(&self.config.levels);
+            self.settle();
+            self.shared.clock.start();
+            self.shared
+                .mailboxes
+                .iter()
+                .for_each(|mailbox| mailbox.wake());
+        } else if clock.real_time {
+            std::thread::park_timeout(POLL_PERIOD);
+        } else {
+            clock.step();
+        }
+    }
+
+    /// Does all that can be done without time passing.
+    pub(crate) fn settle(&mut self) {
+        loop {
+            self.workers.run_local();
+            if self.shared.clock.real_time {
+                self.watchdog.look(&self.shared);
+            }
+            let sent = self.conductor.jobs_sent;
+            let was_busy = self.conductor.is_busy();
+            self.conduct();
+            if !was_busy && self.conductor.jobs_sent == sent {
+                return;
+            }
+            if self.shared.clock.real_time && self.conductor.is_busy() {
+                // Once the clock runs, a level that is slow to answer must not hold up the rest.
+                if self.shared.clock.is_started() || self.stuck().is_some() {
+                    return;
+                }
+                std::thread::park_timeout(POLL_PERIOD);
+            }
+        }
+    }
+
+    fn conduct(&mut self) {
+        self.watch_duration();
+        if let Some(descent) = &mut self.descent {
+            return descent.steer(&mut self.conductor);
+        }
+        self.grant_requests();
+        self.conductor.poll_modules();
+        if let Some(approach) = self.approach.as_mut().filter(|_| !self.conductor.is_busy()) {
+            match approach.steer(&mut self.conductor) {
+                Ok(Progress::UnderWay) => return,
+                Ok(Progress::Arrived) => {}
+                Err(error) => self.shared.failure(format_args!("{error}")),
+            }
+            self.approach = None;
+        }
+    }
+
+    fn grant_requests(&mut self) {
+        let requests: Vec<_> = self.shared.requests.lock().drain(..).collect();
+        for (state, module) in requests {
+            let granted = match state {
+                SimulationState::Advance if self.config.block_advance => {
+                    Err(Error::new("only the operator may")
+                        .help("set `block_advance=False` on the `dusime` module"))
+                }
+                _ => self.conductor.obey(&Command::State(state)),
+            };
+            if let Err(error) = granted {
+                self.shared
+                    .journal
+                    .warn(format_args!("`{}` asked for {state}: {error}", module.name));
+            }
+        }
+    }
+
+    fn watch_duration(&mut self) {
+        let Some(duration) = self.duration.filter(|_| self.descent.is_none()) else {
+            return;
+        };
+        let change = self.conductor.change;
+        if change.state != SimulationState::Advance {
+            if self.conductor.advanced >= duration.max(1) {
+                self.begin_stop();
+            }
+            return set_horizon(&self.conductor, Tick::MAX);
+        }
+        let end = change
+            .tick
+            .saturating_add(duration.saturating_sub(self.conductor.advanced));
+        // However late this thread is, no step past the end is taken before the stop is commanded.
+        set_horizon(&self.conductor, end);
+        if self.shared.clock.now().saturating_add(self.conductor.lead) >= end {
+            self.approach = None;
+            self.descent = Some(Descent::new(&self.conductor, Some(end)));
+        }
+    }
+
+    /// Drops the modules of a node that has ended.
+    pub(crate) fn dispose(&mut self) -> Result {
+        let members = std::mem::take(&mut self.conductor.members);
+        if let Some(culprit) = self.stuck() {
+            if !members.is_empty() {
+                self.shared.failure(format_args!(
+                    "{culprit} does not return; the modules are left as they are"
+                ));
+            }
+            self.workers.abandon();
+            return self.failures();
+        }
+        for member in members.iter().rev() {
+            let id = member.status.id;
+            for level in 0..self.shared.mailboxes.len() {
+                self.workers
+                    .call(level, move |worker| worker.remove_module(id));
+            }
+        }
+        self.failures()
+    }
+}

@@ -1,0 +1,201 @@
+//! A node: modules, their channels and a clock.
+//!
+//! `dueca_run.x` makes one from its scripts. A unit test makes one by hand, feeds its channels,
+//! steps its clock and reads the results, as the [crate's example](crate) does. Nodes share
+//! nothing, so any number of them can exist in one process.
+
+mod builder;
+mod command;
+mod conductor;
+mod config;
+mod drive;
+mod pilot;
+mod shared;
+mod state;
+mod status;
+mod watchdog;
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use dueca_dco::Dco;
+
+pub use self::builder::{ModuleBuilder, ModuleId};
+pub use self::command::Command;
+use self::conductor::Conductor;
+pub use self::config::{Config, RunMode, Scheduling};
+use self::pilot::{Approach, Descent};
+pub(crate) use self::shared::Shared;
+pub use self::state::SimulationState;
+pub(crate) use self::state::StateChange;
+use self::watchdog::Watchdog;
+use crate::channel::{Channels, Data, Holder, ReadTokenBuilder, WriteTokenBuilder};
+use crate::executor::Workers;
+use crate::module::{Factory, Module, ModuleKind, ModuleState};
+use crate::time::{Tick, TimeSpec};
+use crate::{Error, Result};
+
+/// One process's share of a simulation.
+///
+/// The methods that move it on return an error if a module failed meanwhile.
+pub struct Node {
+    pub(crate) shared: Arc<Shared>,
+    config: Config,
+    conductor: Conductor,
+    workers: Workers,
+    watchdog: Watchdog,
+    channels: Channels,
+    names: HashSet<Arc<str>>,
+    next_id: usize,
+    approach: Option<Approach>,
+    descent: Option<Descent>,
+    /// The ticks in `Advance` after which the node stops by itself.
+    duration: Option<Tick>,
+}
+
+impl Node {
+    /// A node for tests. Its clock moves only when told to, in steps of 100 ticks and 0.01 s.
+    pub fn new() -> Self {
+        Self::with_config(Config::default())
+            .expect("the default configuration is valid, and starts no thread")
+    }
+
+    /// A node with another clock or other priority levels, or one that runs in real time.
+    pub fn with_config(config: Config) -> Result<Self> {
+        config.check()?;
+        let shared = Arc::new(Shared::new(&config));
+        let holder = Arc::new(Holder {
+            module: None,
+            name: "the test".into(),
+            place: "test".into(),
+        });
+        Ok(Self {
+            conductor: Conductor::new(shared.clone(), &config),
+            workers: Workers::start(&shared)?,
+            watchdog: Watchdog::new(&shared),
+            channels: Channels {
+                node: shared.clone(),
+                holder,
+            },
+            names: HashSet::new(),
+            next_id: 0,
+            approach: None,
+            descent: None,
+            duration: None,
+            shared,
+            config,
+        })
+    }
+
+    /// Starts to add a module, as a script's `dueca.Module(name, …)` does.
+    pub fn module<M: Module>(&mut self, name: &str) -> ModuleBuilder<'_, M> {
+        ModuleBuilder::new(self, name)
+    }
+
+    pub(crate) fn create(&mut self, factory: Factory) -> Result<usize> {
+        let (id, status) = (self.next_id, factory.status(self.next_id));
+        if self.names.contains(&status.name) {
+            let error = Error::new(format!("there are two modules named `{}`", status.name));
+            return Err(error
+                .help("give them different parts")
+                .at(&factory.recipe.place));
+        }
+        self.next_id += 1;
+        let own = status.clone();
+        if let Err(error) = self.workers.call(status.priority.level, move |worker| {
+            factory.build(own, worker)
+        }) {
+            self.conductor
+                .broadcast(move |worker| worker.remove_module(id));
+            return Err(error);
+        }
+        self.names.insert(status.name.clone());
+        self.conductor.add(status);
+        Ok(id)
+    }
+
+    /// A module of a [fast](RunMode::Fast) node, to look into or to change.
+    ///
+    /// # Panics
+    ///
+    /// In a real-time node, whose modules live on other threads, and after [`Self::stop`].
+    pub fn get<M: Module>(&mut self, module: ModuleId<M>) -> &mut M {
+        let hosted = self
+            .workers
+            .local()
+            .and_then(|worker| worker.modules.get_mut(module.id)?.as_mut());
+        let module = hosted.and_then(|hosted| hosted.module_mut().downcast_mut());
+        module.expect(
+            "only the modules of this node can be reached, while it is fast and not stopped",
+        )
+    }
+
+    /// Where a module is in its life cycle.
+    pub fn module_state<M>(&self, module: ModuleId<M>) -> ModuleState {
+        let member = self
+            .conductor
+            .members
+            .iter()
+            .find(|member| member.status.id == module.id);
+        member.map_or(ModuleState::UnPrepared, |member| member.status.state())
+    }
+
+    /// Starts a token that reads `T`. Its default channel is `Class://test`.
+    pub fn read_token<T: Data + ?Sized>(&self) -> ReadTokenBuilder<T> {
+        self.channels.read_token()
+    }
+
+    /// Starts a token that writes `T`. Its default channel is `Class://test`.
+    pub fn write_token<T: Dco>(&self) -> WriteTokenBuilder<T> {
+        self.channels.write_token()
+    }
+
+    /// For watchers, and for tokens without a compile-time type.
+    pub fn channels(&self) -> &Channels {
+        &self.channels
+    }
+
+    /// The span of the clock's next step. A test writes a module's input for it.
+    pub fn time(&self) -> TimeSpec {
+        let now = self.shared.clock.now();
+        TimeSpec::new(now, now + self.shared.clock.increment)
+    }
+
+    /// The simulation state that the modules have confirmed.
+    pub fn state(&self) -> SimulationState {
+        let mut modules = self.conductor.members.iter().map(|member| &member.status);
+        match self.conductor.state() {
+            SimulationState::Inactive => SimulationState::Inactive,
+            _ if modules
+                .any(|status| status.is_halted() && status.kind == ModuleKind::Hardware) =>
+            {
+                SimulationState::Undefined
+            }
+            state => state,
+        }
+    }
+
+    /// Takes the warnings and errors so far. What is left when the node is dropped goes to stderr.
+    pub fn messages(&mut self) -> Vec<String> {
+        std::iter::from_fn(|| self.shared.journal.take())
+            .map(|message| message.to_string())
+            .collect()
+    }
+}
+
+impl Default for Node {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        if !std::thread::panicking() {
+            _ = self.stop();
+        }
+        self.messages()
+            .iter()
+            .for_each(|message| eprintln!("{message}"));
+    }
+}

@@ -1,0 +1,219 @@
+//! Giving the commands that lead to a state, or to a stop, one after the other.
+
+use std::sync::atomic::Ordering;
+
+use super::conductor::{Conductor, Member, Stage};
+use super::{Command, SimulationState};
+use crate::activity::Control;
+use crate::module::{ModuleState, Transition};
+use crate::time::Tick;
+use crate::{Error, Result};
+
+// All in seconds of the node's time.
+const BEFORE_WARNING: f64 = 1.0;
+/// With no operator to wait for, a token that is not valid by now never will be.
+const PATIENCE_WITH_TOKENS: f64 = 2.0;
+/// Hardware may take minutes; but a fast run must end.
+const PATIENCE_WHEN_FAST: f64 = 600.0;
+/// After this, hardware that has not come to rest is stopped where it is.
+const PATIENCE_WHEN_STOPPING: f64 = 30.0;
+
+pub(super) enum Progress {
+    /// A command was given, or its tick has not come yet.
+    UnderWay,
+    Arrived,
+}
+
+/// Leads the node to a simulation state.
+pub(super) struct Approach {
+    target: SimulationState,
+    unattended: bool,
+    blocked_since: Option<Tick>,
+    warned: bool,
+}
+
+impl Approach {
+    pub(super) fn new(target: SimulationState, unattended: bool) -> Self {
+        Self {
+            target,
+            unattended,
+            blocked_since: None,
+            warned: false,
+        }
+    }
+
+    pub(super) fn steer(&mut self, conductor: &mut Conductor) -> Result<Progress> {
+        if let Some(member) = conductor
+            .members
+            .iter()
+            .find(|member| member.status.is_halted())
+        {
+            return Err(Error::new(format!(
+                "cannot go to {}, because `{}` has failed",
+                self.target, member.status.name
+            )));
+        }
+        let least = conductor
+            .members
+            .iter()
+            .map(|member| member.status.state())
+            .min();
+        let command = match (least, conductor.state()) {
+            _ if conductor.node.clock.now() < conductor.commanded_until => {
+                return Ok(Progress::UnderWay);
+            }
+            // Whoever is ready goes to safe mode, where it may have to help the others get ready.
+            _ if conductor
+                .members
+                .iter()
+                .any(|member| member.status.state() == ModuleState::InitialPrep) =>
+            {
+                Command::Safe
+            }
+            (Some(ModuleState::UnPrepared | ModuleState::Safe), _) => return self.wait(conductor),
+            (Some(ModuleState::Prepared), _) => Command::On,
+            (_, state) if state.is_transition() => return self.wait(conductor),
+            (_, state) if state == self.target => return Ok(Progress::Arrived),
+            (_, state) if state.way_to(self.target).is_some() => Command::State(self.target),
+            _ => Command::State(SimulationState::HoldCurrent),
+        };
+        (self.blocked_since, self.warned) = (None, false);
+        conductor.obey(&command).map(|()| Progress::UnderWay)
+    }
+
+    fn wait(&mut self, conductor: &Conductor) -> Result<Progress> {
+        let clock = &conductor.node.clock;
+        let waited =
+            (clock.now() - *self.blocked_since.get_or_insert(clock.now())) as f64 * clock.granule;
+        let reason = || {
+            conductor
+                .why_not_prepared()
+                .or_else(|| unconfirmed(conductor))
+                .unwrap_or_default()
+        };
+        let patience = match (conductor.waiting.is_empty(), clock.real_time) {
+            _ if !self.unattended => f64::INFINITY,
+            (false, _) if !conductor.state().is_transition() => PATIENCE_WITH_TOKENS,
+            (_, false) => PATIENCE_WHEN_FAST,
+            (_, true) => f64::INFINITY,
+        };
+        if waited >= patience {
+            return Err(Error::new(format!(
+                "cannot go to {}: {}",
+                self.target,
+                reason()
+            )));
+        }
+        if waited >= BEFORE_WARNING && patience > PATIENCE_WITH_TOKENS && !self.warned {
+            self.warned = true;
+            conductor.node.journal.warn(format_args!(
+                "waiting to go to {}: {}",
+                self.target,
+                reason()
+            ));
+        }
+        Ok(Progress::UnderWay)
+    }
+}
+
+fn unconfirmed(conductor: &Conductor) -> Option<String> {
+    let module = conductor.unconfirmed().next()?;
+    Some(format!(
+        "`{}` has not called `transition_complete` in {}",
+        module.name, conductor.change.state
+    ))
+}
+
+/// Leads the node through `Inactive` and safe mode to where nothing runs.
+pub(super) struct Descent {
+    /// When to leave `Advance`, if that is fixed.
+    leave_at: Option<Tick>,
+    give_up_at: Tick,
+    /// When the last activity stops, once that is commanded.
+    pub(super) end: Option<Tick>,
+}
+
+impl Descent {
+    pub(super) fn new(conductor: &Conductor, leave_at: Option<Tick>) -> Self {
+        let clock = &conductor.node.clock;
+        Self {
+            leave_at,
+            give_up_at: clock
+                .now()
+                .saturating_add(clock.ticks(PATIENCE_WHEN_STOPPING)),
+            end: None,
+        }
+    }
+
+    /// Waits neither for hardware to come to rest nor for queued runs.
+    pub(super) fn hurry(&mut self, conductor: &mut Conductor) {
+        (self.give_up_at, self.leave_at) = (0, None);
+        self.steer(conductor);
+        conductor.broadcast(|worker| {
+            worker
+                .slots()
+                .filter(|slot| !slot.critical)
+                .for_each(|slot| slot.control(Control::Off(0)))
+        });
+    }
+
+    pub(super) fn steer(&mut self, conductor: &mut Conductor) {
+        if self.end.is_some() {
+            return;
+        }
+        if !conductor.has_moving_hardware() {
+            return self.stop(conductor);
+        }
+        if conductor.node.clock.now() >= self.give_up_at {
+            let reason =
+                unconfirmed(conductor).unwrap_or_else(|| "the hardware is not at rest".into());
+            conductor
+                .node
+                .failure(format_args!("stopping though {reason}"));
+            return self.stop(conductor);
+        }
+        let next = match conductor.change.state.end() {
+            SimulationState::Advance | SimulationState::Replay => SimulationState::HoldCurrent,
+            _ => SimulationState::Inactive,
+        };
+        if conductor.is_settled() || self.leave_at.is_some() {
+            let tick = self
+                .leave_at
+                .take()
+                .unwrap_or_else(|| conductor.state_tick());
+            if conductor.request_state(next, tick).is_err() {
+                return self.stop(conductor);
+            }
+        }
+        set_horizon(conductor, Tick::MAX);
+    }
+
+    fn stop(&mut self, conductor: &mut Conductor) {
+        let tick = self.leave_at.unwrap_or_else(|| conductor.command_tick());
+        conductor.transition(Transition::Stop, tick, |stage, _| stage == Stage::On);
+        let critical = |member: &Member| member.status.has_critical.load(Ordering::Relaxed);
+        let needs_safe_cycles =
+            conductor.node.clock.is_started() && conductor.members.iter().any(critical);
+        let end = if needs_safe_cycles {
+            conductor.command_tick().max(tick + conductor.lead)
+        } else {
+            tick
+        };
+        conductor.transition(Transition::FinalStop, end, |stage, _| stage == Stage::Safe);
+        // Those that the modules switch themselves must end too.
+        conductor.broadcast(move |worker| worker.slots().for_each(|slot| slot.switch_off_by(end)));
+        set_horizon(conductor, end);
+        self.end = Some(end);
+    }
+}
+
+pub(super) fn set_horizon(conductor: &Conductor, tick: Tick) {
+    if conductor.node.clock.horizon() != tick {
+        conductor.node.clock.set_horizon(tick);
+        conductor
+            .node
+            .mailboxes
+            .iter()
+            .for_each(|mailbox| mailbox.wake());
+    }
+}

@@ -1,0 +1,121 @@
+//! What all threads of a node share.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use log::Level;
+
+use super::{Config, RunMode, SimulationState};
+use crate::activity::{Activity, ActivityStatus};
+use crate::channel::Directory;
+use crate::executor::Mailbox;
+use crate::journal::Journal;
+use crate::module::ModuleStatus;
+use crate::sys::Mutex;
+use crate::time::Clock;
+
+/// Modules that fail, or ask for a state, at every cycle must not fill the memory.
+const MOST_KEPT: usize = 16;
+
+pub(crate) struct Shared {
+    pub(crate) clock: Clock,
+    pub(crate) journal: Journal,
+    pub(crate) channels: Directory,
+    /// One per worker.
+    pub(crate) mailboxes: Vec<Arc<Mailbox>>,
+    pub(crate) highest_level: usize,
+    /// By their ids.
+    pub(crate) activities: Mutex<Vec<Arc<ActivityStatus>>>,
+    /// Counts the errors that send all critical activities to their safe bodies.
+    pub(crate) critical_errors: AtomicU32,
+    pub(crate) failure_count: AtomicU32,
+    /// The messages of the failures that the node's owner has not been told of.
+    pub(super) failures: Mutex<Vec<String>>,
+    pub(super) requests: Mutex<Vec<(SimulationState, Arc<ModuleStatus>)>>,
+}
+
+impl Shared {
+    pub(super) fn new(config: &Config) -> Self {
+        let workers = if config.mode == RunMode::Multi {
+            config.levels.len() + 1
+        } else {
+            1
+        };
+        Self {
+            clock: Clock::new(
+                config.increment,
+                config.time_step,
+                config.mode != RunMode::Fast,
+            ),
+            journal: Journal::new(),
+            channels: Directory::default(),
+            mailboxes: (0..workers).map(|_| Arc::new(Mailbox::new())).collect(),
+            highest_level: config.levels.len(),
+            activities: Mutex::default(),
+            critical_errors: 0.into(),
+            failure_count: 0.into(),
+            failures: Mutex::default(),
+            requests: Mutex::new(Vec::with_capacity(MOST_KEPT)),
+        }
+    }
+
+    pub(crate) fn mailbox(&self, level: usize) -> &Arc<Mailbox> {
+        &self.mailboxes[level.min(self.mailboxes.len() - 1)]
+    }
+
+    pub(crate) fn new_activity(
+        &self,
+        name: &str,
+        module: &Arc<ModuleStatus>,
+        wanted: usize,
+    ) -> Activity {
+        let level = wanted.min(self.highest_level);
+        let mut activities = self.activities.lock();
+        let status = Arc::new(ActivityStatus {
+            id: activities.len() as u32,
+            name: name.into(),
+            module: module.clone(),
+            level,
+            state: 0.into(),
+            report: Mutex::new(None),
+        });
+        activities.push(status.clone());
+        if level != wanted {
+            self.journal.warn(format_args!(
+                "{status} runs at priority level {level}, since there is no level {wanted}"
+            ));
+        }
+        let mailbox = self.mailbox(level).clone();
+        Activity {
+            status,
+            slot: mailbox.new_slot(),
+            mailbox,
+        }
+    }
+
+    /// Reports a failure, which makes the run end with an error.
+    #[cold]
+    pub(crate) fn failure(&self, message: fmt::Arguments<'_>) {
+        self.failure_count.fetch_add(1, Ordering::Relaxed);
+        self.journal.add(Level::Error, message);
+        let message = message.to_string();
+        let mut failures = self.failures.lock();
+        if failures.len() < MOST_KEPT {
+            failures.push(message);
+        }
+    }
+
+    /// A failure that also gives the module a safety stop.
+    pub(crate) fn fault(&self, module: &ModuleStatus, message: fmt::Arguments<'_>) {
+        module.halt();
+        self.failure(message);
+    }
+
+    pub(crate) fn request_state(&self, state: SimulationState, module: &Arc<ModuleStatus>) {
+        let mut requests = self.requests.lock();
+        if requests.len() < MOST_KEPT && requests.last().is_none_or(|(last, _)| *last != state) {
+            requests.push((state, module.clone()));
+        }
+    }
+}

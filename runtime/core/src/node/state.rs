@@ -1,0 +1,110 @@
+//! The DUSIME states.
+
+use std::fmt;
+
+use crate::time::Tick;
+
+/// What the simulation is doing. A transition `XY` leads from `X` to `Y`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SimulationState {
+    /// Hardware is at rest.
+    Inactive,
+    /// The model is frozen, and ready to run.
+    HoldCurrent,
+    /// The model runs.
+    Advance,
+    /// The model runs on recorded input.
+    Replay,
+    /// Hardware moves to the model's state.
+    InactiveHoldCurrent,
+    /// Hardware calibrates itself.
+    CalibrateHoldCurrent,
+    /// Hardware comes to a halt after a run.
+    AdvanceHoldCurrent,
+    /// Hardware comes to a halt after a replay.
+    ReplayHoldCurrent,
+    /// Hardware moves to its rest.
+    HoldCurrentInactive,
+    /// The modules disagree, because one has failed. No module ever sees this state.
+    Undefined,
+}
+
+impl SimulationState {
+    /// Whether the model integrates: in `Advance` and in `Replay`.
+    pub fn is_moving(self) -> bool {
+        matches!(self, Self::Advance | Self::Replay)
+    }
+
+    /// Whether the state lasts only until the hardware has reached [`Self::end`].
+    pub fn is_transition(self) -> bool {
+        self.end() != self
+    }
+
+    /// The steady state that a transition leads to. A steady state gives itself.
+    #[must_use]
+    pub fn end(self) -> Self {
+        match self {
+            Self::HoldCurrentInactive => Self::Inactive,
+            Self::InactiveHoldCurrent
+            | Self::CalibrateHoldCurrent
+            | Self::AdvanceHoldCurrent
+            | Self::ReplayHoldCurrent => Self::HoldCurrent,
+            steady => steady,
+        }
+    }
+
+    /// How a simulation module sees it.
+    pub(crate) fn of_model(self) -> Self {
+        if self.is_moving() {
+            self
+        } else {
+            Self::HoldCurrent
+        }
+    }
+
+    /// The state to command in order to get from this one to `request`, if that is allowed.
+    pub(super) fn way_to(self, request: Self) -> Option<Self> {
+        Some(match (self, request) {
+            (Self::Inactive, Self::HoldCurrent) => Self::InactiveHoldCurrent,
+            (Self::Advance, Self::HoldCurrent) => Self::AdvanceHoldCurrent,
+            (Self::Replay, Self::HoldCurrent) => Self::ReplayHoldCurrent,
+            (Self::HoldCurrent, Self::Inactive) => Self::HoldCurrentInactive,
+            (Self::HoldCurrent, Self::Advance | Self::Replay | Self::CalibrateHoldCurrent)
+            | (Self::Replay, Self::Advance) => request,
+            _ => return None,
+        })
+    }
+}
+
+/// With DUECA's names, such as `Inactive_HoldCurrent`.
+impl fmt::Display for SimulationState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let from = match self {
+            Self::InactiveHoldCurrent => "Inactive_",
+            Self::CalibrateHoldCurrent => "Calibrate_",
+            Self::AdvanceHoldCurrent => "Advance_",
+            Self::ReplayHoldCurrent => "Replay_",
+            Self::HoldCurrentInactive => "HoldCurrent_",
+            _ => "",
+        };
+        write!(f, "{from}{:?}", self.end())
+    }
+}
+
+/// A commanded state, and when it takes effect.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StateChange {
+    pub(crate) state: SimulationState,
+    pub(crate) tick: Tick,
+    /// Counts the changes.
+    pub(crate) number: u64,
+}
+
+impl StateChange {
+    pub(crate) const INITIAL: Self = Self {
+        state: SimulationState::Inactive,
+        tick: 0,
+        number: 0,
+    };
+}

@@ -1,0 +1,47 @@
+//! A node's state as JSON, for the clients of its control socket.
+
+use dueca_dco::json::Json;
+
+use super::Node;
+
+impl Node {
+    pub(crate) fn status(&self) -> Json {
+        let text = |text: &dyn ToString| Json::Text(text.to_string());
+        let modules = self
+            .conductor
+            .members
+            .iter()
+            .enumerate()
+            .map(|(index, member)| {
+                Json::object([
+                    ("name", text(&member.status.name)),
+                    ("state", Json::Text(format!("{:?}", member.status.state()))),
+                    (
+                        "hindrance",
+                        self.conductor
+                            .hindrance(index)
+                            .map_or(Json::Null, Json::Text),
+                    ),
+                ])
+            });
+        Json::object([
+            ("tick", self.shared.clock.now().into()),
+            (
+                "granule",
+                Json::Number(format!("{:?}", self.shared.clock.granule)),
+            ),
+            ("commanded", text(&self.conductor.change.state)),
+            ("confirmed", text(&self.state())),
+            ("settled", Json::Bool(self.is_settled())),
+            ("modules", Json::List(modules.collect())),
+        ])
+    }
+
+    /// Whether every command so far has taken effect.
+    pub(crate) fn is_settled(&self) -> bool {
+        self.approach.is_none()
+            && self.descent.is_none()
+            && self.conductor.is_settled()
+            && !self.conductor.is_busy()
+    }
+}

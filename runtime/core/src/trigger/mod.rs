@@ -1,0 +1,199 @@
+//! What makes an activity run.
+//!
+//! A trigger is a source of spans: the clock, a read token or an alarm. `&` waits for the time
+//! that all of its terms cover, and `|` passes on whatever time is new.
+//!
+//! ```
+//! use dueca::trigger::{ManualTrigger, TimeWarp, Trigger};
+//!
+//! let (output, kick) = (ManualTrigger::new("output"), ManualTrigger::new("kick"));
+//! let trigger = (TimeWarp::new(&output, 10) | &kick) & Trigger::ticker();
+//! assert_eq!(trigger.to_string(), "((warp(output, 10) | kick) & ticker)");
+//! ```
+
+mod and;
+mod filter;
+mod grid;
+mod handles;
+mod source;
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering};
+
+pub(crate) use self::filter::{Filter, MOST_WAITING, Subscriber};
+use self::grid::{Cut, GridControl};
+pub use self::handles::{AperiodicAlarm, ManualTrigger, PeriodicAlarm, TimeWarp, TriggerRegulator};
+pub(crate) use self::source::{Source, Target};
+use crate::sys::Mutex;
+use crate::time::TimeSpec;
+
+/// A source of spans, or a combination of them. Any number of activities can share one.
+#[derive(Clone)]
+pub struct Trigger(Arc<Kind>);
+
+enum Kind {
+    Ticker,
+    Source(Arc<Source>),
+    And(Terms),
+    Or(Terms),
+    Warp(Trigger, AtomicI64),
+    Grid(Trigger, Cut, GridControl),
+    /// Its source carries the requests.
+    Aperiodic(Arc<Source>),
+}
+
+struct Terms {
+    list: Mutex<Vec<Trigger>>,
+    /// Pulled when the list changes.
+    changed: Arc<Source>,
+}
+
+impl Terms {
+    fn new(terms: impl IntoIterator<Item = impl Into<Trigger>>) -> Self {
+        Self {
+            list: Mutex::new(terms.into_iter().map(Into::into).collect()),
+            changed: Source::new("terms"),
+        }
+    }
+
+    fn get(&self) -> Vec<Trigger> {
+        self.list.lock().clone()
+    }
+}
+
+impl Trigger {
+    /// Every step of the node's clock, when real time reaches the step's start.
+    pub fn ticker() -> Self {
+        Self(Arc::new(Kind::Ticker))
+    }
+
+    /// `&` over any number of terms.
+    pub fn all(terms: impl IntoIterator<Item = impl Into<Self>>) -> Self {
+        Self(Arc::new(Kind::And(Terms::new(terms))))
+    }
+
+    /// `|` over any number of terms.
+    pub fn any(terms: impl IntoIterator<Item = impl Into<Self>>) -> Self {
+        Self(Arc::new(Kind::Or(Terms::new(terms))))
+    }
+
+    pub(crate) fn from_source(source: &Arc<Source>) -> Self {
+        Self(Arc::new(Kind::Source(source.clone())))
+    }
+
+    /// Adds a term to an `&` or an `|`, also while running. It counts once the present run of the
+    /// activity's level has ended. False if this is no such trigger, or is a part of `term`.
+    pub fn add_term(&self, term: impl Into<Self>) -> bool {
+        let term = term.into();
+        !term.holds(self)
+            && self.change_terms(|list| {
+                list.push(term);
+                true
+            })
+    }
+
+    /// Removes a term from an `&` or an `|`. False if it is not there.
+    pub fn remove_term(&self, term: impl Into<Self>) -> bool {
+        let term = term.into();
+        self.change_terms(|list| {
+            list.iter()
+                .position(|t| t.is(&term))
+                .map(|at| list.remove(at))
+                .is_some()
+        })
+    }
+
+    fn change_terms(&self, change: impl FnOnce(&mut Vec<Self>) -> bool) -> bool {
+        let Some(terms) = self.terms() else {
+            return false;
+        };
+        let changed = change(&mut terms.list.lock());
+        if changed {
+            terms.changed.pull(TimeSpec::START_OF_TIME);
+        }
+        changed
+    }
+
+    fn terms(&self) -> Option<&Terms> {
+        match &*self.0 {
+            Kind::And(terms) | Kind::Or(terms) => Some(terms),
+            _ => None,
+        }
+    }
+
+    fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+            || matches!((&*self.0, &*other.0), (Kind::Ticker, Kind::Ticker))
+    }
+
+    fn holds(&self, other: &Self) -> bool {
+        self.is(other)
+            || match &*self.0 {
+                Kind::And(terms) | Kind::Or(terms) => {
+                    terms.get().iter().any(|term| term.holds(other))
+                }
+                Kind::Warp(base, _) | Kind::Grid(base, ..) => base.holds(other),
+                Kind::Ticker | Kind::Source(_) | Kind::Aperiodic(_) => false,
+            }
+    }
+}
+
+impl From<&Trigger> for Trigger {
+    fn from(trigger: &Trigger) -> Self {
+        trigger.clone()
+    }
+}
+
+/// The readable name.
+impl fmt::Display for Trigger {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let joined = |terms: &Terms, operator| {
+            terms
+                .get()
+                .iter()
+                .map(Self::to_string)
+                .collect::<Vec<_>>()
+                .join(operator)
+        };
+        match &*self.0 {
+            Kind::Ticker => f.write_str("ticker"),
+            Kind::Source(source) | Kind::Aperiodic(source) => f.write_str(source.name()),
+            Kind::And(terms) => write!(f, "({})", joined(terms, " & ")),
+            Kind::Or(terms) => write!(f, "({})", joined(terms, " | ")),
+            Kind::Warp(base, ticks) => write!(f, "warp({base}, {})", ticks.load(Ordering::Relaxed)),
+            Kind::Grid(_, Cut::Alarm, control) => write!(f, "alarm({})", control.grid()),
+            Kind::Grid(base, _, control) => write!(f, "regulate({base}, {})", control.grid()),
+        }
+    }
+}
+
+impl fmt::Debug for Trigger {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Gives `&` and `|` to types that convert into a [`Trigger`].
+macro_rules! operators {
+    ($([$($generics:tt)*] $type:ty),* $(,)?) => {$(
+        impl<R: Into<$crate::trigger::Trigger>, $($generics)*> std::ops::BitAnd<R> for $type {
+            type Output = $crate::trigger::Trigger;
+
+            fn bitand(self, other: R) -> Self::Output {
+                $crate::trigger::Trigger::all([self.into(), other.into()])
+            }
+        }
+
+        impl<R: Into<$crate::trigger::Trigger>, $($generics)*> std::ops::BitOr<R> for $type {
+            type Output = $crate::trigger::Trigger;
+
+            fn bitor(self, other: R) -> Self::Output {
+                $crate::trigger::Trigger::any([self.into(), other.into()])
+            }
+        }
+    )*};
+}
+pub(crate) use operators;
+
+operators!([] Trigger, [] &Trigger);

@@ -1,0 +1,119 @@
+//! The origin of spans, and the activities that listen to it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::executor::Mailbox;
+use crate::sys::Mutex;
+use crate::time::TimeSpec;
+
+/// One input of one activity's filter.
+#[derive(Clone)]
+pub(crate) struct Target {
+    pub(crate) mailbox: Arc<Mailbox>,
+    pub(crate) activity: u32,
+    pub(crate) input: u32,
+}
+
+impl Target {
+    #[inline]
+    pub(crate) fn send(&self, span: TimeSpec) {
+        self.mailbox.send_span(self.activity, self.input, span);
+    }
+
+    fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.mailbox, &other.mailbox)
+            && (self.activity, self.input) == (other.activity, other.input)
+    }
+}
+
+pub(crate) struct Source {
+    name: Arc<str>,
+    listeners: Mutex<Listeners>,
+    /// Counts changes of the targets, for the writers that keep a copy of them.
+    version: Option<Arc<AtomicU64>>,
+}
+
+#[derive(Default)]
+struct Listeners {
+    targets: Vec<Target>,
+    /// What was pulled before the first target came, if this source keeps that.
+    early: Option<Vec<TimeSpec>>,
+}
+
+/// Enough for the requests of a module's set-up; a source that nobody ever listens to must not grow.
+const MOST_EARLY: usize = 1024;
+
+impl Source {
+    pub(crate) fn new(name: &str) -> Arc<Self> {
+        Arc::new(Self {
+            name: name.into(),
+            listeners: Mutex::default(),
+            version: None,
+        })
+    }
+
+    /// A source whose first target also gets what was pulled before.
+    pub(crate) fn patient(name: &str) -> Arc<Self> {
+        let source = Self::new(name);
+        source.listeners.lock().early = Some(Vec::new());
+        source
+    }
+
+    pub(crate) fn of_channel(name: &Arc<str>, version: &Arc<AtomicU64>) -> Arc<Self> {
+        Arc::new(Self {
+            name: name.clone(),
+            listeners: Mutex::default(),
+            version: Some(version.clone()),
+        })
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn pull(&self, span: TimeSpec) {
+        let mut listeners = self.listeners.lock();
+        listeners
+            .targets
+            .iter()
+            .for_each(|target| target.send(span));
+        if let Some(early) = listeners
+            .early
+            .as_mut()
+            .filter(|early| early.len() < MOST_EARLY)
+        {
+            early.push(span);
+        }
+    }
+
+    pub(crate) fn copy_targets(&self, into: &mut Vec<Target>) {
+        into.extend_from_slice(&self.listeners.lock().targets);
+    }
+
+    pub(super) fn subscribe(&self, target: &Target) {
+        let mut listeners = self.listeners.lock();
+        listeners
+            .early
+            .take()
+            .into_iter()
+            .flatten()
+            .for_each(|span| target.send(span));
+        listeners.targets.push(target.clone());
+        self.changed();
+    }
+
+    pub(super) fn unsubscribe(&self, target: &Target) {
+        self.listeners
+            .lock()
+            .targets
+            .retain(|other| !other.is(target));
+        self.changed();
+    }
+
+    fn changed(&self) {
+        if let Some(version) = &self.version {
+            version.fetch_add(1, Ordering::Release);
+        }
+    }
+}
