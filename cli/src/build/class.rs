@@ -1,0 +1,215 @@
+//! The generated crate of one machine class, and what goes into and out of its build.
+
+use std::collections::{HashMap, HashSet};
+use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use dueca_codegen::internal::{Diagnostic, is_keyword};
+use minijinja::{Value, context};
+
+use super::workspace::quoted;
+use super::{Options, cargo};
+use crate::embedded::{self, render};
+use crate::error::{Context, Result, bail, error};
+use crate::project::{Module, ModuleKind, Needs, Project};
+use crate::{files, git, ui};
+
+pub(crate) const BINARY: &str = "dueca_run.x";
+
+pub(super) struct ClassCrate<'a> {
+    project: &'a Project,
+    class: &'a str,
+    folder: PathBuf,
+}
+
+/// The modules whose `register` the binary calls, each with its crate's name.
+fn linked(needs: &Needs) -> impl Iterator<Item = (&Module, &str)> {
+    needs
+        .modules
+        .iter()
+        .filter_map(|module| match &module.kind {
+            ModuleKind::Rust { package } if module.listed => Some((module, package.as_str())),
+            _ => None,
+        })
+}
+
+impl<'a> ClassCrate<'a> {
+    pub(super) fn write(
+        project: &'a Project,
+        class: &'a str,
+        needs: &Needs,
+        locked: bool,
+    ) -> Result<Self> {
+        let this = Self {
+            project,
+            class,
+            folder: project.generated().join("class").join(class),
+        };
+        let modules = this.dependencies(needs)?;
+        // Projects may share a target folder, where binaries of one name would replace each other.
+        let mut place = DefaultHasher::new();
+        this.folder.hash(&mut place);
+        let binary = format!("dueca_run_{:08x}", place.finish() as u32);
+        let manifest = render(
+            "generated/class.toml",
+            context!(binary => binary, modules => modules.clone()),
+        );
+        files::write(&this.folder.join("Cargo.toml"), manifest)?;
+        files::write(
+            &this.folder.join("main.rs"),
+            render("generated/main.rs", context!(modules => modules)),
+        )?;
+
+        let pinned = match fs::read(this.tracked_lock()) {
+            Ok(pinned) => pinned,
+            Err(_) if locked => bail!(
+                "there is no `{}` to keep to", ui::shown(&this.tracked_lock());
+                "build once without `--locked`, and commit that file"
+            ),
+            // The runtime's dependencies start at the versions that it was tested with.
+            Err(_) => embedded::file("seed.lock").into(),
+        };
+        files::write(&this.folder.join("Cargo.lock"), pinned)?;
+        Ok(this)
+    }
+
+    fn tracked_lock(&self) -> PathBuf {
+        self.project.class_folder(self.class).join("Cargo.lock")
+    }
+
+    fn dependencies(&self, needs: &Needs) -> Result<Vec<Value>> {
+        let (mut packages, mut keys) = (
+            HashMap::new(),
+            HashSet::from(["dueca", "std", "core"].map(String::from)),
+        );
+        let dependency = |(module, package): (&Module, &str)| {
+            if let Some(other) = packages.insert(package.to_owned(), module.folder.clone()) {
+                bail!(
+                    "`{}` and `{}` are both a crate `{package}`", ui::shown(&other), ui::shown(&module.folder);
+                    "class `{}` can hold only one; change the `name` in the other's `Cargo.toml`", self.class
+                );
+            }
+            let mut key = package.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+            while is_keyword(&key) || !keys.insert(key.clone()) {
+                key += "_module";
+            }
+            let path = pathdiff::diff_paths(&module.folder, &self.folder)
+                .unwrap_or_else(|| module.folder.clone());
+            Ok(context!(key => key, package => quoted(Path::new(package)), path => quoted(&path)))
+        };
+        linked(needs).map(dependency).collect()
+    }
+
+    pub(super) fn build(&self, needs: &Needs, options: Options) -> Result {
+        let Self { project, class, .. } = *self;
+        let names = linked(needs)
+            .map(|(module, _)| module.name.as_str())
+            .collect::<Vec<_>>()
+            .join(", ");
+        ui::status(
+            "Building",
+            format!(
+                "class {class}: {}",
+                if names.is_empty() {
+                    "no modules"
+                } else {
+                    &names
+                }
+            ),
+        );
+        let Some(built) = cargo::build(&self.folder, &project.generated().join("target"), options)?
+        else {
+            return Err(self.failure(needs).into());
+        };
+        self.keep_lock()?;
+
+        let binary = project.root.join("build").join(class).join(BINARY);
+        install(&built, &binary).on("write", &binary)?;
+        files::write(&project.root.join("build/.gitignore"), "*\n")?;
+        if project.class(None).is_ok_and(|current| current == class) {
+            files::link(
+                &project.root.join("build").join(BINARY),
+                &Path::new(class).join(BINARY),
+            )?;
+        }
+        ui::status("Built", ui::shown(&binary));
+        Ok(())
+    }
+
+    fn keep_lock(&self) -> Result {
+        let used = self.folder.join("Cargo.lock");
+        let pinned = fs::read(&used).on("read", &used)?;
+        if files::write(&self.tracked_lock(), &pinned)? {
+            git::stage(&self.project.root, &self.tracked_lock());
+            // So that a module's tests use the crates that its binary does.
+            files::write(&self.project.home.join("Cargo.lock"), &pinned)?;
+        }
+        Ok(())
+    }
+
+    /// Names the two mistakes whose cause rustc's message cannot show.
+    fn failure(&self, needs: &Needs) -> Diagnostic {
+        let mut failure = error(format!("class `{}` did not build", self.class));
+        let types = self
+            .project
+            .root
+            .join("comm-objects")
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path());
+        let unlisted: Vec<_> = types
+            .filter(|path| {
+                path.extension().is_some_and(|end| end == "dco") && !needs.types.contains(path)
+            })
+            .collect();
+        for (module, _) in linked(needs) {
+            let Ok(source) = fs::read_to_string(module.folder.join("src/lib.rs")) else {
+                continue;
+            };
+            if !source.contains("register") {
+                failure = failure.help(format!(
+                    "module `{}` needs `pub fn register(registry: &mut Registry)`",
+                    module.name
+                ));
+            }
+            let code = source
+                .lines()
+                .filter(|line| !line.trim_start().starts_with("//"))
+                .collect::<Vec<_>>()
+                .join("\n");
+            for class in unlisted
+                .iter()
+                .filter_map(|path| path.file_stem()?.to_str())
+                .filter(|class| code.contains(class))
+            {
+                let list = ui::shown(&module.folder.join("comm-objects.lst"));
+                failure = failure.help(format!(
+                    "to use `{class}`, add the line `comm-objects/{class}.dco` to `{list}`"
+                ));
+            }
+        }
+        failure
+    }
+}
+
+/// By rename, so that a node that runs the old binary is not disturbed.
+fn install(built: &Path, binary: &Path) -> std::io::Result<()> {
+    let new = built.metadata()?;
+    if binary.metadata().is_ok_and(|old| {
+        (old.len(), old.mtime(), old.mtime_nsec()) == (new.len(), new.mtime(), new.mtime_nsec())
+    }) {
+        return Ok(());
+    }
+    let folder = binary.parent().unwrap_or(binary);
+    fs::create_dir_all(folder)?;
+    let copy = tempfile::Builder::new()
+        .prefix(".dueca-")
+        .tempfile_in(folder)?;
+    fs::copy(built, copy.path())?;
+    copy.as_file().set_modified(new.modified()?)?;
+    Ok(copy.into_temp_path().persist(binary)?)
+}

@@ -1,0 +1,113 @@
+//! From a project to a binary per machine class.
+
+mod cargo;
+mod class;
+mod comm_objects;
+mod workspace;
+
+pub(crate) use self::class::BINARY;
+pub(crate) use self::comm_objects::standalone as write_standalone_crate;
+use crate::error::{Result, error};
+use crate::project::{Access, ClassConfig, Lock, ModuleKind, ModuleList, Needs, Project, Resolver};
+use crate::{git, ui};
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Options {
+    pub(crate) debug: bool,
+    pub(crate) locked: bool,
+    pub(crate) skip_cpp: bool,
+}
+
+/// Fetches what the lists need, and brings the generated files up to date. The lists are written
+/// too, after the lock: a kill between the two leaves a spare pin, and never an unpinned donor.
+pub(crate) fn prepare(
+    project: &Project,
+    lists: &[ModuleList],
+    access: Access,
+) -> Result<Vec<Needs>> {
+    let mut resolver = Resolver::new(project, access)?;
+    let needs = lists
+        .iter()
+        .map(|list| resolver.resolve(list))
+        .collect::<Result<Vec<_>>>()?;
+    let types = comm_objects::check(&needs)?;
+    let mut changes = resolver.finish()?;
+    for list in lists.iter().filter(|list| list.is_edited()) {
+        changes.write(list.path(), list.bytes())?;
+    }
+    workspace::write(project, &needs, Some(types))?;
+    changes.commit();
+    if Lock::path(&project.root).exists() && access == Access::Fetch {
+        git::stage(&project.root, &Lock::path(&project.root));
+    }
+    Ok(needs)
+}
+
+/// Brings the generated files up to date as far as the project allows, whatever its faults.
+pub(crate) fn generate(project: &Project) -> Result {
+    workspace::write(project, &[], None)
+}
+
+pub(crate) fn build(project: &Project, classes: &[String], options: Options) -> Result {
+    let turn = project.take_turn()?;
+    let lists = classes
+        .iter()
+        .map(|class| project.module_list(class))
+        .collect::<Result<Vec<_>>>()?;
+    let needs = prepare(
+        project,
+        &lists,
+        if options.locked {
+            Access::Locked
+        } else {
+            Access::Fetch
+        },
+    )?;
+    let mut crates = Vec::new();
+    for ((class, list), needs) in classes.iter().zip(&lists).zip(&needs) {
+        ClassConfig::read(project, class)?;
+        refuse_cpp(class, list, needs, options.skip_cpp)?;
+        crates.push(class::ClassCrate::write(
+            project,
+            class,
+            needs,
+            options.locked,
+        )?);
+    }
+    // Cargo has locks of its own, and a plain cargo may be waiting for this one.
+    drop(turn);
+    crates
+        .iter()
+        .zip(&needs)
+        .try_for_each(|(class, needs)| class.build(needs, options))
+}
+
+fn refuse_cpp(class: &str, list: &ModuleList, needs: &Needs, skip: bool) -> Result {
+    let cpp: Vec<_> = needs
+        .modules
+        .iter()
+        .filter(|module| module.kind == ModuleKind::Cpp)
+        .collect();
+    if cpp.is_empty() {
+        return Ok(());
+    }
+    let names = cpp
+        .iter()
+        .map(|module| module.name.as_str())
+        .collect::<Vec<_>>()
+        .join("`, `");
+    if skip {
+        ui::status("Skipping", format!("the C++ modules `{names}`"));
+        return Ok(());
+    }
+    let entries = cpp
+        .iter()
+        .filter_map(|module| list.module(&module.project, &module.name));
+    let error = error(format!(
+        "class `{class}` lists C++ modules, which cannot be built: `{names}`"
+    ));
+    let error = entries.fold(error, |error, entry| error.at(list.source(), &entry.span));
+    Err(error
+        .help("`--skip-cpp` builds the rest, with these modules' `.dco` files")
+        .into())
+}

@@ -1,0 +1,34 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use dueca_codegen::Diagnostics;
+use dueca_codegen::internal::{Source, dco_files, magic_numbers};
+
+use crate::error::Result;
+use crate::ui;
+
+#[derive(Args)]
+pub(crate) struct Arguments {
+    /// `.dco` files, or folders of them
+    #[arg(required = true, value_name = "FILE")]
+    paths: Vec<PathBuf>,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result {
+    let (mut lines, mut faults) = (String::new(), Diagnostics::default());
+    for path in dco_files(&arguments.paths)? {
+        match Source::read(&path)
+            .map_err(Diagnostics::from)
+            .and_then(|source| magic_numbers(&source))
+        {
+            Ok(classes) => lines.extend(
+                classes
+                    .iter()
+                    .map(|(name, magic)| format!("{name} {magic:#010x}\n")),
+            ),
+            Err(errors) => faults.append(errors),
+        }
+    }
+    ui::print(lines)?;
+    Ok(faults.or(()).map(drop)?)
+}

@@ -1,0 +1,42 @@
+use clap::Args;
+
+use super::Name;
+use crate::error::{Result, bail};
+use crate::files::{self, Changes};
+use crate::project::Project;
+use crate::{build, git, scaffold, ui};
+
+#[derive(Args)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    name: Name,
+    /// Make it the class that this working copy builds
+    #[arg(long)]
+    switch: bool,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result {
+    let name = arguments.name.checked("machine class")?;
+    let project = Project::find()?;
+    let _turn = project.take_turn()?;
+    let folder = project.class_folder(&name);
+    if files::exists(&folder) || name == build::BINARY {
+        bail!("`{name}` exists already in `{}`", ui::shown(&project.class_folder("")); "choose another name");
+    }
+    let mut changes = Changes::default();
+    changes.folder(&folder, |draft| {
+        scaffold::write(draft, scaffold::class(&name))
+    })?;
+    if arguments.switch {
+        changes.write(&project.machine_file(), format!("{name}\n"))?;
+    }
+    changes.commit();
+    git::stage(&project.root, &folder);
+
+    ui::status("Created", format!("machine class {name}, with no modules"));
+    ui::note(format!(
+        "Add one with `dueca new-module NAME --machine {name}`, or list one in `{}`",
+        ui::shown(&folder.join("modules.xml"))
+    ));
+    Ok(())
+}

@@ -1,0 +1,94 @@
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
+use clap::Args;
+
+use crate::build::{self, BINARY};
+use crate::error::{Context, Result};
+use crate::project::{Mapping, Project};
+use crate::{files, ui};
+
+#[derive(Args)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    place: Place,
+    /// Go to Advance without waiting for the operator
+    #[arg(long)]
+    advance: bool,
+    /// Do not wait for real time
+    #[arg(long)]
+    fast: bool,
+    /// Go to Advance, and stop after this much simulated time there
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    duration: Option<f64>,
+    /// Print each write to this channel as a line of JSON; it can be given more than once
+    #[arg(long, value_name = "CHANNEL")]
+    echo: Vec<String>,
+    #[command(flatten)]
+    build: super::build::Flags,
+}
+
+#[derive(Args)]
+pub(super) struct Place {
+    /// The folder in run/ [default: the current one, or solo]
+    #[arg(long)]
+    pub(super) platform: Option<String>,
+    /// The folder in the platform's [default: the current one, or solo]
+    #[arg(long)]
+    pub(super) node: Option<String>,
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0)
+        .ok_or("expected a number of seconds")
+}
+
+pub(super) fn run(arguments: Arguments) -> Result {
+    let project = Project::find()?;
+    let node = project.node(
+        arguments.place.platform.as_deref(),
+        arguments.place.node.as_deref(),
+    )?;
+    let class = project.class(Mapping::read(&project)?.class_of(&node.name))?;
+    build::build(
+        &project,
+        std::slice::from_ref(&class),
+        arguments.build.options(),
+    )?;
+
+    // Scripts run `./dueca_run.x --version` to see what is linked in.
+    let link = node.path.join(BINARY);
+    if link.is_symlink() || !link.exists() {
+        files::link(
+            &link,
+            &["../../../build", &class, BINARY]
+                .iter()
+                .collect::<std::path::PathBuf>(),
+        )?;
+    }
+    let binary = project.root.join("build").join(&class).join(BINARY);
+    let mut command = Command::new(&binary);
+    command
+        .current_dir(&node.path)
+        .args(arguments.advance.then_some("--advance"))
+        .args(arguments.fast.then_some("--fast"));
+    command.args(
+        arguments
+            .duration
+            .map(|seconds| format!("--duration={seconds}")),
+    );
+    command.args(
+        arguments
+            .echo
+            .iter()
+            .map(|channel| format!("--echo={channel}")),
+    );
+    ui::status(
+        "Running",
+        format!("node {} in {}", node.name, ui::shown(&node.path)),
+    );
+    // The node takes this process's place, so that signals and the exit status are its own.
+    Err(command.exec()).on("start", &binary)
+}

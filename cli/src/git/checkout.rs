@@ -1,0 +1,276 @@
+//! A donor's sparse checkout. Its `HEAD` is detached at the pin until the user makes a branch.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use git2::{FileMode, Oid, Repository};
+
+use super::{program, short};
+use crate::error::{Result, bail, choices, error};
+use crate::project::Remote;
+use crate::{files, ui};
+
+/// What every checkout has, besides the modules that are borrowed.
+const ALWAYS: &str = "/README*\n/LICENSE*\n/.gitignore\n/.config/\n/dueca.lock\n/comm-objects/\n";
+const BRANCHES: &str = "refs/remotes/origin/";
+/// The remote's tags have a place of their own, so that a fetch never moves one of the user's.
+const TAGS: &str = "refs/dueca/tags/";
+const DEFAULT_BRANCH: &str = "refs/dueca/head";
+/// These keep every commit that was ever checked out, also after the remote has dropped it.
+const PINS: &str = "refs/dueca/pins/";
+
+pub(crate) struct Checkout {
+    root: PathBuf,
+    repository: Repository,
+}
+
+impl Checkout {
+    pub(crate) fn init(root: &Path, remote: &Remote) -> Result<Self> {
+        let repository = super::init(root)?;
+        repository.remote("origin", &remote.expanded)?;
+        repository.config()?.set_bool("core.sparseCheckout", true)?;
+        repository
+            .config()?
+            .set_bool("core.sparseCheckoutCone", false)?;
+        let checkout = Self {
+            root: root.to_owned(),
+            repository,
+        };
+        files::write(&checkout.patterns_file(), ALWAYS)?;
+        Ok(checkout)
+    }
+
+    pub(crate) fn open(root: &Path, name: &str) -> Result<Self> {
+        match Repository::open(root) {
+            Ok(repository) => Ok(Self {
+                root: root.to_owned(),
+                repository,
+            }),
+            Err(cause) => bail!(
+                "`{}` is in the place of the checkout of `{name}`: {}", ui::shown(root), cause.message();
+                "move it away, and run the command again"
+            ),
+        }
+    }
+
+    fn patterns_file(&self) -> PathBuf {
+        self.repository.path().join("info/sparse-checkout")
+    }
+
+    pub(crate) fn head(&self) -> Option<Oid> {
+        self.repository.head().ok()?.target()
+    }
+
+    pub(crate) fn fetch(&self, remote: &Remote) -> Result {
+        ui::status(
+            "Fetching",
+            format!("{} from {}", remote.name, remote.written),
+        );
+        // As a pattern, `HEAD` may be missing; and it is, where it names a branch that was never pushed.
+        let specs = [
+            format!("+refs/heads/*:{BRANCHES}*"),
+            format!("+refs/tags/*:{TAGS}*"),
+            format!("+HEAD*:{DEFAULT_BRANCH}*"),
+        ];
+        let arguments = [
+            "fetch",
+            "--quiet",
+            "--no-tags",
+            "--prune",
+            "--",
+            &remote.expanded,
+            &specs[0],
+            &specs[1],
+            &specs[2],
+        ];
+        program::contact(&self.root, &arguments, remote).map(drop)
+    }
+
+    /// The commit that a version means in what was fetched: a branch, a tag or a commit.
+    pub(crate) fn find(&self, remote: &Remote, version: Option<&str>) -> Result<Oid> {
+        let commit = |name: String| {
+            Some(
+                self.repository
+                    .find_reference(&name)
+                    .ok()?
+                    .peel_to_commit()
+                    .ok()?
+                    .id(),
+            )
+        };
+        let (branch, tag) = (
+            |name: &str| commit(format!("{BRANCHES}{name}")),
+            |name: &str| commit(format!("{TAGS}{name}")),
+        );
+        let (name, branches) = (&remote.name, self.names(BRANCHES));
+        let Some(version) = version else {
+            let only = || branch(branches.first().filter(|_| branches.len() == 1)?);
+            let found = commit(DEFAULT_BRANCH.into())
+                .or_else(|| branch("main"))
+                .or_else(|| branch("master"))
+                .or_else(only);
+            let remedy = if branches.is_empty() {
+                "push a commit to it first"
+            } else {
+                "choose a branch with `--version`"
+            };
+            return found.ok_or_else(|| {
+                error(format!(
+                    "`{name}` has no default branch at `{}`",
+                    remote.expanded
+                ))
+                .help(remedy)
+                .into()
+            });
+        };
+        let as_commit = || {
+            Some(
+                self.repository
+                    .find_commit_by_prefix(version)
+                    .ok()
+                    .filter(|_| version.len() >= 4)?
+                    .id(),
+            )
+        };
+        let qualified = || {
+            version
+                .strip_prefix("refs/heads/")
+                .and_then(branch)
+                .or_else(|| version.strip_prefix("refs/tags/").and_then(tag))
+        };
+        match (branch(version), tag(version)) {
+            (Some(branch), Some(tag)) if branch != tag => bail!(
+                "`{name}` has both a branch and a tag `{version}`";
+                "write `refs/heads/{version}` or `refs/tags/{version}`"
+            ),
+            (branch, tag) => branch
+                .or(tag)
+                .or_else(qualified)
+                .or_else(as_commit)
+                .ok_or_else(|| {
+                    let error = error(format!("`{name}` has no branch, tag or commit `{version}`"));
+                    error
+                        .maybe_help(choices(version, &[branches, self.names(TAGS)].concat()))
+                        .into()
+                }),
+        }
+    }
+
+    fn names(&self, prefix: &str) -> Vec<String> {
+        let references = self
+            .repository
+            .references_glob(&format!("{prefix}*"))
+            .into_iter()
+            .flatten()
+            .flatten();
+        references
+            .filter_map(|reference| Some(reference.name().ok()?.strip_prefix(prefix)?.to_owned()))
+            .collect()
+    }
+
+    /// Fetches only if the commit is not here yet.
+    pub(crate) fn obtain(&self, remote: &Remote, commit: Oid) -> Result {
+        let present = || self.repository.find_commit(commit).is_ok();
+        if !present() {
+            self.fetch(remote)?;
+        }
+        if !present() {
+            // A server may still have a commit that no branch leads to.
+            _ = program::attempt(
+                &self.root,
+                &[
+                    "fetch",
+                    "--quiet",
+                    "--",
+                    &remote.expanded,
+                    &commit.to_string(),
+                ],
+            )?;
+        }
+        if present() {
+            return Ok(());
+        }
+        let name = &remote.name;
+        bail!(
+            "`{name}` is pinned at {}, which `{}` does not have", short(commit), remote.expanded;
+            "have that commit pushed again, or remove `{name}` from `dueca.lock` to take its newest"
+        )
+    }
+
+    pub(crate) fn is_dirty(&self) -> Result<bool> {
+        Ok(!program::run(
+            &self.root,
+            &["status", "--porcelain", "--untracked-files=no"],
+        )?
+        .is_empty())
+    }
+
+    /// What of the user's would be left behind by moving to another commit.
+    pub(crate) fn own_work(&self) -> Result<Option<String>> {
+        if self.is_dirty()? {
+            return Ok(Some("uncommitted changes".into()));
+        }
+        let Ok(head) = self.repository.head() else {
+            return Ok(None);
+        };
+        if head.is_branch() {
+            return Ok(Some(format!("branch `{}` checked out", head.shorthand()?)));
+        }
+        let mut walk = self.repository.revwalk()?;
+        walk.push_head()?;
+        [BRANCHES, TAGS, PINS]
+            .iter()
+            .try_for_each(|prefix| walk.hide_glob(&format!("{prefix}*")))?;
+        Ok(walk.next().map(|_| "local commits".into()))
+    }
+
+    pub(crate) fn move_to(&self, commit: Oid) -> Result {
+        self.repository
+            .reference(&format!("{PINS}{commit}"), commit, true, "pinned")?;
+        program::run(
+            &self.root,
+            &[
+                "checkout",
+                "--quiet",
+                "--no-overwrite-ignore",
+                "--detach",
+                &commit.to_string(),
+            ],
+        )
+        .map(drop)
+    }
+
+    /// The top-level folders of the commit, checked out or not.
+    pub(crate) fn folders(&self) -> Vec<String> {
+        let Ok(tree) = self.repository.head().and_then(|head| head.peel_to_tree()) else {
+            return Vec::new();
+        };
+        let folders = tree
+            .iter()
+            .filter(|entry| entry.filemode() == i32::from(FileMode::Tree));
+        folders
+            .filter_map(|entry| Some(entry.name().ok()?.to_owned()))
+            .collect()
+    }
+
+    /// Checks out a top-level folder, if the commit has it. `folder` is a checked name.
+    pub(crate) fn include(&self, folder: &str) -> Result {
+        let path = self.root.join(folder);
+        if path.is_symlink() {
+            bail!("`{}` is a symbolic link", ui::shown(&path); "only a folder of the donor itself can be borrowed");
+        }
+        let Ok(mut patterns) = fs::read_to_string(self.patterns_file()) else {
+            return Ok(());
+        };
+        let pattern = format!("/{folder}/");
+        let listed = patterns.lines().any(|line| line == pattern);
+        if (listed && path.is_dir()) || !self.folders().iter().any(|name| name == folder) {
+            return Ok(());
+        }
+        if !listed {
+            patterns = format!("{}\n{pattern}\n", patterns.trim_end());
+            files::write(&self.patterns_file(), patterns)?;
+        }
+        program::run(&self.root, &["sparse-checkout", "reapply"]).map(drop)
+    }
+}

@@ -1,0 +1,152 @@
+//! A user's project: where its files are, and what they say.
+
+mod class_config;
+mod donors;
+mod lock;
+mod manifest;
+mod mapping;
+mod modules_xml;
+mod nodes;
+mod resolve;
+mod toml;
+mod type_list;
+mod url;
+mod xml;
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+
+use dueca_codegen::internal::Source;
+
+pub(crate) use self::class_config::ClassConfig;
+pub(crate) use self::donors::Access;
+pub(crate) use self::lock::Lock;
+pub(crate) use self::manifest::Manifest;
+pub(crate) use self::mapping::Mapping;
+pub(crate) use self::modules_xml::{ModuleFlags, ModuleList};
+pub(crate) use self::resolve::{Module, ModuleKind, Needs, Resolver};
+pub(crate) use self::url::Remote;
+use crate::error::{Context, Result, bail, choices, error};
+use crate::{files, ui};
+
+pub(crate) struct Project {
+    pub(crate) name: String,
+    /// The repository.
+    pub(crate) root: PathBuf,
+    /// Where generated files go: the outer folder, or the repository itself if it has none.
+    pub(crate) home: PathBuf,
+}
+
+pub(crate) fn current_folder() -> Result<PathBuf> {
+    std::env::current_dir().or_else(
+        |cause| bail!("the current folder cannot be used: {cause}"; "`cd` to one that exists"),
+    )
+}
+
+fn is_repository(folder: &Path) -> bool {
+    folder.join(".config/class").is_dir()
+}
+
+impl Project {
+    /// The project that the current folder is in. In a donor's checkout, that is the borrower.
+    pub(crate) fn find() -> Result<Self> {
+        let start = current_folder()?;
+        let inner = |outer: &Path| {
+            Some(outer.join(outer.file_name()?)).filter(|inner| is_repository(inner))
+        };
+        for folder in start.ancestors() {
+            let parent = folder.parent().unwrap_or(folder);
+            if is_repository(folder) && !parent.ends_with(".dueca/donors") {
+                return Ok(Self::at(
+                    &inner(parent).unwrap_or_else(|| folder.to_owned()),
+                ));
+            }
+            if let Some(root) = inner(folder) {
+                return Ok(Self::at(&root));
+            }
+        }
+        bail!("`{}` is not in a DUECA project", start.display(); "`cd` into a project, or make one with `dueca new NAME`")
+    }
+
+    pub(crate) fn at(root: &Path) -> Self {
+        let outer = root
+            .parent()
+            .filter(|outer| outer.file_name() == root.file_name());
+        Self {
+            name: root
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned(),
+            root: root.to_owned(),
+            home: outer.unwrap_or(root).to_owned(),
+        }
+    }
+
+    pub(crate) fn generated(&self) -> PathBuf {
+        self.home.join(".dueca")
+    }
+
+    /// The checkout of this project, or of a donor.
+    pub(crate) fn checkout(&self, project: &str) -> PathBuf {
+        match project == self.name {
+            true => self.root.clone(),
+            false if self.home == self.root => self.generated().join("donors").join(project),
+            false => self.home.join(project),
+        }
+    }
+
+    /// Waits until no other command is changing the project. Dropping the file ends the turn.
+    pub(crate) fn take_turn(&self) -> Result<File> {
+        let folder = self.root.join(".config");
+        let file = File::open(&folder).on("open", &folder)?;
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            ui::status("Waiting", "for another `dueca` command in this project");
+            file.lock().on("lock", &folder)?;
+        }
+        Ok(file)
+    }
+
+    pub(crate) fn classes(&self) -> Vec<String> {
+        files::subfolders(&self.root.join(".config/class"))
+    }
+
+    pub(crate) fn class_folder(&self, class: &str) -> PathBuf {
+        self.root.join(".config/class").join(class)
+    }
+
+    pub(crate) fn machine_file(&self) -> PathBuf {
+        self.root.join(".config/machine")
+    }
+
+    /// The class that was asked for, or else the one that this working copy builds.
+    pub(crate) fn class(&self, wanted: Option<&str>) -> Result<String> {
+        let file = self.machine_file();
+        let source = (wanted.is_none() && fs::exists(&file).unwrap_or(true))
+            .then(|| Source::read(&file))
+            .transpose()?;
+        let written = source
+            .as_ref()
+            .map(|source| source.text.trim())
+            .filter(|name| !name.is_empty());
+        let (name, classes) = (wanted.or(written).unwrap_or("solo"), self.classes());
+        if classes.iter().any(|class| class == name) {
+            return Ok(name.to_owned());
+        }
+        let mut unknown = error(format!(
+            "there is no machine class `{name}` in `{}`",
+            ui::shown(&self.class_folder(""))
+        ));
+        if let Some(source) = &source {
+            unknown = unknown.at(source, &(0..source.text.trim_end().len()));
+        }
+        Err(unknown
+            .maybe_help(choices(name, &classes))
+            .help(format!("`dueca new-machine-class {name}` makes it"))
+            .into())
+    }
+
+    pub(crate) fn module_list(&self, class: &str) -> Result<ModuleList> {
+        ModuleList::read(&self.class_folder(class).join("modules.xml"), &self.name)
+    }
+}

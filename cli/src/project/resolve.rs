@@ -1,0 +1,282 @@
+//! Following a class's list to all that it needs: modules, `.dco` files and the donors of both.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use dueca_codegen::Diagnostics;
+use dueca_codegen::internal::{Diagnostic, Source, did_you_mean};
+
+use super::donors::{Access, Donors};
+use super::url::normalise;
+use super::{Manifest, ModuleFlags, ModuleList, Project, type_list};
+use crate::error::{Result, choices, error};
+use crate::files::Changes;
+use crate::{files, ui};
+
+pub(crate) struct Module {
+    pub(crate) project: String,
+    pub(crate) name: String,
+    pub(crate) folder: PathBuf,
+    pub(crate) kind: ModuleKind,
+    /// False if it is only there because another module uses it.
+    pub(crate) listed: bool,
+}
+
+#[derive(PartialEq, Eq)]
+pub(crate) enum ModuleKind {
+    Rust {
+        package: String,
+    },
+    Cpp,
+    /// Checked out, but not compiled.
+    Data,
+}
+
+/// What a machine class is made of.
+#[derive(Default)]
+pub(crate) struct Needs {
+    pub(crate) modules: Vec<Module>,
+    pub(crate) types: BTreeSet<PathBuf>,
+    /// The `comm-objects` folders that those come from, or that they may need.
+    pub(crate) type_folders: BTreeSet<PathBuf>,
+    /// The lists that were read.
+    pub(crate) lists: BTreeSet<PathBuf>,
+}
+
+pub(crate) struct Resolver<'a> {
+    project: &'a Project,
+    donors: Donors<'a>,
+    /// These three are of the class that is being resolved.
+    needs: Needs,
+    seen: BTreeMap<PathBuf, Option<usize>>,
+    faults: Diagnostics,
+}
+
+/// Where something is asked for: by which project, and with what to say if it is not there.
+struct Request<'a> {
+    by: &'a str,
+    locate: &'a dyn Fn(Diagnostic) -> Diagnostic,
+}
+
+impl<'a> Resolver<'a> {
+    pub(crate) fn new(project: &'a Project, access: Access) -> Result<Self> {
+        let donors = Donors::new(project, access)?;
+        Ok(Self {
+            project,
+            donors,
+            needs: Needs::default(),
+            seen: BTreeMap::new(),
+            faults: Diagnostics::default(),
+        })
+    }
+
+    /// Reports all faults at once.
+    pub(crate) fn resolve(&mut self, list: &ModuleList) -> Result<Needs> {
+        let (needs, faults) = self.survey(list, &[]);
+        let (needs, warnings) = faults.or(needs)?;
+        ui::diagnostics(&warnings);
+        Ok(needs)
+    }
+
+    /// As much as can be found, with the faults. `unlisted` are further modules of the project itself.
+    pub(crate) fn survey(
+        &mut self,
+        list: &ModuleList,
+        unlisted: &[String],
+    ) -> (Needs, Diagnostics) {
+        self.seen.clear();
+        let by = &self.project.name;
+        for project in &list.projects {
+            for module in &project.modules {
+                let locate = |error: Diagnostic| error.at(list.source(), &module.span);
+                if let Some(index) = self.module(
+                    list,
+                    &project.name,
+                    &module.name,
+                    module.flags,
+                    &Request {
+                        by,
+                        locate: &locate,
+                    },
+                ) {
+                    self.needs.modules[index].listed = true;
+                }
+            }
+        }
+        for name in unlisted {
+            self.module(
+                list,
+                by,
+                name,
+                ModuleFlags::default(),
+                &Request {
+                    by,
+                    locate: &|error| error,
+                },
+            );
+        }
+        (
+            std::mem::take(&mut self.needs),
+            std::mem::take(&mut self.faults),
+        )
+    }
+
+    /// Writes the lock. The checkouts that were made stay if the result is committed.
+    pub(crate) fn finish(self) -> Result<Changes> {
+        self.donors.finish()
+    }
+
+    fn note<T>(&mut self, result: Result<T>) -> Option<T> {
+        result
+            .map_err(|error| self.faults.append(error.into_diagnostics()))
+            .ok()
+    }
+
+    /// Makes sure that a top-level folder of a project is checked out, if the project has it.
+    fn folder(
+        &mut self,
+        list: &ModuleList,
+        project: &str,
+        name: &str,
+        request: &Request<'_>,
+    ) -> Option<PathBuf> {
+        let provided = self
+            .donors
+            .provide(list, project, name, request.by, request.locate);
+        self.note(provided)?
+    }
+
+    /// Returns its place among the modules.
+    fn module(
+        &mut self,
+        list: &ModuleList,
+        project: &str,
+        name: &str,
+        flags: ModuleFlags,
+        request: &Request<'_>,
+    ) -> Option<usize> {
+        let folder = self.folder(list, project, name, request)?;
+        if let Some(known) = self.seen.get(&folder) {
+            return *known;
+        }
+        self.seen.insert(folder.clone(), None);
+        let compiled = !flags.pseudo && !flags.inactive;
+        if !folder.is_dir() {
+            let missing =
+                (request.locate)(error(format!("project `{project}` has no module `{name}`")));
+            let missing = missing.maybe_help(choices(name, &self.donors.modules_of(project)));
+            self.faults
+                .push(if compiled || project != self.project.name {
+                    missing
+                } else {
+                    missing.into_warning()
+                });
+            return None;
+        }
+        let manifest =
+            (compiled && folder.join("Cargo.toml").exists()).then(|| Manifest::read(&folder));
+        let manifest = self.note(manifest.transpose())?;
+        let kind = match &manifest {
+            Some(manifest) => ModuleKind::Rust {
+                package: manifest.package.clone(),
+            },
+            None if compiled && folder.join("CMakeLists.txt").exists() => ModuleKind::Cpp,
+            None => ModuleKind::Data,
+        };
+        if kind != ModuleKind::Data {
+            self.type_list(list, project, &folder, true);
+        }
+        let index = self.needs.modules.len();
+        self.seen.insert(folder.clone(), Some(index));
+        self.needs.modules.push(Module {
+            project: project.into(),
+            name: name.into(),
+            folder: folder.clone(),
+            kind,
+            listed: false,
+        });
+        for path in manifest.into_iter().flat_map(|manifest| manifest.paths) {
+            self.used_module(list, project, name, &path);
+        }
+        Some(index)
+    }
+
+    /// A dependency at `../name` is a module of the same project, and `../../Other/name` one of another.
+    fn used_module(&mut self, list: &ModuleList, by: &str, user: &str, path: &Path) {
+        let place = normalise(&Path::new("/outer").join(by).join(user).join(path));
+        let Ok(place) = place.strip_prefix("/outer") else {
+            return;
+        };
+        let mut parts = place
+            .iter()
+            .filter_map(|part| part.to_str())
+            .take_while(|part| crate::names::check("", part).is_ok());
+        if let (Some(project), Some(name)) = (parts.next(), parts.next()) {
+            let locate = |error: Diagnostic| {
+                error.help(format!("the `Cargo.toml` of `{by}/{user}` depends on it"))
+            };
+            self.module(
+                list,
+                project,
+                name,
+                ModuleFlags::default(),
+                &Request {
+                    by,
+                    locate: &locate,
+                },
+            );
+        }
+    }
+
+    /// The files that a module's list names are generated. Those in a `comm-objects` folder's list
+    /// are only made available, as parents and members for the others.
+    fn type_list(&mut self, list: &ModuleList, by: &str, folder: &Path, generate: bool) {
+        let path = folder.join("comm-objects.lst");
+        if !path.exists() || !self.needs.lists.insert(path.clone()) {
+            return;
+        }
+        let Some(source) = self.note(Source::read(&path).map_err(Into::into)) else {
+            return;
+        };
+        for line in type_list::parse(&source) {
+            let Some(line) = self.note(line.map_err(Into::into)) else {
+                continue;
+            };
+            let project = line.project.as_deref().unwrap_or(by);
+            let locate = |error: Diagnostic| error.at(&source, &line.span);
+            let Some(types) = self.folder(
+                list,
+                project,
+                "comm-objects",
+                &Request {
+                    by,
+                    locate: &locate,
+                },
+            ) else {
+                continue;
+            };
+            if self.needs.type_folders.insert(types.clone()) {
+                self.type_list(list, project, &types, false);
+            }
+            match types.join(&line.file) {
+                _ if !generate => {}
+                file if files::exists(&file) => _ = self.needs.types.insert(file),
+                file => self
+                    .faults
+                    .push(locate(missing_type(&file, &types, &line.file))),
+            }
+        }
+    }
+}
+
+fn missing_type(file: &Path, folder: &Path, name: &str) -> Diagnostic {
+    let present = folder
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter_map(|entry| entry.file_name().into_string().ok());
+    let hint = did_you_mean(name, present)
+        .unwrap_or_else(|| "write that file, or remove this line".into());
+    error(format!("there is no `{}`", ui::shown(file))).help(hint)
+}

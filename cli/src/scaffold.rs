@@ -1,0 +1,151 @@
+//! The files of a new project, machine class and module.
+
+use std::path::Path;
+
+use minijinja::context;
+
+use crate::embedded::{self, render};
+use crate::error::Result;
+use crate::project::ModuleList;
+use crate::{files, names};
+
+/// The modules of the flight example, each with the types that it uses.
+pub(crate) const FLIGHT_MODULES: [(&str, &[&str]); 4] = [
+    ("joystick", &["StickInput"]),
+    ("autopilot", &["StickInput", "AircraftState", "Controls"]),
+    ("aircraft", &["Controls", "AircraftState"]),
+    ("display", &["AircraftState"]),
+];
+
+/// Files to write, by their paths in some folder.
+pub(crate) type Files = Vec<(String, String)>;
+
+pub(crate) fn write(folder: &Path, files: Files) -> Result {
+    files
+        .into_iter()
+        .try_for_each(|(path, text)| files::write(&folder.join(path), text).map(drop))
+}
+
+fn within(folder: &str, files: Files) -> impl Iterator<Item = (String, String)> {
+    files
+        .into_iter()
+        .map(move |(path, text)| (format!("{folder}/{path}"), text))
+}
+
+pub(crate) fn project(name: &str) -> Files {
+    let templates = [
+        ("README.md", "project/README.md"),
+        (".gitignore", "project/gitignore"),
+        (".config/machinemapping.xml", "project/machinemapping.xml"),
+        ("comm-objects/comm-objects.lst", "project/comm-objects.lst"),
+        ("run/run-data/README.md", "project/run-data.md"),
+        ("run/solo/solo/dueca_cnf.py", "node/dueca_cnf.py"),
+        ("run/solo/solo/dueca_mod.py", "node/dueca_mod.py"),
+    ];
+    let rendered = templates
+        .map(|(path, template)| (path.to_owned(), render(template, context!(project => name))));
+    let machine = (".config/machine".to_owned(), "solo\n".to_owned());
+    rendered
+        .into_iter()
+        .chain([machine])
+        .chain(within(".config/class/solo", class("solo")))
+        .collect()
+}
+
+pub(crate) fn class(name: &str) -> Files {
+    let file = |file: &str| {
+        (
+            file.to_owned(),
+            render(&format!("class/{file}"), context!(class => name)),
+        )
+    };
+    vec![file("modules.xml"), file("config.toml")]
+}
+
+pub(crate) fn module(name: &str, package: &str) -> Files {
+    let source = render(
+        "module/simulation.rs",
+        context!(name => name, type => names::type_name(name)),
+    );
+    vec![
+        manifest(package),
+        type_list(Vec::new()),
+        ("src/lib.rs".into(), source),
+    ]
+}
+
+fn manifest(package: &str) -> (String, String) {
+    (
+        "Cargo.toml".into(),
+        render("module/Cargo.toml", context!(package => package)),
+    )
+}
+
+fn type_list(lines: Vec<String>) -> (String, String) {
+    (
+        "comm-objects.lst".into(),
+        render("module/comm-objects.lst", context!(types => lines)),
+    )
+}
+
+/// A module of the flight example. `stick_owner` is the project of `StickInput.dco`, if that is another.
+pub(crate) fn flight_module(name: &str, stick_owner: Option<&str>) -> Files {
+    let types = FLIGHT_MODULES
+        .iter()
+        .filter(|(module, _)| *module == name)
+        .flat_map(|(_, types)| *types);
+    let line = |class: &&str| match stick_owner.filter(|_| *class == "StickInput") {
+        Some(owner) => format!("{owner}/comm-objects/{class}.dco"),
+        None => format!("comm-objects/{class}.dco"),
+    };
+    let folder = format!("templates/flight/{name}");
+    let sources = embedded::folder(&folder).map(|(path, text)| (path.to_owned(), text.to_owned()));
+    within(
+        name,
+        sources
+            .chain([type_list(types.map(line).collect())])
+            .collect(),
+    )
+    .collect()
+}
+
+pub(crate) fn flight_type(class: &str) -> (String, String) {
+    let path = format!("comm-objects/{class}.dco");
+    let text = embedded::file(&format!("templates/flight/{path}"));
+    (path, text.into())
+}
+
+pub(crate) fn flight_script(display: bool) -> (String, String) {
+    (
+        "run/solo/solo/dueca_mod.py".into(),
+        render("flight/dueca_mod.py", context!(display => display)),
+    )
+}
+
+/// Turns the new project in `root` into the flight example.
+pub(crate) fn add_flight_example(root: &Path, project: &str) -> Result {
+    let mut all: Files = ["StickInput", "Controls", "AircraftState"]
+        .map(flight_type)
+        .into();
+    all.push(flight_script(true));
+    all.extend(within(".config/class/ig", class("ig")));
+    for (name, _) in FLIGHT_MODULES {
+        all.extend(
+            flight_module(name, None)
+                .into_iter()
+                .chain(within(name, vec![manifest(name)])),
+        );
+    }
+    write(root, all)?;
+    for (class, modules) in [("solo", &FLIGHT_MODULES[..]), ("ig", &FLIGHT_MODULES[3..])] {
+        let mut list = ModuleList::read(
+            &root.join(".config/class").join(class).join("modules.xml"),
+            project,
+        )?;
+        for (module, _) in modules {
+            list.add_module(project, module, Default::default())?;
+        }
+        files::write(list.path(), list.bytes())?;
+    }
+    Ok(())
+}
