@@ -27,7 +27,9 @@ def read_script(path: str) -> str:
 
 
 def describe_failure(error: BaseException, script: str) -> dict[str, Any]:
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith("<")]
+    frames = [
+        f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith("<")
+    ]
     message, place = str(error), script
     if isinstance(error, SyntaxError) and error.filename:
         message, place = error.msg, f"{error.filename}:{error.lineno}"

@@ -53,7 +53,9 @@ class _Configurable:
     def param(self: _Self, /, *pairs: tuple[str, object], **keywords: object) -> _Self:
         """Gives parameters: first the `(name, value)` pairs, then the keywords, all in order."""
         for pair in (*pairs, *keywords.items()):
-            if not (isinstance(pair, (tuple, list)) and len(pair) == 2 and isinstance(pair[0], str)):
+            if not (
+                isinstance(pair, (tuple, list)) and len(pair) == 2 and isinstance(pair[0], str)
+            ):
                 raise TypeError(f"`param` takes (name, value) pairs and keywords, not {pair!r}")
             self._parameters.append({"name": pair[0], "value": _plain(pair[1]), "place": _place()})
         return self
@@ -91,8 +93,12 @@ class Module(_Configurable):
 
     def __init__(self, type: str, part: str, priority: PrioritySpec) -> None:
         super().__init__()
-        if not (isinstance(type, str) and isinstance(part, str) and isinstance(priority, PrioritySpec)):
-            raise TypeError('write it like `dueca.Module("type", "part", dueca.PrioritySpec(1, 0))`')
+        if not (
+            isinstance(type, str) and isinstance(part, str) and isinstance(priority, PrioritySpec)
+        ):
+            raise TypeError(
+                'write it like `dueca.Module("type", "part", dueca.PrioritySpec(1, 0))`'
+            )
         self._head = {"class": type, "part": part, "priority": priority._describe()}
 
     def _describe(self) -> dict[str, Any]:
@@ -104,7 +110,9 @@ class Entity:
 
     def __init__(self, name: str, modules: Iterable[Module] = ()) -> None:
         if not isinstance(name, str) or not name or "/" in name or isinstance(modules, Module):
-            raise TypeError('write it like `dueca.Entity("name", [module, module])`, with no `/` in the name')
+            raise TypeError(
+                'write it like `dueca.Entity("name", [module, module])`, with no `/` in the name'
+            )
         self._name = name
         self._modules: list[Module] = []
         for module in modules:

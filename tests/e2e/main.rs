@@ -1,0 +1,12 @@
+//! The built `dueca`, used as a user would.
+
+mod borrowing;
+mod building;
+mod codegen;
+mod demo;
+mod install;
+mod real_projects;
+mod running;
+mod sandbox;
+mod scaffolding;
+mod scripts;
