@@ -3,6 +3,7 @@
 mod build;
 mod commands;
 mod control;
+mod dynamic;
 mod embedded;
 mod error;
 mod files;

@@ -22,6 +22,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         Ok(fs::write(out.join(format!("{name}.rs")), schema.to_rust())?)
     };
     generate("written", Some(Path::new("written")))?;
+    generate("corner_cases", Some(Path::new("corner-cases")))?;
     let shared = env::var_os("DUECA_CONFORMANCE_DIR").map(PathBuf::from);
     for project in ["WorldView", "FlexiStick", "DuecaTestCommunication"] {
         let folder = shared

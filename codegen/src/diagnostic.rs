@@ -16,6 +16,8 @@ const MOST_SHOWN: usize = 100;
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     is_error: bool,
+    /// Whether another file, once it is written, can put it right.
+    awaits_file: bool,
     message: String,
     /// The first is where the fault is.
     labels: Vec<Label>,
@@ -33,6 +35,7 @@ impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Self {
         Self {
             is_error: true,
+            awaits_file: false,
             message: message.into(),
             labels: Vec::new(),
             help: Vec::new(),
@@ -48,6 +51,13 @@ impl Diagnostic {
     pub fn into_warning(self) -> Self {
         Self {
             is_error: false,
+            ..self
+        }
+    }
+
+    pub(crate) fn awaiting_file(self) -> Self {
+        Self {
+            awaits_file: true,
             ..self
         }
     }
@@ -135,6 +145,15 @@ impl Diagnostics {
     #[doc(hidden)]
     pub fn errors(&self) -> usize {
         self.errors
+    }
+
+    /// Makes warnings of the errors about types whose files may still be written.
+    #[doc(hidden)]
+    pub fn excusing_missing_files(mut self) -> Self {
+        self.all
+            .iter_mut()
+            .for_each(|d| d.is_error &= !d.awaits_file);
+        self
     }
 
     /// `value` with the warnings, unless there are errors.

@@ -7,6 +7,7 @@ use walkdir::WalkDir;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::emit::{self, Extras, GeneratedFile};
+use crate::limits::with_deep_stack;
 use crate::model::Model;
 
 /// Collects the `.dco` files to generate code for.
@@ -38,7 +39,7 @@ impl Generator {
 
     /// Reads and checks the input. An error holds every fault that was found.
     pub fn check(&self) -> Result<Schema, Diagnostics> {
-        crate::check::check(&dco_files(&self.inputs)?, &self.folders)
+        with_deep_stack(|| crate::check::check(&dco_files(&self.inputs)?, &self.folders))
     }
 
     /// For a build script: writes `comm_objects.rs` to `OUT_DIR`, and tells cargo what to watch.
@@ -81,7 +82,7 @@ pub struct Schema {
 impl Schema {
     /// The Rust types, as the items of one module.
     pub fn to_rust(&self) -> String {
-        emit::single_file(&self.model)
+        with_deep_stack(|| emit::single_file(&self.model))
     }
 
     /// What deserves attention, though it stops nothing.
@@ -102,7 +103,7 @@ impl Schema {
     /// The contents of a crate's `src` folder.
     #[doc(hidden)]
     pub fn to_crate(&self, extras: Extras) -> Vec<GeneratedFile> {
-        emit::crate_files(&self.model, extras)
+        with_deep_stack(|| emit::crate_files(&self.model, extras))
     }
 }
 

@@ -108,6 +108,24 @@ impl Type {
         }
     }
 
+    /// Roughly what the vectors in `value` allocate.
+    pub(crate) fn heap_bytes(&self, value: &Value) -> usize {
+        let (element, own) = match self {
+            Self::Vector(element) | Self::List(element) => (element, element.layout().inline),
+            Self::Array(element, ..) | Self::LimVector(element, _) | Self::Optional(element) => {
+                (element, 0)
+            }
+            _ => return 0,
+        };
+        let each = |value| element.heap_bytes(value).saturating_add(own);
+        match value {
+            Value::Present(value) => each(value),
+            Value::Repeat(value, length) => each(value).saturating_mul(*length),
+            Value::Elements(values) => values.iter().map(each).fold(0, usize::saturating_add),
+            _ => 0,
+        }
+    }
+
     /// The value of a member with no `Default` clause.
     pub fn initial(&self) -> Value {
         self.filled(&|ty| match ty {

@@ -42,5 +42,6 @@ pub mod internal {
     pub use crate::magic::magic_numbers;
     pub use crate::model::*;
     pub use crate::source::{Source, Span};
+    pub use crate::syntax::{is_identifier, stays_in_form};
     pub use crate::text::TextFile;
 }

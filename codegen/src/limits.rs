@@ -6,6 +6,24 @@ pub(crate) const DEPTH: usize = 64;
 pub(crate) const ARRAY_LENGTH: usize = 1 << 20;
 /// Values are built on the stack.
 pub(crate) const INLINE_BYTES: usize = 4 << 20;
+/// What one member's default may put on the heap.
+pub(crate) const DEFAULT_BYTES: usize = 64 << 20;
 pub(crate) const MEMBERS: usize = 4096;
 /// The work that one type or constant may take: aliases and macros can double it at each level.
 pub(crate) const EXPANSION: usize = 4096;
+
+/// Runs `work` on a stack that holds whatever these limits allow. The caller's may not: built
+/// without optimisation, as in a build script, syn needs megabytes for a deeply nested type.
+pub(crate) fn with_deep_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    std::thread::scope(|scope| {
+        match std::thread::Builder::new()
+            .stack_size(64 << 20)
+            .spawn_scoped(scope, &work)
+        {
+            Ok(thread) => thread
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(_) => work(),
+        }
+    })
+}

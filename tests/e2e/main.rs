@@ -3,6 +3,7 @@
 mod borrowing;
 mod building;
 mod codegen;
+mod dco_tools;
 mod demo;
 mod install;
 mod real_projects;

@@ -7,6 +7,7 @@ mod ctl;
 mod dco;
 mod demo;
 mod new;
+mod new_dco;
 mod new_machine_class;
 mod new_module;
 mod refresh;
@@ -24,6 +25,9 @@ pub(crate) enum Verb {
     New(new::Arguments),
     /// Make a module, and list it in a machine class
     NewModule(new_module::Arguments),
+    /// Write a `.dco` file in the current folder
+    #[command(subcommand)]
+    NewDco(new_dco::Verb),
     /// Make a machine class: a list of modules that gives one binary
     NewMachineClass(new_machine_class::Arguments),
     /// Use a module of another project, with the types that it needs
@@ -54,6 +58,7 @@ impl Verb {
             Self::Demo(arguments) => demo::run(arguments),
             Self::New(arguments) => new::run(arguments),
             Self::NewModule(arguments) => new_module::run(arguments),
+            Self::NewDco(verb) => verb.run(),
             Self::NewMachineClass(arguments) => new_machine_class::run(arguments),
             Self::BorrowModule(arguments) => borrow::module(arguments),
             Self::BorrowProject(arguments) => borrow::project(arguments),

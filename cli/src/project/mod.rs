@@ -89,10 +89,18 @@ impl Project {
 
     /// The checkout of this project, or of a donor.
     pub(crate) fn checkout(&self, project: &str) -> PathBuf {
-        match project == self.name {
-            true => self.root.clone(),
-            false if self.home == self.root => self.generated().join("donors").join(project),
-            false => self.home.join(project),
+        if project == self.name {
+            self.root.clone()
+        } else {
+            self.donors_folder().join(project)
+        }
+    }
+
+    pub(crate) fn donors_folder(&self) -> PathBuf {
+        if self.home == self.root {
+            self.generated().join("donors")
+        } else {
+            self.home.clone()
         }
     }
 

@@ -3,6 +3,7 @@
 use super::{Context, Result};
 use crate::cpp::{Constant, EvalError, Token, TypeName, evaluate, lex, split, unqualified};
 use crate::diagnostic::{Diagnostic, Diagnostics, did_you_mean};
+use crate::limits::DEFAULT_BYTES;
 use crate::model::{Enum, Scalar, Type, Value};
 use crate::source::Span;
 use crate::syntax::ast;
@@ -55,6 +56,15 @@ impl Defaults<'_> {
             None => reader.value(ty, tokens.unwrap_or_default()),
         };
         match value {
+            Ok(value) if ty.heap_bytes(&value) > DEFAULT_BYTES => {
+                let error = self.context.source.error(
+                    &word.span,
+                    format!("this default takes over {} MiB", DEFAULT_BYTES >> 20),
+                );
+                Err(Some(
+                    error.help("start with fewer elements; a module can add them"),
+                ))
+            }
             Ok(value) => Ok(value),
             Err(Refusal::Wrong(error)) => Err(Some(error)),
             Err(Refusal::UnknownName(error)) if !self.finishes_default => Err(Some(error)),

@@ -201,12 +201,6 @@ impl Checker {
                     .push(error.help(hint.unwrap_or_else(usage)));
             }
         }
-        if ast.objects.is_empty() && ast.enumerators.is_empty() && !ast.damaged {
-            let error =
-                Diagnostic::error(format!("`{}` defines no type", ast.source.path.display()));
-            self.diagnostics
-                .push(error.help("add an `(Object …)` or an `(Enumerator …)` form"));
-        }
         self.diagnostics.errors() == errors
     }
 }

@@ -176,6 +176,11 @@ impl Checker {
         }
         let as_class = (tokens.len() == 1)
             .then(|| format!("if it is a class, put `{name}.dco` beside this file, or list it in `comm-objects.lst`"));
+        let error = if hint.is_none() {
+            error.awaiting_file()
+        } else {
+            error
+        };
         Err(Some(error.maybe_help(hint).maybe_help(as_class).help(
             format!(
                 "if it exists only in C++, write `{name}.rs` beside this file, with\n\

@@ -48,11 +48,11 @@ pub(super) fn items(enumeration: &Enum, names: &Names) -> Vec<TokenStream> {
     let widened = if repr.to_string() == "i64" {
         quote!(value)
     } else {
-        quote!(value as i64)
+        quote!(value: value as i64)
     };
     let unknown = (!exhaustive).then(|| {
         quote!(value => ::core::result::Result::Err(
-            ::dueca_dco::UnpackError::UnknownEnumValue { name: #written, value: #widened }
+            ::dueca_dco::UnpackError::UnknownEnumValue { name: #written, #widened }
         ),)
     });
     let descriptions = enumeration.variants.iter().map(|variant| {

@@ -45,6 +45,13 @@ impl<'a> Parser<'a> {
                 file.damaged = true;
             }
         }
+        if file.objects.is_empty() && file.enumerators.is_empty() && !file.damaged {
+            let error =
+                Diagnostic::error(format!("`{}` defines no type", self.source.path.display()));
+            self.diagnostics
+                .push(error.help("add an `(Object …)` or an `(Enumerator …)` form"));
+            file.damaged = true;
+        }
         file
     }
 

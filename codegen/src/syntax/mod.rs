@@ -26,7 +26,13 @@ pub(crate) fn parse(source: &Arc<Source>, diagnostics: &mut Diagnostics) -> Opti
     )
 }
 
-pub(crate) fn is_identifier(name: &str) -> bool {
+/// Whether `text` can be put inside a form without ending it or hiding the rest of the line.
+pub fn stays_in_form(text: &str) -> bool {
+    let nodes = tree::parse(&Source::new("", format!("({text})")));
+    nodes.is_ok_and(|nodes| nodes.len() == 1 && !text.contains(['\n', '\r']))
+}
+
+pub fn is_identifier(name: &str) -> bool {
     let mut characters = name.chars();
     let first = characters.next();
     first.is_some_and(|c| c == '_' || unicode_ident::is_xid_start(c))

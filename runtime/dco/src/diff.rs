@@ -167,12 +167,20 @@ impl<'a, 'b> DiffReader<'a, 'b> {
 
     /// See [`DiffWriter::vector`].
     pub fn vector<T: Wire>(&mut self, items: &mut impl Resize<T>) -> Result<(), UnpackError> {
-        if let Some(input) = self.slot()? {
-            let length = u32::decode(input)? as usize;
-            check_count(length.saturating_sub(items.len()), T::MIN_SIZE, input)?;
+        if let Some(length) = self.length(items.len(), T::MIN_SIZE)? {
             items.resize_to(length)?;
         }
         self.array(items)
+    }
+
+    /// Takes the slot of a vector's length. Each new element needs `min_size` bytes of the input.
+    pub fn length(&mut self, old: usize, min_size: usize) -> Result<Option<usize>, UnpackError> {
+        let Some(input) = self.slot()? else {
+            return Ok(None);
+        };
+        let length = u32::decode(input)? as usize;
+        check_count(length.saturating_sub(old), min_size, input)?;
+        Ok(Some(length))
     }
 
     /// See [`DiffWriter::presence`]. `read` takes the slots of a value, which starts as `zero()`

@@ -1,20 +1,11 @@
-use std::path::PathBuf;
-
-use clap::Args;
 use dueca_codegen::Diagnostics;
 use dueca_codegen::internal::{Source, dco_files, magic_numbers};
 
+use super::Paths;
 use crate::error::Result;
 use crate::ui;
 
-#[derive(Args)]
-pub(crate) struct Arguments {
-    /// `.dco` files, or folders of them
-    #[arg(required = true, value_name = "FILE")]
-    paths: Vec<PathBuf>,
-}
-
-pub(super) fn run(arguments: Arguments) -> Result {
+pub(super) fn run(arguments: Paths) -> Result {
     let (mut lines, mut faults) = (String::new(), Diagnostics::default());
     for path in dco_files(&arguments.paths)? {
         match Source::read(&path)

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use dueca_conformance::{flexi_stick, test_communication, world_view, written};
+use dueca_conformance::{flexi_stick, packed, test_communication, world_view, written};
+use dueca_dco::json;
 use dueca_dco::reflect::Class;
-use dueca_dco::{AnyDco, json};
 use serde_json::Value;
 
 fn bytes(hex: &Value) -> Vec<u8> {
@@ -12,12 +12,6 @@ fn bytes(hex: &Value) -> Vec<u8> {
     pairs
         .map(|pair| u8::from_str_radix(str::from_utf8(pair).unwrap(), 16).unwrap())
         .collect()
-}
-
-pub(crate) fn packed(value: &dyn AnyDco) -> Vec<u8> {
-    let mut out = Vec::new();
-    value.pack_any(&mut out);
-    out
 }
 
 fn check_class(class: &Class, vector: &Value) {

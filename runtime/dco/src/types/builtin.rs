@@ -102,7 +102,7 @@ macro_rules! class {
 class! {
     /// The identity of an object among all nodes.
     #[derive(Copy)]
-    GlobalId, 0x0, 0x0 {
+    GlobalId, 0xbc5dcf3b, 0xebd876eb8543418a {
         /// The number of the node.
         location: u8 = u8::MAX, "uint8_t";
         /// The number of the object on that node.
@@ -112,7 +112,7 @@ class! {
 
 class! {
     /// A name of the form `class://entity/part`.
-    NameSet, 0x0, 0x0 {
+    NameSet, 0x00d80042, 0x5b0f4feb0706a25b {
         /// The whole name.
         name: String = String::from("://"), "std::string";
     }
@@ -121,7 +121,7 @@ class! {
 class! {
     /// A span of time in DUECA's 32-bit ticks.
     #[derive(Copy)]
-    DataTimeSpec, 0x0, 0x0 {
+    DataTimeSpec, 0xb63b6255, 0x22216e2f51836938 {
         /// The first tick of the span.
         validity_start: u32 = 0, "dueca::TimeTickType";
         /// The first tick after the span.

@@ -83,8 +83,18 @@ fn swap<T: Number>(from: &[u8], to: &mut [MaybeUninit<u8>]) {
 
 #[inline(always)]
 fn swap_width<const W: usize>(from: &[u8], to: &mut [MaybeUninit<u8>]) {
+    if from.len() < WIDE_FROM {
+        portable::swap::<W>(from, to);
+    } else {
+        swap_many::<W>(from, to);
+    }
+}
+
+/// As one call, the compiler can let it write straight into an array that is being returned.
+#[inline(never)]
+fn swap_many<const W: usize>(from: &[u8], to: &mut [MaybeUninit<u8>]) {
     #[cfg(target_arch = "x86_64")]
-    if from.len() >= WIDE_FROM && avx2::available() {
+    if avx2::available() {
         // SAFETY: the processor has AVX2.
         return unsafe { avx2::swap::<W>(from, to) };
     }

@@ -1,0 +1,3 @@
+fn main() {
+    dueca_codegen::Generator::new().input("dco").build();
+}

@@ -1,0 +1,2 @@
+/// A temperature. C++ packs it as a `float`.
+pub type Celsius = f32;
