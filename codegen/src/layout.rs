@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::model::{Class, Layout, Member, Type, Value};
+use crate::model::{Class, Layout, Member, Scalar, Type, Value};
 
 /// A class up to this size in memory is `Copy`, if its members are.
 const SMALL: usize = 256;
@@ -106,6 +106,10 @@ impl Type {
             depth: inner.depth + 1,
             ..inner
         }
+    }
+
+    pub(crate) fn is_number(&self) -> bool {
+        matches!(self, Self::Scalar(scalar) if ![Scalar::Bool, Scalar::Char].contains(scalar))
     }
 
     /// Roughly what the vectors in `value` allocate.

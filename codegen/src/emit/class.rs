@@ -12,6 +12,7 @@ use crate::model::{Assignment, Class, Layout, Step, Type};
 pub(super) struct Field {
     pub(super) name: Ident,
     pub(super) layout: Layout,
+    pub(super) is_number_array: bool,
 }
 
 struct Emitter<'a> {
@@ -28,11 +29,13 @@ pub(super) fn items(class: &Class, names: &Names) -> Vec<TokenStream> {
     let inherited = class.parent.iter().map(|parent| Field {
         name: base.clone(),
         layout: parent.layout,
+        is_number_array: false,
     });
     let own = members.iter().zip(&class.members);
     let own = own.map(|(name, member)| Field {
         name: name.clone(),
         layout: member.ty.layout(),
+        is_number_array: matches!(&member.ty, Type::Array(element, ..) if element.is_number()),
     });
     let fields: Vec<_> = inherited.chain(own).collect();
 

@@ -9,6 +9,8 @@ use crate::model::Layout;
 
 /// A longer chain of `&&` would be a tree too deep for the tools that walk it.
 const LONGEST_CHAIN: usize = 64;
+/// From this size on, an array is unpacked straight into its field.
+const LONG_ARRAY_BYTES: usize = 256;
 
 pub(super) fn items(name: &Ident, layout: Layout, fields: &[Field]) -> Vec<TokenStream> {
     let names: Vec<_> = fields.iter().map(|field| &field.name).collect();
@@ -30,6 +32,7 @@ pub(super) fn items(name: &Ident, layout: Layout, fields: &[Field]) -> Vec<Token
         ),
     };
     let (encode, same) = (encode(fields), same(&names));
+    let decoded = fields.iter().map(decode);
     let wire = quote! {
         impl ::dueca_dco::Wire for #name {
             const MIN_SIZE: usize = #min_size;
@@ -42,7 +45,7 @@ pub(super) fn items(name: &Ident, layout: Layout, fields: &[Field]) -> Vec<Token
             #inline
             fn decode(#input: &mut &[u8]) -> #result<Self, ::dueca_dco::UnpackError> {
                 #one_check
-                #result::Ok(Self { #(#names: ::dueca_dco::Wire::decode(input)?,)* })
+                #result::Ok(Self { #(#names: #decoded,)* })
             }
             #inline
             fn decode_in_place(&mut self, #input: &mut &[u8]) -> #result<(), ::dueca_dco::UnpackError> {
@@ -64,6 +67,14 @@ pub(super) fn items(name: &Ident, layout: Layout, fields: &[Field]) -> Vec<Token
         }
     });
     [wire].into_iter().chain(put).collect()
+}
+
+fn decode(field: &Field) -> TokenStream {
+    if field.is_number_array && field.layout.min >= LONG_ARRAY_BYTES {
+        let bytes = size(field.layout.min);
+        return quote!(::dueca_dco::rt::numbers(::dueca_dco::rt::take(input, #bytes)?));
+    }
+    quote!(::dueca_dco::Wire::decode(input)?)
 }
 
 /// Neighbours of a fixed size share one capacity check.

@@ -4,7 +4,7 @@
 //! top bit set for changed, and then its payloads.
 
 use alloc::vec::Vec;
-use core::ops::DerefMut;
+use core::ops::{DerefMut, Range};
 
 use crate::types::LimVec;
 use crate::wire::{UnpackError, Wire, check_count, wire_length};
@@ -57,11 +57,28 @@ impl<'a> DiffWriter<'a> {
     }
 
     /// One slot, whose payload is a list with a slot per element.
-    #[inline]
     pub fn array<T: Wire>(&mut self, new: &[T], old: &[T]) {
-        let same = T::same_prefix(new, old);
-        if let Some(out) = self.slot(same < new.len()) {
-            write_elements(new, old, same, out);
+        // The latest changed elements. They are written when it is known that no more join them.
+        let (mut run, mut written) = (0..0, 0);
+        let mut add = |changed: Range<usize>| {
+            if run.is_empty() {
+                self.slot(true);
+                run.start = changed.start;
+            } else if changed.start > run.end {
+                write_runs(run.start - written, &new[run.clone()], self.out);
+                (written, run.start) = (run.end, changed.start);
+            }
+            run.end = changed.end;
+        };
+        T::for_each_change(new, old, |index| add(index..index + 1));
+        if new.len() > old.len() {
+            add(old.len()..new.len());
+        }
+        if run.is_empty() {
+            self.slot(false);
+        } else {
+            write_runs(run.start - written, &new[run.clone()], self.out);
+            write_runs::<T>(new.len() - run.end, &[], self.out);
         }
     }
 
@@ -94,31 +111,21 @@ pub enum Presence<'a, T> {
     Kept(&'a T, &'a T),
 }
 
-/// `same` elements at the start are known to be unchanged. Those past the end of `old` changed.
-fn write_elements<T: Wire>(mut new: &[T], mut old: &[T], mut same: usize, out: &mut Vec<u8>) {
-    loop {
-        (new, old) = (&new[same..], &old[same..]);
-        while same > 0 {
-            let run = same.min(LONGEST_RUN);
-            out.push((run - 1) as u8);
-            same -= run;
-        }
-        let changed =
-            (new.iter().zip(old).position(|(new, old)| new.same(old))).unwrap_or(new.len());
-        if let [only] = &new[..changed] {
-            out.push(CHANGED);
-            only.encode(out);
-        } else {
-            for run in new[..changed].chunks(LONGEST_RUN) {
-                out.push(CHANGED | (run.len() - 1) as u8);
-                T::encode_slice(run, out);
-            }
-        }
-        if changed == new.len() {
-            return;
-        }
-        (new, old) = (&new[changed..], &old[changed..]);
-        same = T::same_prefix(new, old);
+/// The runs for a number of unchanged elements, and for the changed ones behind them.
+#[inline(always)]
+fn write_runs<T: Wire>(mut unchanged: usize, changed: &[T], out: &mut Vec<u8>) {
+    while unchanged > 0 {
+        let run = unchanged.min(LONGEST_RUN);
+        out.push((run - 1) as u8);
+        unchanged -= run;
+    }
+    if let [only] = changed {
+        out.push(CHANGED);
+        return only.encode(out);
+    }
+    for run in changed.chunks(LONGEST_RUN) {
+        out.push(CHANGED | (run.len() - 1) as u8);
+        T::encode_slice(run, out);
     }
 }
 

@@ -57,7 +57,7 @@ pub mod rt {
     pub use crate::diff::{DiffReader, DiffWriter, Presence};
     pub use crate::reflect::display;
     pub use crate::types::terminated;
-    pub use crate::wire::{Fixed, Run, count, take, write_run};
+    pub use crate::wire::{Fixed, Run, count, numbers, take, write_run};
 
     #[cfg(feature = "serde")]
     pub use crate::serde::{deserialize, serialize};

@@ -153,7 +153,7 @@ impl<T: Wire, const N: usize> Wire for LimVec<T, N> {
     }
 
     fn same(&self, other: &Self) -> bool {
-        self.len() == other.len() && T::same_prefix(self, other) == self.len()
+        T::same_slice(self, other)
     }
 }
 

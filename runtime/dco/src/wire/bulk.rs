@@ -8,13 +8,15 @@ use core::slice;
 
 /// Below this many bytes, a call costs more than wide instructions gain.
 const WIDE_FROM: usize = 64;
+/// The bytes that one 64-bit mask of changed words covers.
+const BLOCK: usize = 256;
 
 /// An integer or float of 1, 2, 4 or 8 bytes.
 ///
 /// # Safety
 ///
 /// The type has no padding, and every bit pattern is a value.
-pub(crate) unsafe trait Number: Copy {}
+pub unsafe trait Number: Copy {}
 
 macro_rules! numbers {
     ($($type:ty)*) => {$(
@@ -57,17 +59,67 @@ pub(super) fn array_from_wire<T: Number, const N: usize>(bytes: &[u8]) -> [T; N]
     }
 }
 
-/// How many leading elements have the same bits in both.
+/// [`array_from_wire`] for a long array. Called from outside a `Result`, it fills the field of
+/// the object that is being returned, and spares two copies of the array.
+#[inline(never)]
+pub fn numbers<T: Number, const N: usize>(bytes: &[u8]) -> [T; N] {
+    array_from_wire(bytes)
+}
+
+/// Whether both have the same length and the same bits.
 #[inline(always)]
-pub(super) fn same_prefix<T: Number>(a: &[T], b: &[T]) -> usize {
-    let length = a.len().min(b.len());
-    let (a, b) = (as_bytes(&a[..length]), as_bytes(&b[..length]));
-    #[cfg(target_arch = "x86_64")]
-    if a.len() >= WIDE_FROM && avx2::available() {
-        // SAFETY: the processor has AVX2.
-        return unsafe { avx2::same_prefix(a, b) } / size_of::<T>();
+pub(super) fn same<T: Number>(a: &[T], b: &[T]) -> bool {
+    as_bytes(a) == as_bytes(b)
+}
+
+/// Calls `visit` with the index of each element whose bits differ, in order, up to the end of
+/// the shorter slice.
+#[inline(always)]
+pub(super) fn for_each_change<T: Number>(a: &[T], b: &[T], mut visit: impl FnMut(usize)) {
+    const BLOCKS_AT_ONCE: usize = 16;
+    let (length, size) = (a.len().min(b.len()), size_of::<T>());
+    let differs = |index: usize| as_bytes(&a[index..=index]) != as_bytes(&b[index..=index]);
+    let [a_blocks, b_blocks] =
+        [a, b].map(|items| as_bytes(&items[..length]).as_chunks::<BLOCK>().0);
+    let mut start = 0;
+    // Comparing many blocks first, with no branch, keeps the processor's loads going.
+    for (a, b) in a_blocks
+        .chunks(BLOCKS_AT_ONCE)
+        .zip(b_blocks.chunks(BLOCKS_AT_ONCE))
+    {
+        let mut masks = [0; BLOCKS_AT_ONCE];
+        changed_words(a, b, &mut masks);
+        for &(mut mask) in &masks[..a.len()] {
+            if size == 8 {
+                mask = (mask | mask >> 1) & 0x5555_5555_5555_5555;
+            }
+            while mask != 0 {
+                let first = start + mask.trailing_zeros() as usize * 4 / size;
+                if size < 4 {
+                    (first..first + 4 / size)
+                        .filter(|&index| differs(index))
+                        .for_each(&mut visit);
+                } else {
+                    visit(first);
+                }
+                mask &= mask - 1;
+            }
+            start += BLOCK / size;
+        }
     }
-    portable::same_prefix(a, b) / size_of::<T>()
+    (start..length)
+        .filter(|&index| differs(index))
+        .for_each(visit);
+}
+
+/// Sets a mask per block, with a bit for each four bytes that differ.
+fn changed_words(a: &[[u8; BLOCK]], b: &[[u8; BLOCK]], masks: &mut [u64]) {
+    #[cfg(target_arch = "x86_64")]
+    if avx2::available() {
+        // SAFETY: the processor has AVX2.
+        return unsafe { avx2::changed_words(a, b, masks) };
+    }
+    portable::changed_words(a, b, masks);
 }
 
 #[inline(always)]
@@ -104,6 +156,8 @@ fn swap_many<const W: usize>(from: &[u8], to: &mut [MaybeUninit<u8>]) {
 mod portable {
     use core::mem::MaybeUninit;
 
+    use super::BLOCK;
+
     #[inline(always)]
     pub(super) fn swap<const W: usize>(from: &[u8], to: &mut [MaybeUninit<u8>]) {
         for (from, to) in from
@@ -119,28 +173,28 @@ mod portable {
         }
     }
 
-    #[inline(always)]
-    pub(super) fn same_prefix(a: &[u8], b: &[u8]) -> usize {
-        let mut same = 0;
-        for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
-            let different = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
-            if different != 0 {
-                return same + different.trailing_zeros() as usize / 8;
-            }
-            same += 8;
+    pub(super) fn changed_words(a: &[[u8; BLOCK]], b: &[[u8; BLOCK]], masks: &mut [u64]) {
+        for ((a, b), mask) in a.iter().zip(b).zip(masks) {
+            let words = a.as_chunks::<4>().0.iter().zip(b.as_chunks::<4>().0);
+            *mask = if a == b {
+                0
+            } else {
+                words.rfold(0, |mask, (a, b)| mask << 1 | u64::from(a != b))
+            };
         }
-        let rest = a[same..].iter().zip(&b[same..]);
-        same + rest.take_while(|(a, b)| a == b).count()
     }
 }
 
 #[cfg(target_arch = "x86_64")]
 mod avx2 {
     use core::arch::x86_64::{
-        __m256i, _mm256_and_si256, _mm256_cmpeq_epi8, _mm256_loadu_si256, _mm256_movemask_epi8,
-        _mm256_shuffle_epi8, _mm256_storeu_si256,
+        __m256i, _mm256_cmpeq_epi32, _mm256_loadu_si256, _mm256_movemask_epi8, _mm256_packs_epi16,
+        _mm256_packs_epi32, _mm256_permutevar8x32_epi32, _mm256_setr_epi32, _mm256_shuffle_epi8,
+        _mm256_storeu_si256,
     };
     use core::mem::MaybeUninit;
+
+    use super::BLOCK;
 
     #[inline(always)]
     pub(super) fn available() -> bool {
@@ -181,25 +235,20 @@ mod avx2 {
         step(&from[last..], &mut to[last..]);
     }
 
-    /// Takes slices of one length, at least 64.
     #[target_feature(enable = "avx2")]
-    pub(super) fn same_prefix(a: &[u8], b: &[u8]) -> usize {
-        let difference = |a: &[u8], b: &[u8]| {
-            let low = _mm256_cmpeq_epi8(load(a), load(b));
-            let high = _mm256_cmpeq_epi8(load(&a[32..]), load(&b[32..]));
-            (_mm256_movemask_epi8(_mm256_and_si256(low, high)) != -1).then(|| {
-                let mask = |half| u64::from(_mm256_movemask_epi8(half).cast_unsigned());
-                (mask(low) | mask(high) << 32).trailing_ones() as usize
-            })
-        };
-        let blocks = a.as_chunks::<64>().0.iter().zip(b.as_chunks::<64>().0);
-        for (index, (a, b)) in blocks.enumerate() {
-            if let Some(at) = difference(a, b) {
-                return index * 64 + at;
-            }
+    pub(super) fn changed_words(a: &[[u8; BLOCK]], b: &[[u8; BLOCK]], masks: &mut [u64]) {
+        // Packing works within each half of a register; this puts the words back in order.
+        let order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+        for ((a, b), mask) in a.iter().zip(b).zip(masks) {
+            let same = |at: usize| _mm256_cmpeq_epi32(load(&a[at..]), load(&b[at..]));
+            let pair = |at: usize| _mm256_packs_epi32(same(at), same(at + 32));
+            let half = |at: usize| {
+                let bytes =
+                    _mm256_permutevar8x32_epi32(_mm256_packs_epi16(pair(at), pair(at + 64)), order);
+                u64::from(_mm256_movemask_epi8(bytes).cast_unsigned())
+            };
+            *mask = !(half(0) | half(128) << 32);
         }
-        let last = a.len() - 64;
-        difference(&a[last..], &b[last..]).map_or(a.len(), |at| last + at)
     }
 }
 
@@ -245,16 +294,38 @@ mod tests {
     }
 
     #[test]
-    fn both_comparisons_find_the_first_difference() {
-        for length in 0..200 {
-            for first in 0..=length {
-                let a = alloc::vec![7_u8; length];
-                let mut b = a.clone();
-                b.iter_mut().skip(first).step_by(37).for_each(|b| *b = 8);
-                assert_eq!(same_prefix(&a, &b), first);
-                assert_eq!(portable::same_prefix(&a, &b), first);
+    fn both_comparisons_mark_each_word_that_differs() {
+        for compare in [changed_words, portable::changed_words] {
+            for byte in 0..BLOCK {
+                let (a, mut b, mut masks) = ([[7; BLOCK]; 2], [[7; BLOCK]; 2], [9; 2]);
+                b[1][byte] = 8;
+                compare(&a, &b, &mut masks);
+                assert_eq!(masks, [0, 1 << (byte / 4)]);
             }
         }
+    }
+
+    #[test]
+    fn changes_are_found_in_numbers_of_every_width() {
+        fn check<T: Number>(old: T, new: T) {
+            for (length, step) in [(0, 1), (3, 2), (64, 1), (700, 13), (5000, 97)] {
+                let changed: Vec<_> = (0..length).step_by(step).collect();
+                let (a, mut b, mut found) = (
+                    alloc::vec![old; length + 5],
+                    alloc::vec![old; length],
+                    Vec::new(),
+                );
+                changed.iter().for_each(|&index| b[index] = new);
+                for_each_change(&a, &b, |index| found.push(index));
+                assert_eq!(found, changed);
+            }
+        }
+        check(1_u8, 2);
+        check(1_u16, 0x101);
+        check(0.0_f32, -0.0);
+        [2, 1 << 40 | 1, u64::MAX]
+            .into_iter()
+            .for_each(|new| check(1_u64, new));
     }
 
     #[test]

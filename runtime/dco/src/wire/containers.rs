@@ -60,7 +60,7 @@ impl<T: Wire, const N: usize> Wire for [T; N] {
 
     #[inline]
     fn same(&self, other: &Self) -> bool {
-        T::same_prefix(self, other) == N
+        T::same_slice(self, other)
     }
 }
 
@@ -97,7 +97,7 @@ impl<T: Wire> Wire for Vec<T> {
     }
 
     fn same(&self, other: &Self) -> bool {
-        self.len() == other.len() && T::same_prefix(self, other) == self.len()
+        T::same_slice(self, other)
     }
 }
 

@@ -11,6 +11,7 @@ mod scalars;
 use alloc::vec::Vec;
 use core::fmt::Debug;
 
+pub use self::bulk::numbers;
 pub use self::error::UnpackError;
 pub use self::run::{Run, write_run};
 use crate::reflect::Reflect;
@@ -80,11 +81,18 @@ pub trait Wire: Clone + PartialEq + Debug + Reflect {
         Ok(())
     }
 
-    /// How many leading elements are the [same](Self::same) in both.
     #[doc(hidden)]
     #[inline]
-    fn same_prefix(a: &[Self], b: &[Self]) -> usize {
-        a.iter().zip(b).take_while(|(a, b)| a.same(b)).count()
+    fn same_slice(a: &[Self], b: &[Self]) -> bool {
+        a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.same(b))
+    }
+
+    /// Gives `visit` the index of each element that both have, and that is not the same.
+    #[doc(hidden)]
+    #[inline]
+    fn for_each_change(a: &[Self], b: &[Self], visit: impl FnMut(usize)) {
+        let changed = a.iter().zip(b).enumerate().filter(|(_, (a, b))| !a.same(b));
+        changed.map(|(index, _)| index).for_each(visit);
     }
 }
 

@@ -60,8 +60,13 @@ macro_rules! numbers {
             }
 
             #[inline(always)]
-            fn same_prefix(a: &[Self], b: &[Self]) -> usize {
-                bulk::same_prefix(a, b)
+            fn same_slice(a: &[Self], b: &[Self]) -> bool {
+                bulk::same(a, b)
+            }
+
+            #[inline(always)]
+            fn for_each_change(a: &[Self], b: &[Self], visit: impl FnMut(usize)) {
+                bulk::for_each_change(a, b, visit);
             }
         }
 
