@@ -12,6 +12,10 @@ pub(crate) type Result<T = (), E = Error> = std::result::Result<T, E>;
 pub(crate) struct Error(Diagnostics);
 
 impl Error {
+    pub(crate) fn map(self, change: impl Fn(Diagnostic) -> Diagnostic) -> Self {
+        Self(self.0.map(change))
+    }
+
     pub(crate) fn into_diagnostics(self) -> Diagnostics {
         self.0
     }

@@ -11,6 +11,9 @@ use walkdir::WalkDir;
 
 use crate::error::{Context, Result};
 
+/// How the name of a folder starts while it is being made.
+const DRAFT: &str = ".dueca-draft-";
+
 fn folder_of(path: &Path) -> &Path {
     path.parent()
         .filter(|folder| !folder.as_os_str().is_empty())
@@ -99,6 +102,14 @@ pub(crate) fn subfolders(folder: &Path) -> Vec<String> {
     names
 }
 
+/// Removes the half-made folders of a command that was killed.
+pub(crate) fn remove_drafts(folder: &Path) {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    for draft in entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(DRAFT)) {
+        _ = fs::remove_dir_all(draft.path());
+    }
+}
+
 /// What a command has changed. Unless it is committed, dropping it puts everything back.
 #[derive(Default)]
 pub(crate) struct Changes {
@@ -124,7 +135,7 @@ impl Changes {
         let parent = folder_of(path);
         fs::create_dir_all(parent).on("make", parent)?;
         let draft = Builder::new()
-            .prefix(".dueca-")
+            .prefix(DRAFT)
             .permissions(Permissions::from_mode(0o777))
             .tempdir_in(parent);
         let draft = draft.map_err(|cause| cause.kind()).on("make", path)?;

@@ -6,6 +6,16 @@ use heck::{ToKebabCase, ToUpperCamelCase};
 use crate::error::error;
 
 const LONGEST: usize = 100;
+/// The top-level names that a project uses for other things.
+pub(crate) const NOT_MODULES: [&str; 7] = [
+    "build",
+    "run",
+    "comm-objects",
+    "target",
+    "Cargo.toml",
+    "Cargo.lock",
+    "dueca.lock",
+];
 
 /// A name that passes can be a folder, a git argument, and text in any file that we write.
 pub(crate) fn check(what: &str, name: &str) -> Result<(), Diagnostic> {

@@ -147,6 +147,14 @@ impl Diagnostics {
         self.errors
     }
 
+    #[doc(hidden)]
+    pub fn map(self, change: impl Fn(Diagnostic) -> Diagnostic) -> Self {
+        Self {
+            all: self.all.into_iter().map(change).collect(),
+            ..self
+        }
+    }
+
     /// Makes warnings of the errors about types whose files may still be written.
     #[doc(hidden)]
     pub fn excusing_missing_files(mut self) -> Self {

@@ -145,6 +145,14 @@ fn a_failed_borrow_leaves_nothing_behind() {
         &format!("{BORROW} --version mian"),
         &["no branch, tag or commit `mian`", "did you mean `main`?"],
     );
+    project.refuses(
+        "borrow-project --remote ../../Sticks/Sticks --version mian",
+        &["did you mean `main`?"],
+    );
+    project.refuses(
+        &BORROW.replace("joystick", "run"),
+        &["something else than a module"],
+    );
     sticks.write("comm-objects/Stick.dco", "(Object Stick");
     sticks.commit();
     project.refuses(BORROW, &["never closed", "Stick.dco:1:1"]);
@@ -175,4 +183,64 @@ fn a_checkout_with_the_users_work_is_left_alone() {
     checkout.git("switch --quiet --detach HEAD~");
     project.dueca("refresh");
     assert_eq!(checkout.git("rev-parse HEAD"), newer);
+}
+
+#[test]
+fn a_pin_moves_only_on_update() {
+    let folder = sandbox("update");
+    let sticks = lender(&folder);
+    sticks.git("tag v1");
+    let project = folder.project("P");
+    project.dueca(BORROW);
+    sticks.dueca("new-module throttle");
+    let newest = sticks.commit();
+
+    project.dueca("new-machine-class ig");
+    project.refuses(
+        &format!("{BORROW} --machine ig --version v1"),
+        &["its default branch for class `solo`, and `v1` for class `ig`"],
+    );
+    let throttle = BORROW.replace("joystick", "throttle");
+    project.refuses(&throttle, &["no module `throttle`", "dueca update Sticks"]);
+    project.refuses("update Stick", &["did you mean `Sticks`?"]);
+    project
+        .dueca("update Sticks")
+        .says(&["Moving Sticks from", &newest[..10]]);
+    project.dueca("update").says(&["Unchanged"]);
+    project.dueca(&throttle);
+}
+
+#[test]
+fn a_relative_path_in_a_clone_counts_from_the_original() {
+    let folder = sandbox("relative");
+    lender(&folder);
+    let project = folder.project("P");
+    project.dueca("borrow-module joystick --remote ../../Sticks");
+    project.commit();
+    folder.git("clone --quiet P/P far/away/P/P");
+    folder.write("far/away/P/.dueca-draft-killed/half", "");
+    folder.at("far/away/P/P").dueca("refresh --locked");
+    assert!(
+        folder.exists("far/away/P/Units/comm-objects/Angle.dco")
+            && !folder.exists("far/away/P/.dueca-draft-killed")
+    );
+}
+
+#[test]
+fn two_modules_of_one_name_get_different_crates_or_are_refused() {
+    let folder = sandbox("twins");
+    lender(&folder);
+    let project = folder.project("P");
+    project.dueca("new-module pedals");
+    project.refuses(
+        &BORROW.replace("joystick", "pedals"),
+        &["both a crate `pedals`"],
+    );
+    project.dueca(BORROW);
+    project.dueca("new-module joystick");
+    project.dueca("refresh");
+    std::fs::remove_file(project.path.join("pedals/Cargo.toml")).unwrap();
+    project
+        .dueca("refresh")
+        .says(&["`pedals` has no `Cargo.toml`"]);
 }

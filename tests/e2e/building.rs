@@ -119,4 +119,6 @@ fn rustc_points_at_the_users_file(project: &Folder) {
         "class `solo` did not build",
     ]);
     project.dueca("build --debug --machine ig");
+    project.dueca("refresh --machineclass ig");
+    assert_eq!(modules_in(project, "build/dueca_run.x")[0], "gen");
 }

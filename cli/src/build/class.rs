@@ -1,6 +1,6 @@
 //! The generated crate of one machine class, and what goes into and out of its build.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::os::unix::fs::MetadataExt;
@@ -13,7 +13,7 @@ use super::workspace::quoted;
 use super::{Options, cargo};
 use crate::embedded::{self, render};
 use crate::error::{Context, Result, bail, error};
-use crate::project::{Module, ModuleKind, Needs, Project};
+use crate::project::{Module, ModuleKind, Needs, Project, Toml};
 use crate::{files, git, ui};
 
 pub(crate) const BINARY: &str = "dueca_run.x";
@@ -47,7 +47,7 @@ impl<'a> ClassCrate<'a> {
             class,
             folder: project.generated().join("class").join(class),
         };
-        let modules = this.dependencies(needs)?;
+        let modules = this.dependencies(needs);
         // Projects may share a target folder, where binaries of one name would replace each other.
         let mut place = DefaultHasher::new();
         this.folder.hash(&mut place);
@@ -63,7 +63,8 @@ impl<'a> ClassCrate<'a> {
         )?;
 
         let pinned = match fs::read(this.tracked_lock()) {
-            Ok(pinned) => pinned,
+            // Cargo would blame its own copy for a fault, such as a merge conflict.
+            Ok(pinned) => Toml::read(&this.tracked_lock()).map(|_| pinned)?,
             Err(_) if locked => bail!(
                 "there is no `{}` to keep to", ui::shown(&this.tracked_lock());
                 "build once without `--locked`, and commit that file"
@@ -79,25 +80,16 @@ impl<'a> ClassCrate<'a> {
         self.project.class_folder(self.class).join("Cargo.lock")
     }
 
-    fn dependencies(&self, needs: &Needs) -> Result<Vec<Value>> {
-        let (mut packages, mut keys) = (
-            HashMap::new(),
-            HashSet::from(["dueca", "std", "core"].map(String::from)),
-        );
+    fn dependencies(&self, needs: &Needs) -> Vec<Value> {
+        let mut keys = HashSet::from(["dueca", "std", "core"].map(String::from));
         let dependency = |(module, package): (&Module, &str)| {
-            if let Some(other) = packages.insert(package.to_owned(), module.folder.clone()) {
-                bail!(
-                    "`{}` and `{}` are both a crate `{package}`", ui::shown(&other), ui::shown(&module.folder);
-                    "class `{}` can hold only one; change the `name` in the other's `Cargo.toml`", self.class
-                );
-            }
             let mut key = package.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
             while is_keyword(&key) || !keys.insert(key.clone()) {
                 key += "_module";
             }
             let path = pathdiff::diff_paths(&module.folder, &self.folder)
                 .unwrap_or_else(|| module.folder.clone());
-            Ok(context!(key => key, package => quoted(Path::new(package)), path => quoted(&path)))
+            context!(key => key, package => quoted(Path::new(package)), path => quoted(&path))
         };
         linked(needs).map(dependency).collect()
     }
@@ -128,12 +120,7 @@ impl<'a> ClassCrate<'a> {
         let binary = project.root.join("build").join(class).join(BINARY);
         install(&built, &binary).on("write", &binary)?;
         files::write(&project.root.join("build/.gitignore"), "*\n")?;
-        if project.class(None).is_ok_and(|current| current == class) {
-            files::link(
-                &project.root.join("build").join(BINARY),
-                &Path::new(class).join(BINARY),
-            )?;
-        }
+        link_current(project)?;
         ui::status("Built", ui::shown(&binary));
         Ok(())
     }
@@ -193,6 +180,22 @@ impl<'a> ClassCrate<'a> {
             }
         }
         failure
+    }
+}
+
+/// Makes `build/dueca_run.x` the binary of the current class, or nothing while that is not built.
+pub(crate) fn link_current(project: &Project) -> Result {
+    let (folder, link) = (
+        project.root.join("build"),
+        project.root.join("build").join(BINARY),
+    );
+    match project
+        .class(None)
+        .map(|class| Path::new(&class).join(BINARY))
+    {
+        Ok(binary) if folder.join(&binary).exists() => files::link(&link, &binary),
+        _ if link.is_symlink() => fs::remove_file(&link).on("remove", &link),
+        _ => Ok(()),
     }
 }
 

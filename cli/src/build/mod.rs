@@ -5,7 +5,7 @@ mod class;
 mod comm_objects;
 mod workspace;
 
-pub(crate) use self::class::BINARY;
+pub(crate) use self::class::{BINARY, link_current};
 pub(crate) use self::comm_objects::standalone as write_standalone_crate;
 use crate::error::{Result, error};
 use crate::project::{Access, ClassConfig, Lock, ModuleKind, ModuleList, Needs, Project, Resolver};
@@ -23,7 +23,7 @@ pub(crate) struct Options {
 pub(crate) fn prepare(
     project: &Project,
     lists: &[ModuleList],
-    access: Access,
+    access: Access<'_>,
 ) -> Result<Vec<Needs>> {
     let mut resolver = Resolver::new(project, access)?;
     let needs = lists
@@ -37,7 +37,7 @@ pub(crate) fn prepare(
     }
     workspace::write(project, &needs, Some(types))?;
     changes.commit();
-    if Lock::path(&project.root).exists() && access == Access::Fetch {
+    if Lock::path(&project.root).exists() && !matches!(access, Access::AsItIs | Access::Locked) {
         git::stage(&project.root, &Lock::path(&project.root));
     }
     Ok(needs)

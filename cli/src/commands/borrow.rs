@@ -1,9 +1,9 @@
 use clap::Args;
 
 use super::{Machine, Name};
-use crate::error::{Result, bail};
+use crate::error::{Result, bail, error};
 use crate::project::{Access, ModuleFlags, ModuleKind, ModuleList, Project, Remote};
-use crate::{build, ui};
+use crate::{build, git, ui};
 
 #[derive(Args)]
 pub(crate) struct ProjectArguments {
@@ -29,7 +29,7 @@ pub(crate) struct ModuleArguments {
 }
 
 pub(super) fn module(arguments: ModuleArguments) -> Result {
-    let name = arguments.name.checked("module")?;
+    let name = arguments.name.of_module()?;
     let project = Project::find()?;
     let _turn = project.take_turn()?;
     let (class, mut list, remote) = with_donor(&project, &arguments.donor)?;
@@ -54,11 +54,16 @@ pub(super) fn module(arguments: ModuleArguments) -> Result {
         .iter()
         .flat_map(|needs| &needs.modules)
         .find(|module| module.project == remote.name && module.name == name);
-    if borrowed.is_some_and(|module| module.kind == ModuleKind::Cpp) {
-        ui::note(
+    match borrowed.map(|module| &module.kind) {
+        Some(ModuleKind::Cpp) => ui::note(
             "It is written in C++, so only its `.dco` files can be used: build with `--skip-cpp`",
-        );
+        ),
+        Some(ModuleKind::Data) if !arguments.pseudo => {
+            ui::note("It has no `Cargo.toml`, so it counts as data, and is not compiled")
+        }
+        _ => {}
     }
+    warn_if_local(&remote);
     Ok(())
 }
 
@@ -70,14 +75,32 @@ pub(super) fn project(arguments: ProjectArguments) -> Result {
     if !list.is_edited() {
         bail!("class `{class}` lists `{name}` already"; "name its types in a `comm-objects.lst`, as `{name}/comm-objects/Type.dco`");
     }
-    // Otherwise a wrong URL would only show when the first of its types is used.
-    crate::git::probe(&project.root, &remote)?;
+    // Otherwise a wrong URL or version would only show when the first of its types is used.
+    git::probe(
+        &project.root,
+        &remote,
+        list.project(name)
+            .and_then(|entry| entry.version.as_deref()),
+    )?;
     build::prepare(&project, &[list], Access::Fetch)?;
     ui::status("Listed", format!("{name} in class {class}"));
     ui::note(format!(
         "To use one of its types, add `{name}/comm-objects/Type.dco` to a module's `comm-objects.lst`"
     ));
+    warn_if_local(&remote);
     Ok(())
+}
+
+fn warn_if_local(remote: &Remote) {
+    if remote.written.starts_with('/') || remote.written.starts_with("file:") {
+        let warning = error(format!(
+            "`{}` is a path of this computer, which a clone elsewhere cannot use",
+            remote.written
+        ));
+        ui::warn(warning.help(
+            "before sharing the project, put a URL or `origin:///Name.git` in `modules.xml`",
+        ));
+    }
 }
 
 /// The class, and its list with the donor in it.

@@ -12,10 +12,11 @@ mod new_machine_class;
 mod new_module;
 mod refresh;
 mod run;
+mod update;
 
 use clap::{Args, Subcommand};
 
-use crate::error::Result;
+use crate::error::{Result, bail};
 
 #[derive(Subcommand)]
 pub(crate) enum Verb {
@@ -36,6 +37,8 @@ pub(crate) enum Verb {
     BorrowProject(borrow::ProjectArguments),
     /// Check out what a machine class borrows, at the pinned commits
     Refresh(refresh::Arguments),
+    /// Move pins to the newest commit of their branch or tag
+    Update(update::Arguments),
     /// Build the binary of a machine class
     Build(build::Arguments),
     /// Build and run a node
@@ -63,6 +66,7 @@ impl Verb {
             Self::BorrowModule(arguments) => borrow::module(arguments),
             Self::BorrowProject(arguments) => borrow::project(arguments),
             Self::Refresh(arguments) => refresh::run(arguments),
+            Self::Update(arguments) => update::run(arguments),
             Self::Build(arguments) => build::run(arguments),
             Self::Run(arguments) => run::run(arguments),
             Self::Ctl(arguments) => ctl::run(arguments),
@@ -89,6 +93,14 @@ impl Name {
     fn checked(self, what: &str) -> Result<String> {
         let name = self.positional.or(self.name).unwrap_or_default();
         crate::names::check(what, &name)?;
+        Ok(name)
+    }
+
+    fn of_module(self) -> Result<String> {
+        let name = self.checked("module")?;
+        if crate::names::NOT_MODULES.contains(&&*name) {
+            bail!("a project uses `{name}` for something else than a module"; "choose another name");
+        }
         Ok(name)
     }
 }

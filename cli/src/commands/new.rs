@@ -1,7 +1,7 @@
 use clap::{Args, ValueEnum};
 
 use super::Name;
-use crate::error::{Result, bail};
+use crate::error::{Result, bail, error};
 use crate::files::{self, Changes};
 use crate::project::{Project, current_folder};
 use crate::{build, git, scaffold, ui};
@@ -26,6 +26,15 @@ pub(super) fn run(arguments: Arguments) -> Result {
     let outer = current_folder()?.join(&name);
     if files::exists(&outer) {
         bail!("`{}` exists already", outer.display(); "choose another name, or move that away");
+    }
+    if let Ok(around) = Project::find() {
+        ui::warn(
+            error(format!(
+                "the new project is inside project `{}`",
+                around.name
+            ))
+            .help("for a part of that, use `dueca new-module`"),
+        );
     }
     let mut changes = Changes::default();
     changes.folder(&outer, |draft| {

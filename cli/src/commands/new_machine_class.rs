@@ -20,7 +20,10 @@ pub(super) fn run(arguments: Arguments) -> Result {
     let project = Project::find()?;
     let _turn = project.take_turn()?;
     let folder = project.class_folder(&name);
-    if files::exists(&folder) || name == build::BINARY {
+    if name == build::BINARY {
+        bail!("`build/{name}` is the binary of the current class"; "choose another name");
+    }
+    if files::exists(&folder) {
         bail!("`{name}` exists already in `{}`", ui::shown(&project.class_folder("")); "choose another name");
     }
     let mut changes = Changes::default();
@@ -29,6 +32,7 @@ pub(super) fn run(arguments: Arguments) -> Result {
     })?;
     if arguments.switch {
         changes.write(&project.machine_file(), format!("{name}\n"))?;
+        build::link_current(&project)?;
     }
     changes.commit();
     git::stage(&project.root, &folder);

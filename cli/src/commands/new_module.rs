@@ -6,17 +6,6 @@ use crate::files::{self, Changes};
 use crate::project::{Manifest, ModuleFlags, Project};
 use crate::{build, git, names, scaffold, ui};
 
-/// The top-level names that a project uses for other things.
-const RESERVED: [&str; 7] = [
-    "build",
-    "run",
-    "comm-objects",
-    "target",
-    "Cargo.toml",
-    "Cargo.lock",
-    "dueca.lock",
-];
-
 #[derive(Args)]
 pub(crate) struct Arguments {
     #[command(flatten)]
@@ -26,24 +15,27 @@ pub(crate) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result {
-    let name = arguments.name.checked("module")?;
+    let name = arguments.name.of_module()?;
     let project = Project::find()?;
     let _turn = project.take_turn()?;
     let class = arguments.machine.class(&project)?;
     let mut list = project.module_list(&class)?;
     let folder = project.root.join(&name);
-    if RESERVED.contains(&&*name) {
-        bail!("a project uses `{name}` for something else"; "choose another name for the module");
-    }
     if files::exists(&folder) {
         bail!(
             "`{}` exists already", ui::shown(&folder);
             "choose another name; to have it in class `{class}`, list `<module>{name}</module>` in `{}`", ui::shown(list.path())
         );
     }
-    let siblings = files::subfolders(&project.root)
+    let donors = files::subfolders(&project.donors_folder())
         .into_iter()
-        .filter_map(|other| Manifest::read(&project.root.join(other)).ok());
+        .map(|name| project.checkout(&name));
+    let modules = donors.chain([project.root.clone()]).flat_map(|root| {
+        files::subfolders(&root)
+            .into_iter()
+            .map(move |name| root.join(name))
+    });
+    let siblings = modules.filter_map(|folder| Manifest::read(&folder).ok());
     let taken: Vec<_> = siblings
         .map(|manifest| manifest.package.replace('-', "_"))
         .collect();

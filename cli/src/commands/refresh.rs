@@ -29,6 +29,7 @@ pub(super) fn run(arguments: Arguments) -> Result {
     )?;
     if arguments.machineclass.is_some() {
         files::write(&project.machine_file(), format!("{class}\n"))?;
+        build::link_current(&project)?;
     }
     ui::status("Refreshed", format!("class {class}"));
     Ok(())

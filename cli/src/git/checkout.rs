@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use git2::{FileMode, Oid, Repository};
 
 use super::{program, short};
-use crate::error::{Result, bail, choices, error};
+use crate::error::{Result, bail, error};
 use crate::project::Remote;
 use crate::{files, ui};
 
@@ -148,9 +148,7 @@ impl Checkout {
                 .or_else(qualified)
                 .or_else(as_commit)
                 .ok_or_else(|| {
-                    let error = error(format!("`{name}` has no branch, tag or commit `{version}`"));
-                    error
-                        .maybe_help(choices(version, &[branches, self.names(TAGS)].concat()))
+                    super::unknown_version(remote, version, &[branches, self.names(TAGS)].concat())
                         .into()
                 }),
         }
@@ -193,7 +191,7 @@ impl Checkout {
         let name = &remote.name;
         bail!(
             "`{name}` is pinned at {}, which `{}` does not have", short(commit), remote.expanded;
-            "have that commit pushed again, or remove `{name}` from `dueca.lock` to take its newest"
+            "have that commit pushed again, or take its newest with `dueca update {name}`"
         )
     }
 

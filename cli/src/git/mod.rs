@@ -6,10 +6,11 @@ mod program;
 
 use std::path::Path;
 
+use dueca_codegen::internal::Diagnostic;
 use git2::{IndexAddOption, Oid, Repository, RepositoryInitOptions, Signature};
 
 pub(crate) use self::checkout::Checkout;
-use crate::error::{Result, error};
+use crate::error::{Result, bail, choices, error};
 use crate::project::Remote;
 use crate::ui;
 
@@ -29,14 +30,43 @@ pub(crate) fn origin(root: &Path) -> Option<String> {
     )
 }
 
-/// Checks that a remote answers, without fetching from it.
-pub(crate) fn probe(folder: &Path, remote: &Remote) -> Result {
-    program::contact(
+/// Checks that a remote answers and has that version, without fetching from it.
+pub(crate) fn probe(folder: &Path, remote: &Remote, version: Option<&str>) -> Result {
+    let listing = program::contact(
         folder,
-        &["ls-remote", "--", &remote.expanded, "HEAD"],
+        &["ls-remote", "--refs", "--", &remote.expanded],
         remote,
-    )
-    .map(drop)
+    )?;
+    let references: Vec<_> = listing
+        .lines()
+        .filter_map(|line| line.split('\t').nth(1))
+        .collect();
+    let names: Vec<_> = references
+        .iter()
+        .filter_map(|reference| reference.splitn(3, '/').nth(2))
+        .collect();
+    match version {
+        _ if names.is_empty() => {
+            bail!("`{}` is empty", remote.expanded; "push a commit to it first")
+        }
+        // Whether it has a commit shows only on fetching.
+        Some(version)
+            if !names.contains(&version)
+                && !references.contains(&version)
+                && version.parse::<Oid>().is_err() =>
+        {
+            Err(unknown_version(remote, version, &names).into())
+        }
+        _ => Ok(()),
+    }
+}
+
+fn unknown_version(remote: &Remote, version: &str, known: &[impl AsRef<str>]) -> Diagnostic {
+    error(format!(
+        "`{}` has no branch, tag or commit `{version}`",
+        remote.name
+    ))
+    .maybe_help(choices(version, known))
 }
 
 /// Makes a repository on branch `main`.

@@ -14,13 +14,15 @@ use crate::ui;
 
 /// What may be done to get at a donor.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Access {
+pub(crate) enum Access<'a> {
     /// Use what is checked out, and change nothing.
     AsItIs,
     /// Fetch what is missing, and pin what is new.
     Fetch,
     /// Fetch what is missing, but refuse anything that differs from the lock.
     Locked,
+    /// Fetch, and pin anew: this donor, or all.
+    Update(Option<&'a str>),
 }
 
 /// What a list says of a donor.
@@ -28,7 +30,7 @@ pub(crate) enum Access {
 struct Wish {
     remote: Remote,
     version: Option<String>,
-    /// The project whose list it is.
+    /// The class or the donor whose list it is.
     by: String,
     /// For a donor of a donor: what that one had pinned.
     tried: Option<git2::Oid>,
@@ -36,7 +38,7 @@ struct Wish {
 
 pub(super) struct Donors<'a> {
     project: &'a Project,
-    access: Access,
+    access: Access<'a>,
     lock: Lock,
     lock_as_read: Lock,
     /// Each with its checkout, unless that failed.
@@ -45,7 +47,7 @@ pub(super) struct Donors<'a> {
 }
 
 impl<'a> Donors<'a> {
-    pub(super) fn new(project: &'a Project, access: Access) -> Result<Self> {
+    pub(super) fn new(project: &'a Project, access: Access<'a>) -> Result<Self> {
         let lock = Lock::read(&project.root)?;
         Ok(Self {
             project,
@@ -79,7 +81,11 @@ impl<'a> Donors<'a> {
             (Some(_), _) => {}
             (None, None) => return Err(locate(self.unknown(list, name)).into()),
             (None, Some(wish)) => {
-                let checkout = self.open(&wish, &root);
+                let locate = |error| match list.project(name) {
+                    Some(entry) => list.locate(error, &entry.span),
+                    None => locate(error),
+                };
+                let checkout = self.open(&wish, &root).map_err(|error| error.map(locate));
                 let entry = self.opened.entry(name.to_owned()).or_insert((wish, None));
                 entry.1 = Some(checkout?);
             }
@@ -100,8 +106,7 @@ impl<'a> Donors<'a> {
             Checkout::folders,
         );
         folders.retain(|folder| {
-            !["build", "comm-objects", "run", "target"].contains(&&**folder)
-                && !folder.starts_with('.')
+            !crate::names::NOT_MODULES.contains(&&**folder) && !folder.starts_with('.')
         });
         folders
     }
@@ -122,11 +127,11 @@ impl<'a> Donors<'a> {
             .and_then(|entry| Some((entry, entry.url.as_ref()?)))
         {
             let remote = Remote::listed(url, self.project)
-                .map_err(|error| error.at(list.source(), &entry.span))?;
+                .map_err(|error| list.locate(error, &entry.span))?;
             return Ok(Some(Wish {
                 remote,
                 version: entry.version.clone(),
-                by: self.project.name.clone(),
+                by: list.class(),
                 tried: None,
             }));
         }
@@ -162,7 +167,7 @@ impl<'a> Donors<'a> {
                 return Ok(Some(Wish {
                     remote,
                     version: entry.version.clone(),
-                    by: by.to_owned(),
+                    by: format!("project `{by}`"),
                     tried,
                 }));
             }
@@ -191,16 +196,30 @@ impl<'a> Donors<'a> {
             remote, version, ..
         } = wish;
         let name = &remote.name;
+        let others = self.other_wishes(wish);
+        if let Some(other) = others.iter().find(|other| other.version != *version) {
+            return Err(two_versions(other, wish).into());
+        }
+        // Classes may reach one donor by different URLs; that must not move the pin to and fro.
         let same_place = |pin: &Pin| {
-            pin.url == remote.written
-                || Remote::listed(&pin.url, self.project).is_ok_and(|old| old.is_same(remote))
+            let old = Remote::listed(&pin.url, self.project);
+            others.iter().chain([wish]).any(|wish| {
+                pin.url == wish.remote.written
+                    || old.as_ref().is_ok_and(|old| old.is_same(&wish.remote))
+            })
         };
-        let pinned = self
+        let renews =
+            matches!(self.access, Access::Update(which) if which.is_none_or(|which| which == name));
+        let pin = self
             .lock
             .pins
             .get(name)
-            .filter(|pin| same_place(pin) && pin.version == *version)
-            .map(|pin| pin.commit);
+            .filter(|pin| same_place(pin) && pin.version == *version);
+        let pinned = pin.filter(|_| !renews).map(|pin| pin.commit);
+        // A donor's donor follows what that one had pinned, unless it is updated by name.
+        let tried = wish
+            .tried
+            .filter(|_| self.access != Access::Update(Some(name)));
         if pinned.is_none() && self.access == Access::Locked {
             let error = error(format!(
                 "`dueca.lock` does not pin `{name}` at this URL and version"
@@ -209,7 +228,7 @@ impl<'a> Donors<'a> {
                 .help("run `dueca refresh` without `--locked`, and commit the lock")
                 .into());
         }
-        let find = |checkout: &Checkout| match pinned.or(wish.tried) {
+        let find = |checkout: &Checkout| match pinned.or(tried) {
             Some(commit) => checkout.obtain(remote, commit).map(|()| commit),
             None => checkout
                 .fetch(remote)
@@ -226,17 +245,50 @@ impl<'a> Donors<'a> {
         let checkout = Checkout::open(root, name)?;
         self.bring_to(&checkout, name, commit)?;
         if pinned.is_none() {
-            ui::status("Pinning", format!("{name} at {}", git::short(commit)));
-            self.lock.pins.insert(
-                name.clone(),
-                Pin {
-                    url: remote.written.clone(),
-                    version: version.clone(),
-                    commit,
-                },
-            );
+            let pin = Pin {
+                url: remote.written.clone(),
+                version: version.clone(),
+                commit,
+            };
+            match self
+                .lock
+                .pins
+                .insert(name.clone(), pin)
+                .map(|old| old.commit)
+            {
+                None => ui::status("Pinning", format!("{name} at {}", git::short(commit))),
+                Some(old) if old == commit => {}
+                Some(old) => ui::status(
+                    "Moving",
+                    format!("{name} from {} to {}", git::short(old), git::short(commit)),
+                ),
+            }
         }
         Ok(checkout)
+    }
+
+    /// What the project's other classes say of the same donor. They all share its checkout.
+    fn other_wishes(&self, wish: &Wish) -> Vec<Wish> {
+        let lists = self
+            .project
+            .classes()
+            .into_iter()
+            .filter_map(|class| self.project.module_list(&class).ok());
+        let others = lists.filter(|list| list.class() != wish.by);
+        others
+            .filter_map(|list| {
+                self.wish(&list, &wish.remote.name, &self.project.name)
+                    .ok()?
+            })
+            .collect()
+    }
+
+    /// Where a module that a donor lacks may be found after all.
+    pub(super) fn pin_hint(&self, name: &str) -> Option<String> {
+        let commit = git::short(self.lock_as_read.pins.get(name)?.commit);
+        Some(format!(
+            "`{name}` is pinned at {commit}; if the module is newer, run `dueca update {name}` first"
+        ))
     }
 
     /// A checkout that holds the user's own work stays as it is.
@@ -269,8 +321,8 @@ impl<'a> Donors<'a> {
 
 fn two_versions(first: &Wish, second: &Wish) -> Diagnostic {
     let describe = |wish: &Wish| match &wish.version {
-        Some(version) => format!("`{version}` for `{}`", wish.by),
-        None => format!("its default branch for `{}`", wish.by),
+        Some(version) => format!("`{version}` for {}", wish.by),
+        None => format!("its default branch for {}", wish.by),
     };
     let name = &first.remote.name;
     error(format!("`{name}` is needed in two versions: {}, and {}", describe(first), describe(second)))

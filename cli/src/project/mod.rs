@@ -25,6 +25,7 @@ pub(crate) use self::manifest::Manifest;
 pub(crate) use self::mapping::Mapping;
 pub(crate) use self::modules_xml::{ModuleFlags, ModuleList};
 pub(crate) use self::resolve::{Module, ModuleKind, Needs, Resolver};
+pub(crate) use self::toml::Toml;
 pub(crate) use self::url::Remote;
 use crate::error::{Context, Result, bail, choices, error};
 use crate::{files, ui};
@@ -111,6 +112,13 @@ impl Project {
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             ui::status("Waiting", "for another `dueca` command in this project");
             file.lock().on("lock", &folder)?;
+        }
+        for folder in [
+            self.donors_folder(),
+            self.root.clone(),
+            self.class_folder(""),
+        ] {
+            files::remove_drafts(&folder);
         }
         Ok(file)
     }

@@ -77,6 +77,25 @@ impl ModuleList {
         &self.source().path
     }
 
+    /// The class that the list is of, as words for a message.
+    pub(crate) fn class(&self) -> String {
+        let folder = self
+            .path()
+            .parent()
+            .and_then(Path::file_name)
+            .unwrap_or_default();
+        format!("class `{}`", folder.display())
+    }
+
+    /// Points into the file, unless the text is an edit that a failure will keep from being saved.
+    pub(crate) fn locate(&self, error: Diagnostic, span: &Span) -> Diagnostic {
+        if self.is_edited() {
+            error
+        } else {
+            error.at(self.source(), span)
+        }
+    }
+
     pub(crate) fn is_edited(&self) -> bool {
         self.document.edited
     }

@@ -59,7 +59,7 @@ struct Request<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    pub(crate) fn new(project: &'a Project, access: Access) -> Result<Self> {
+    pub(crate) fn new(project: &'a Project, access: Access<'a>) -> Result<Self> {
         let donors = Donors::new(project, access)?;
         Ok(Self {
             project,
@@ -88,7 +88,7 @@ impl<'a> Resolver<'a> {
         let by = &self.project.name;
         for project in &list.projects {
             for module in &project.modules {
-                let locate = |error: Diagnostic| error.at(list.source(), &module.span);
+                let locate = |error: Diagnostic| list.locate(error, &module.span);
                 if let Some(index) = self.module(
                     list,
                     &project.name,
@@ -164,7 +164,9 @@ impl<'a> Resolver<'a> {
         if !folder.is_dir() {
             let missing =
                 (request.locate)(error(format!("project `{project}` has no module `{name}`")));
-            let missing = missing.maybe_help(choices(name, &self.donors.modules_of(project)));
+            let missing = missing
+                .maybe_help(choices(name, &self.donors.modules_of(project)))
+                .maybe_help(self.donors.pin_hint(project));
             self.faults
                 .push(if compiled || project != self.project.name {
                     missing
@@ -183,6 +185,31 @@ impl<'a> Resolver<'a> {
             None if compiled && folder.join("CMakeLists.txt").exists() => ModuleKind::Cpp,
             None => ModuleKind::Data,
         };
+        if kind == ModuleKind::Data && compiled && folder.join("src/lib.rs").exists() {
+            let warning = (request.locate)(error(format!(
+                "`{}` has no `Cargo.toml`, so it is not compiled",
+                ui::shown(&folder)
+            )));
+            self.faults.push(
+                warning
+                    .help("add one, or mark the module `inactive=\"true\"`")
+                    .into_warning(),
+            );
+        }
+        if let (ModuleKind::Rust { package }, Some(twin)) = (
+            &kind,
+            self.needs.modules.iter().find(|other| other.kind == kind),
+        ) {
+            let clash = error(format!(
+                "`{}` and `{}` are both a crate `{package}`",
+                ui::shown(&twin.folder),
+                ui::shown(&folder)
+            ));
+            self.faults.push(
+                (request.locate)(clash)
+                    .help("change the `name` in the `Cargo.toml` of one of them"),
+            );
+        }
         if kind != ModuleKind::Data {
             self.type_list(list, project, &folder, true);
         }

@@ -8,13 +8,13 @@ use toml_edit::{Document, Item, Table, TableLike};
 
 use crate::error::{Result, choices, error};
 
-pub(super) struct Toml {
+pub(crate) struct Toml {
     source: Arc<Source>,
     document: Document<String>,
 }
 
 impl Toml {
-    pub(super) fn read(path: &Path) -> Result<Self> {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
         let source = Source::read(path)?;
         let document = Document::parse(source.text.clone()).map_err(|cause| {
             let error = source.error(

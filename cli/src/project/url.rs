@@ -53,6 +53,18 @@ pub(super) fn normalise(path: &Path) -> PathBuf {
     })
 }
 
+/// A relative path, counted from a repository's URL.
+fn join(url: &str, mut path: &str) -> String {
+    let mut base = url.trim_end_matches('/').trim_end_matches("/.git");
+    while let Some(((above, last), rest)) = base.rsplit_once('/').zip(path.strip_prefix("../")) {
+        if last == ".." {
+            break;
+        }
+        (base, path) = (above, rest);
+    }
+    format!("{base}/{path}")
+}
+
 /// Each shortcut of the environment with what it stands for. Plain `dgr` is last.
 fn roots() -> Vec<(String, String)> {
     let variables = env::vars_os()
@@ -128,6 +140,16 @@ fn expand(url: &str, origin: impl FnOnce() -> Option<String>) -> Result<String, 
 impl Remote {
     /// From the command line, where a relative path counts from the current folder.
     pub(crate) fn typed(url: &str, project: &Project) -> Result<Self> {
+        // A project's outer folder stands for the repository in it.
+        let inner = Path::new(url)
+            .file_name()
+            .map(|name| Path::new(url).join(name));
+        let inner = inner
+            .filter(|inner| inner.join(".git").exists() && !Path::new(url).join(".git").exists());
+        let url = &*inner.map_or_else(
+            || url.to_owned(),
+            |inner| inner.to_string_lossy().into_owned(),
+        );
         let mut written = shorten(url);
         if is_relative_path(&written) {
             let absolute = normalise(&current_folder()?.join(url));
@@ -142,9 +164,12 @@ impl Remote {
     pub(crate) fn listed(url: &str, project: &Project) -> Result<Self, Diagnostic> {
         let mut expanded = expand(url, || git::origin(&project.root))?;
         if is_relative_path(&expanded) {
-            expanded = normalise(&project.root.join(expanded))
-                .to_string_lossy()
-                .into_owned();
+            // In a clone, the path may only be right when counted from the original.
+            let here = normalise(&project.root.join(&expanded));
+            expanded = match git::origin(&project.root).filter(|_| !here.exists()) {
+                Some(origin) => join(&origin, &expanded),
+                None => here.to_string_lossy().into_owned(),
+            };
         }
         Ok(Self {
             name: project_name(url)?,
@@ -157,7 +182,7 @@ impl Remote {
     pub(crate) fn neighbour(&self, url: &str, project: &Project) -> Result<Self, Diagnostic> {
         let written = match url.split_once(":///") {
             Some(("origin" | "remote", _)) => expand(url, || Some(self.written.clone()))?,
-            _ if is_relative_path(url) => format!("{}/{url}", self.written.trim_end_matches('/')),
+            _ if is_relative_path(url) => join(&self.written, url),
             _ => url.to_owned(),
         };
         Self::listed(&written, project)

@@ -123,10 +123,12 @@ pub(super) fn interpret(description: Description, registry: &Registry) -> Result
     let warnings = (!left_out.is_empty()).then(|| {
         format!("running without DUECA's `{left_out}`, which this runtime does not provide")
     });
+    let unused = registry.modules.first().filter(|_| modules.is_empty());
+    let unused = unused.map(|(name, _)| format!("the scripts create no module; put one, such as `{name}`, in a `dueca.Entity` in `dueca_mod.py`"));
     Ok(Plan {
         config,
         modules,
-        warnings: warnings.into_iter().collect(),
+        warnings: warnings.into_iter().chain(unused).collect(),
     })
 }
 
@@ -140,7 +142,7 @@ fn unknown_module(recipe: &Recipe, registry: &Registry) -> Error {
     match crate::error::nearest(&recipe.class, own().chain(DUSIME).chain(NOT_PROVIDED)) {
         Some(name) => error.help(format!("did you mean `{name}`?")),
         None => error.help(format!(
-            "it has {}; `dueca new-module` and `dueca borrow-module` add one",
+            "it has {}; its `.config/class/<class>/modules.xml` lists them",
             if own().next().is_none() {
                 "none".into()
             } else {
