@@ -17,6 +17,16 @@ pub(crate) const FLIGHT_MODULES: [(&str, &[&str]); 4] = [
     ("display", &["AircraftState"]),
 ];
 
+/// What a new module starts as.
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub(crate) enum Kind {
+    /// A model, which moves in Advance and has a state to save
+    #[default]
+    Simulation,
+    /// A device, with a safe mode and transitions that take time
+    Hardware,
+}
+
 /// Files to write, by their paths in some folder.
 pub(crate) type Files = Vec<(String, String)>;
 
@@ -62,9 +72,13 @@ pub(crate) fn class(name: &str) -> Files {
     vec![file("modules.xml"), file("config.toml")]
 }
 
-pub(crate) fn module(name: &str, package: &str) -> Files {
+pub(crate) fn module(name: &str, package: &str, kind: Kind) -> Files {
+    let template = match kind {
+        Kind::Simulation => "module/simulation.rs",
+        Kind::Hardware => "module/hardware.rs",
+    };
     let source = render(
-        "module/simulation.rs",
+        template,
         context!(name => name, type => names::type_name(name)),
     );
     vec![

@@ -63,9 +63,11 @@ impl Diagnostic {
     }
 
     pub fn at(mut self, source: &Arc<Source>, span: &Span) -> Self {
+        // The renderer panics on half a character.
+        let text = &source.text;
         self.labels.push(Label {
             source: source.clone(),
-            span: span.clone(),
+            span: text.floor_char_boundary(span.start)..text.ceil_char_boundary(span.end),
             text: None,
         });
         self

@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use clap::{Args, ValueEnum};
+use clap::{Args, Subcommand};
 use serde_json::{Value, json};
 
 use super::run::Place;
@@ -13,15 +13,16 @@ const POLL_PERIOD: Duration = Duration::from_millis(20);
 
 #[derive(Args)]
 pub(crate) struct Arguments {
+    #[command(subcommand)]
     command: Order,
     #[command(flatten)]
     place: Place,
     /// Print the status as JSON
-    #[arg(long)]
+    #[arg(long, global = true)]
     json: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Debug, PartialEq, Subcommand)]
 enum Order {
     /// Print the states of the simulation and of the modules
     Status,
@@ -41,10 +42,41 @@ enum Order {
     Calibrate,
     /// Run the model
     Advance,
+    /// Run the model on the recording that is prepared
+    Replay,
+    /// Save the state of all modules as an initial condition
+    Snapshot { name: String },
+    /// Give the modules the state of an initial condition
+    Initial { name: String },
+    /// Record the inputs of the next stay in Advance
+    PrepareRecording { name: String },
+    /// Load a recording, with its initial condition
+    PrepareReplay {
+        name: String,
+        /// At its end, go on in Advance with live input
+        #[arg(long)]
+        advance: bool,
+    },
     /// Go to safe mode at once
     Emergency,
     /// Stop in order, and end the node
     Quit,
+}
+
+impl Order {
+    fn request(&self) -> Value {
+        match self {
+            Self::Snapshot { name } => json!({ "command": "snapshot", "name": name }),
+            Self::Initial { name } => json!({ "command": "initial", "name": name }),
+            Self::PrepareRecording { name } => {
+                json!({ "command": "prepare-recording", "name": name })
+            }
+            Self::PrepareReplay { name, advance } => {
+                json!({ "command": "prepare-replay", "name": name, "advance": advance })
+            }
+            plain => json!({ "command": format!("{plain:?}").to_lowercase() }),
+        }
+    }
 }
 
 pub(super) fn run(arguments: Arguments) -> Result {
@@ -53,18 +85,23 @@ pub(super) fn run(arguments: Arguments) -> Result {
         arguments.place.node.as_deref(),
     )?;
     let mut client = Client::connect(&node.path)?;
-    let name = arguments
-        .command
-        .to_possible_value()
-        .expect("no order is hidden");
-    let mut status = client.ask(&json!({ "command": name.get_name() }))?;
+    let failures = |status: &Option<Value>| {
+        status
+            .as_ref()
+            .and_then(|status| status["failures"].as_u64())
+    };
+    let before = failures(&client.ask(&Order::Status.request())?);
+    let mut status = client.ask(&arguments.command.request())?;
     while arguments.command != Order::Status
         && status
             .as_ref()
             .is_some_and(|status| status["settled"] != true)
     {
         std::thread::sleep(POLL_PERIOD);
-        status = client.ask(&json!({ "command": "status" }))?;
+        status = client.ask(&Order::Status.request())?;
+    }
+    if failures(&status) > before && arguments.command != Order::Status {
+        bail!("something failed while the node followed the command"; "its own output says what");
     }
     match status {
         None if arguments.command == Order::Quit => Ok(()),

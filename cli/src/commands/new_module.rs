@@ -12,6 +12,9 @@ pub(crate) struct Arguments {
     name: Name,
     #[command(flatten)]
     machine: Machine,
+    /// The template
+    #[arg(long, value_enum, default_value_t)]
+    kind: scaffold::Kind,
 }
 
 pub(super) fn run(arguments: Arguments) -> Result {
@@ -43,7 +46,7 @@ pub(super) fn run(arguments: Arguments) -> Result {
 
     let mut changes = Changes::default();
     changes.folder(&folder, |draft| {
-        scaffold::write(draft, scaffold::module(&name, &package))
+        scaffold::write(draft, scaffold::module(&name, &package, arguments.kind))
     })?;
     if list.module(&project.name, &name).is_none() {
         list.add_module(&project.name, &name, ModuleFlags::default())?;

@@ -24,6 +24,15 @@ pub(crate) struct Arguments {
     /// Print each write to this channel as a line of JSON; it can be given more than once
     #[arg(long, value_name = "CHANNEL")]
     echo: Vec<String>,
+    /// Start from this initial condition
+    #[arg(long, value_name = "NAME")]
+    initial: Option<String>,
+    /// Record the inputs of the stay in Advance, for --replay
+    #[arg(long, value_name = "NAME")]
+    record_inputs: Option<String>,
+    /// Replay this recording, and stop at its end
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["advance", "duration", "initial", "record_inputs"])]
+    replay: Option<String>,
     #[command(flatten)]
     build: super::build::Flags,
 }
@@ -31,10 +40,10 @@ pub(crate) struct Arguments {
 #[derive(Args)]
 pub(super) struct Place {
     /// The folder in run/ [default: the current one, or solo]
-    #[arg(long)]
+    #[arg(long, global = true)]
     pub(super) platform: Option<String>,
     /// The folder in the platform's [default: the current one, or solo]
-    #[arg(long)]
+    #[arg(long, global = true)]
     pub(super) node: Option<String>,
 }
 
@@ -85,6 +94,13 @@ pub(super) fn run(arguments: Arguments) -> Result {
             .iter()
             .map(|channel| format!("--echo={channel}")),
     );
+    for (flag, name) in [
+        ("initial", arguments.initial),
+        ("record-inputs", arguments.record_inputs),
+        ("replay", arguments.replay),
+    ] {
+        command.args(name.map(|name| format!("--{flag}={name}")));
+    }
     ui::status(
         "Running",
         format!("node {} in {}", node.name, ui::shown(&node.path)),

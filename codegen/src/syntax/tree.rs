@@ -152,7 +152,9 @@ fn surplus(source: &Arc<Source>, span: &Span, before: &[Node]) -> Diagnostic {
     };
     let forms: Vec<_> = before.iter().filter(|node| !node.is_comment()).collect();
     match forms.iter().rposition(|node| !indented(node)) {
-        Some(last) if last + 1 < forms.len() => {
+        Some(last)
+            if last + 1 < forms.len() && source.text[forms[last].span.clone()].ends_with(')') =>
+        {
             let end = forms[last].span.end;
             (error
                 .at(source, &(end - 1..end))

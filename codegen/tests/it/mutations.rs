@@ -11,6 +11,7 @@ fn damaged_files_never_panic() {
     let pieces: Vec<_> = samples
         .iter()
         .flat_map(|source| source.text.split_inclusive([' ', '(', ')', '<', ',', '"']))
+        .chain(["é", "\nì\n ", "\\€"].repeat(200))
         .collect();
     let (mut random, mut generated, mut refused) = (fastrand::Rng::with_seed(7), 0, 0);
     for source in samples

@@ -44,6 +44,8 @@
 compile_error!("the DUECA runtime needs Linux");
 
 pub mod activity;
+pub mod archive;
+pub mod calibrate;
 pub mod channel;
 mod error;
 mod executor;
@@ -51,6 +53,7 @@ mod journal;
 mod launch;
 pub mod module;
 pub mod node;
+pub mod queue;
 #[allow(unsafe_code)]
 mod sys;
 pub mod time;
@@ -67,6 +70,7 @@ pub use crate::launch::main;
 /// What nearly every module needs.
 pub mod prelude {
     pub use crate::activity::{Activity, Cycle, PrioritySpec};
+    pub use crate::archive::Recorder;
     pub use crate::channel::{Arity, ReadToken, ReadingMode, TimeAspect, WriteToken};
     pub use crate::module::{Module, ModuleKind, Parameters, Registry, Setup};
     pub use crate::node::{Command, Node, SimulationState};

@@ -71,6 +71,18 @@ pub trait AnyDco: Object + Debug + sealed::Sealed {
     fn clone_any(&self) -> Box<dyn AnyDco>;
 }
 
+impl dyn AnyDco {
+    /// A member by its name. `dyn Object` has more ways to reach them.
+    pub fn member(&self, name: &str) -> Option<&dyn crate::reflect::Reflect> {
+        (self as &dyn Object).member(name)
+    }
+
+    /// The same, for changing.
+    pub fn member_mut(&mut self, name: &str) -> Option<&mut dyn crate::reflect::Reflect> {
+        (self as &mut dyn Object).member_mut(name)
+    }
+}
+
 mod sealed {
     pub trait Sealed {}
     impl<T: super::Dco> Sealed for T {}

@@ -60,6 +60,10 @@ impl Cycle {
         }
     }
 
+    pub(crate) fn change(&self) -> StateChange {
+        self.change
+    }
+
     /// Whether this is the first cycle after a commanded change of [`Self::state`].
     pub fn state_is_new(&self) -> bool {
         self.state_is_new

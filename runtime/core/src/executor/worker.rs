@@ -222,7 +222,7 @@ impl Worker {
         let running = &self.mailbox.monitor.running;
         running.store(slot.id + 1, Ordering::Relaxed);
         let module: &mut dyn Any = match self.modules.get_mut(slot.module) {
-            Some(Some(hosted)) => hosted.module_mut(),
+            Some(Some(hosted)) => hosted.before_run(time.start(), &self.node),
             _ => &mut (),
         };
         slot.run(time, module);

@@ -105,6 +105,7 @@ fn converse(mut stream: &UnixStream, requests: &Sender<Request>, main: &Thread) 
 }
 
 fn obey(node: &mut Node, request: &Json) -> Result {
+    let name = || request.get("name").as_str().unwrap_or_default().to_owned();
     let command = match request.get("command").as_str().unwrap_or_default() {
         "status" => return Ok(()),
         "start" => return node.head_for(SimulationState::Advance, false),
@@ -120,6 +121,14 @@ fn obey(node: &mut Node, request: &Json) -> Result {
         "hold" => Command::State(SimulationState::HoldCurrent),
         "calibrate" => Command::State(SimulationState::CalibrateHoldCurrent),
         "advance" => Command::State(SimulationState::Advance),
+        "replay" => Command::State(SimulationState::Replay),
+        "snapshot" => Command::SaveInitial(name()),
+        "initial" => Command::LoadInitial(name()),
+        "prepare-recording" => Command::PrepareRecording(name()),
+        "prepare-replay" if *request.get("advance") == Json::Bool(true) => {
+            Command::PrepareReplayAndAdvance(name())
+        }
+        "prepare-replay" => Command::PrepareReplay(name()),
         other => return Err(Error::new(format!("unknown command `{other}`"))),
     };
     node.obey(&command)

@@ -16,7 +16,7 @@ use self::control::Control;
 use self::options::{Invocation, Options};
 use self::output::Output;
 use crate::module::Registry;
-use crate::node::{Node, RunMode, SimulationState};
+use crate::node::{Node, RunMode};
 use crate::{Error, Result, sys};
 
 /// The `main` of a machine class's binary. `register` adds its module types.
@@ -79,10 +79,13 @@ fn run(registry: &Registry, options: &Options) -> Result<ExitCode> {
             .collect::<Vec<_>>(),
     )?;
 
-    let unattended = options.duration.is_some();
-    let mut control = match Control::open() {
+    options
+        .preparations
+        .iter()
+        .try_for_each(|command| node.obey(command))?;
+    let control = match Control::open() {
         Ok(control) => Some(control),
-        Err(error) if unattended || options.advance => {
+        Err(error) if options.target().is_some() => {
             report(&format!("warning: {error}"));
             None
         }
@@ -94,44 +97,14 @@ fn run(registry: &Registry, options: &Options) -> Result<ExitCode> {
         .duration
         .into_iter()
         .for_each(|seconds| node.stop_after(seconds));
-    let mut starting = unattended || options.advance;
-    if starting {
-        node.head_for(SimulationState::Advance, unattended || options.fast)?;
-    } else {
-        report("waiting for the operator: `dueca ctl start` goes to Advance, and Ctrl-C stops");
+    node.stops_after_replay = options.replays();
+    match options.target() {
+        Some(state) => node.head_for(state, options.is_unattended())?,
+        None => {
+            report("waiting for the operator: `dueca ctl start` goes to Advance, and Ctrl-C stops")
+        }
     }
-
-    let mut signals = 0;
-    loop {
-        node.settle();
-        if node.has_ended() {
-            break;
-        }
-        if starting && !node.is_heading_somewhere() {
-            starting = false;
-            if node.state() != SimulationState::Advance
-                && node.shared.failure_count.load(Ordering::Relaxed) > 0
-            {
-                node.begin_stop();
-            }
-        }
-        match sys::stop_signals() {
-            count if count == std::mem::replace(&mut signals, count) => {}
-            1 => node.begin_stop(),
-            _ => node.hurry(),
-        }
-        if !output.keep_up() {
-            node.begin_stop();
-        }
-        control
-            .iter_mut()
-            .for_each(|control| control.serve(&mut node));
-        if node.is_at_rest() && !node.shared.clock.real_time {
-            // A fast clock has nothing to hurry for until the operator acts.
-            std::thread::sleep(Duration::from_millis(1));
-        }
-        node.proceed();
-    }
+    serve(&mut node, control, &mut output);
     let written = output.finish();
     // Each failure has been reported when it happened.
     _ = node.dispose();
@@ -144,4 +117,37 @@ fn run(registry: &Registry, options: &Options) -> Result<ExitCode> {
             ExitCode::FAILURE
         }
     })
+}
+
+/// Returns when the node has ended.
+fn serve(node: &mut Node, mut control: Option<Control>, output: &mut Output) {
+    let (mut starting, mut signals) = (node.is_heading_somewhere(), 0);
+    loop {
+        node.settle();
+        if node.has_ended() {
+            return;
+        }
+        if starting && !node.is_heading_somewhere() {
+            starting = false;
+            if !node.state().is_moving() && node.shared.failure_count.load(Ordering::Relaxed) > 0 {
+                node.begin_stop();
+            }
+        }
+        match sys::stop_signals() {
+            count if count == std::mem::replace(&mut signals, count) => {}
+            1 => node.begin_stop(),
+            _ => node.hurry(),
+        }
+        if !output.keep_up() {
+            node.begin_stop();
+        }
+        control.iter_mut().for_each(|control| control.serve(node));
+        if node.is_at_rest() && !node.shared.clock.real_time {
+            // A fast clock has nothing to hurry for until the operator acts.
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        // What was just commanded must be followed up before the clock moves on.
+        node.settle();
+        node.proceed();
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 
+use crate::node::{Command, SimulationState};
 use crate::{Error, Result};
 
 pub(super) const HELP: &str = "\
@@ -10,12 +11,15 @@ Runs one DUECA node. Start it in the node's run folder, or use `dueca run`.
 Usage: dueca_run.x [OPTIONS]
 
 Options:
-      --advance             Go to Advance without waiting for the operator
-      --duration <SECONDS>  Go to Advance, and stop after this much simulated time there
-      --fast                Do not wait for real time
-      --echo <CHANNEL>      Print each write to this channel as a line of JSON
-      --version             List the module types
-      --help                Print this help
+      --advance               Go to Advance without waiting for the operator
+      --duration <SECONDS>    Go to Advance, and stop after this much simulated time there
+      --fast                  Do not wait for real time
+      --echo <CHANNEL>        Print each write to this channel as a line of JSON
+      --initial <NAME>        Start from this initial condition
+      --record-inputs <NAME>  Record the inputs of the stay in Advance
+      --replay <NAME>         Replay this recording, and stop at its end
+      --version               List the module types
+      --help                  Print this help
 ";
 
 #[derive(Default)]
@@ -24,6 +28,29 @@ pub(super) struct Options {
     pub(super) fast: bool,
     pub(super) duration: Option<f64>,
     pub(super) echo: Vec<String>,
+    /// What to do before the start.
+    pub(super) preparations: Vec<Command>,
+}
+
+impl Options {
+    pub(super) fn replays(&self) -> bool {
+        self.preparations
+            .iter()
+            .any(|command| matches!(command, Command::PrepareReplay(_)))
+    }
+
+    /// The state to go to without the operator, if any.
+    pub(super) fn target(&self) -> Option<SimulationState> {
+        let advances = self.advance || self.duration.is_some();
+        self.replays()
+            .then_some(SimulationState::Replay)
+            .or(advances.then_some(SimulationState::Advance))
+    }
+
+    /// Whether the run is expected to end by itself.
+    pub(super) fn is_unattended(&self) -> bool {
+        self.duration.is_some() || self.replays() || self.fast
+    }
 }
 
 pub(super) enum Invocation {
@@ -51,6 +78,11 @@ pub(super) fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Invocat
             "--advance" => options.advance = true,
             "--fast" => options.fast = true,
             "--echo" => options.echo.push(value()?),
+            "--initial" => options.preparations.push(Command::LoadInitial(value()?)),
+            "--record-inputs" => options
+                .preparations
+                .push(Command::PrepareRecording(value()?)),
+            "--replay" => options.preparations.push(Command::PrepareReplay(value()?)),
             "--duration" => {
                 let seconds = value()?
                     .parse()
@@ -69,6 +101,12 @@ pub(super) fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Invocat
         if attached.is_some() {
             return Err(Error::new(format!("`{flag}` takes no value")));
         }
+    }
+    if options.replays()
+        && (options.advance || options.duration.is_some() || options.preparations.len() > 1)
+    {
+        return Err(Error::new("`--replay` has its own start, state and length")
+            .help("give it only `--fast` and `--echo`"));
     }
     Ok(Invocation::Run(options))
 }

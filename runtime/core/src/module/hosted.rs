@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Module, ModuleState, ModuleStatus};
 use crate::Result;
+use crate::archive::{Capture, Saved, StateHooks};
 use crate::executor::guarded;
 use crate::node::Shared;
 use crate::time::Tick;
@@ -47,6 +48,9 @@ pub(crate) struct Hosted {
     pub(crate) status: Arc<ModuleStatus>,
     /// After a panic in one of them, the questions of readiness are not asked again.
     broken: bool,
+    pub(super) pieces: Vec<StateHooks>,
+    /// A snapshot that is still to be taken.
+    capture: Option<Arc<Capture>>,
 }
 
 impl Hosted {
@@ -55,12 +59,71 @@ impl Hosted {
             module: Box::new(module),
             status,
             broken: false,
+            pieces: Vec::new(),
+            capture: None,
         }
     }
 
     #[inline]
     pub(crate) fn module_mut(&mut self) -> &mut dyn Any {
         &mut *self.module
+    }
+
+    /// The module, for a run that starts at `tick`. A snapshot that is due is taken first.
+    #[inline]
+    pub(crate) fn before_run(&mut self, tick: Tick, node: &Shared) -> &mut dyn Any {
+        if self
+            .capture
+            .as_ref()
+            .is_some_and(|capture| capture.tick <= tick)
+        {
+            self.take_snapshot(node);
+        }
+        self.module_mut()
+    }
+
+    pub(crate) fn prepare_snapshot(&mut self, capture: &Arc<Capture>) {
+        self.capture = (!self.pieces.is_empty()).then(|| capture.clone());
+    }
+
+    #[cold]
+    pub(crate) fn take_snapshot(&mut self, node: &Shared) {
+        let Some(capture) = self.capture.take() else {
+            return;
+        };
+        let name = &self.status.name;
+        let save = |piece: &mut StateHooks| Saved {
+            module: name.to_string(),
+            name: piece.name.clone(),
+            snapshot: (piece.save)(&mut *self.module),
+            place: String::new(),
+        };
+        let pieces = guarded(|| Ok(self.pieces.iter_mut().map(save).collect()));
+        let pieces = pieces.map_err(|failure| {
+            node.fault(
+                &self.status,
+                format_args!("`{name}`, asked for its state, {failure}"),
+            )
+        });
+        capture.add(self.status.id, pieces.ok());
+    }
+
+    /// A module that fails to take its state cannot be trusted to run.
+    pub(crate) fn load_snapshot(&mut self, saved: &Saved, node: &Shared) {
+        let Saved {
+            module,
+            name,
+            snapshot,
+            place,
+        } = saved;
+        for piece in self.pieces.iter_mut().filter(|piece| piece.name == *name) {
+            if let Err(failure) = guarded(|| (piece.load)(&mut *self.module, snapshot.clone())) {
+                node.fault(
+                    &self.status,
+                    format_args!("{place}: loading `{name}` of `{module}` {failure}"),
+                );
+            }
+        }
     }
 
     /// Asks whether the module is ready for its next state.

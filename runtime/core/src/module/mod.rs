@@ -7,6 +7,7 @@ mod hosted;
 mod parameters;
 mod registry;
 mod setup;
+mod site;
 mod status;
 mod value;
 

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::setup::{Common, Site};
+use super::site::{Common, Site};
 use super::{
     Hosted, Module, ModuleKind, ModuleState, ModuleStatus, Parameters, Setup, Table, Value,
 };
@@ -146,6 +146,7 @@ impl Factory {
             state: Mutex::new(ModuleState::UnPrepared),
             confirms: false.into(),
             has_critical: false.into(),
+            pieces: Default::default(),
             completed: 0.into(),
             faults: 0.into(),
             halted: false.into(),

@@ -1,132 +1,20 @@
 //! What a module declares while it is made.
 
 use std::any::Any;
-use std::cell::Cell;
 use std::marker::PhantomData;
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use dueca_dco::Dco;
+use dueca_dco::{Dco, Wire, json};
 
-use super::{Hosted, Module, ModuleStatus};
-use crate::Result;
-use crate::activity::{Activity, Body, Control, Cycle, Plan, PrioritySpec, TimingCheck};
-use crate::channel::{Channels, Data, Holder, ReadTokenBuilder, WriteTokenBuilder};
-use crate::executor::{Message, Worker};
-use crate::node::Shared;
+use super::Module;
+use super::site::Site;
+use crate::activity::{Activity, Body, Control, Cycle, PrioritySpec};
+use crate::archive::{Recorder, Snapshot, StateHooks};
+use crate::channel::{Channels, Data, ReadTokenBuilder, WriteToken, WriteTokenBuilder};
+use crate::executor::Message;
 use crate::time::PeriodicTimeSpec;
 use crate::trigger::{PeriodicAlarm, Trigger};
-
-/// The parameters that every module takes.
-#[derive(Default)]
-pub(super) struct Common {
-    pub(super) timing: Option<PeriodicTimeSpec>,
-    pub(super) check: Option<TimingCheck>,
-}
-
-/// The part of [`Setup`] that is the same for every module, and so is compiled only once.
-pub(super) struct Site {
-    channels: Channels,
-    pub(super) status: Arc<ModuleStatus>,
-    common: Common,
-    timing_used: Cell<bool>,
-    activities: Vec<Activity>,
-    /// Those on the module's own level. They wait until the module exists.
-    own: Vec<(Plan, Body)>,
-}
-
-impl Site {
-    pub(super) fn new(
-        node: Arc<Shared>,
-        status: Arc<ModuleStatus>,
-        place: String,
-        common: Common,
-    ) -> Self {
-        let holder = Arc::new(Holder {
-            module: Some(status.id),
-            name: status.name.clone(),
-            place,
-        });
-        let channels = Channels { node, holder };
-        Self {
-            channels,
-            status,
-            common,
-            timing_used: false.into(),
-            activities: Vec::new(),
-            own: Vec::new(),
-        }
-    }
-
-    fn plan(
-        &mut self,
-        name: &str,
-        trigger: Trigger,
-        priority: PrioritySpec,
-        critical: bool,
-    ) -> Plan {
-        let activity = self
-            .channels
-            .node
-            .new_activity(name, &self.status, priority.level);
-        self.status
-            .has_critical
-            .fetch_or(critical, Ordering::Relaxed);
-        self.activities.push(activity.clone());
-        Plan {
-            activity,
-            trigger,
-            order: priority.order,
-            critical,
-        }
-    }
-
-    fn add(&mut self, name: &str, trigger: Trigger, critical: bool, body: Body) -> Activity {
-        let plan = self.plan(name, trigger, self.status.priority, critical);
-        let activity = self.checked(plan.activity.clone());
-        self.own.push((plan, body));
-        activity
-    }
-
-    fn add_at(
-        &mut self,
-        plan: Plan,
-        body: impl FnMut(&Cycle) -> Result + Send + 'static,
-    ) -> Activity {
-        let (activity, mut body) = (plan.activity.clone(), body);
-        activity
-            .mailbox
-            .post(move |worker| worker.install(plan, Box::new(move |_, cycle| body(cycle))));
-        self.checked(activity)
-    }
-
-    fn checked(&self, activity: Activity) -> Activity {
-        self.common
-            .check
-            .iter()
-            .for_each(|&check| _ = activity.check_timing(check));
-        activity
-    }
-
-    pub(super) fn install(self, module: Hosted, worker: &mut Worker) {
-        let id = self.status.id;
-        worker
-            .modules
-            .resize_with(worker.modules.len().max(id + 1), || None);
-        worker.modules[id] = Some(module);
-        self.own
-            .into_iter()
-            .for_each(|(plan, body)| worker.install(plan, body));
-        // A script's timing must have an effect, also on a module that did not ask for it.
-        if let Some(grid) = self.common.timing.filter(|_| !self.timing_used.get()) {
-            for activity in &self.activities {
-                activity
-                    .mailbox
-                    .send(Message::Control(activity.slot, Control::DefaultGrid(grid)));
-            }
-        }
-    }
-}
+use crate::{Error, Result};
 
 /// What [`Module::new`] opens its tokens and declares its activities with.
 pub struct Setup<M> {
@@ -134,15 +22,14 @@ pub struct Setup<M> {
     module: PhantomData<fn(&mut M)>,
 }
 
+fn own<M: Module>(module: &mut dyn Any) -> &mut M {
+    module
+        .downcast_mut()
+        .expect("a module's code is given its own module")
+}
+
 fn on_module<M: Module>(mut body: impl FnMut(&mut M, &Cycle) -> Result + 'static) -> Body {
-    Box::new(move |module: &mut dyn Any, cycle| {
-        body(
-            module
-                .downcast_mut()
-                .expect("an activity runs with its own module"),
-            cycle,
-        )
-    })
+    Box::new(move |module, cycle| body(own(module), cycle))
 }
 
 impl<M: Module> Setup<M> {
@@ -289,6 +176,54 @@ impl<M: Module> Setup<M> {
         self.site.add_at(plan, move |cycle| {
             (if cycle.is_working() { work } else { safe })(&mut state, cycle)
         })
+    }
+
+    /// Makes a field part of the module's snapshots, which initial conditions are made of.
+    ///
+    /// It is saved as JSON under `name`, before the first run that starts at the snapshot's tick.
+    /// Any type that a `.dco` member can have will do.
+    pub fn snapshot<T: Wire>(&mut self, name: &str, field: fn(&mut M) -> &mut T) {
+        let load = move |module: &mut M, snapshot| match snapshot {
+            Snapshot::Json(text) => json::from_str(&text)
+                .map(|value| *field(module) = value)
+                .map_err(Error::from),
+            _ => Err(Error::new("its coding must be `json`")),
+        };
+        self.snapshot_with(
+            name,
+            move |module| Snapshot::Json(json::to_string_compact(field(module))),
+            load,
+        );
+    }
+
+    /// Like [`Self::snapshot`], for state that the module codes itself.
+    pub fn snapshot_with(
+        &mut self,
+        name: &str,
+        mut save: impl FnMut(&mut M) -> Snapshot + 'static,
+        mut load: impl FnMut(&mut M, Snapshot) -> Result + 'static,
+    ) {
+        assert!(
+            self.site.pieces.iter().all(|piece| piece.name != name),
+            "two snapshots of one module are named `{name}`"
+        );
+        self.site.pieces.push(StateHooks {
+            name: name.into(),
+            save: Box::new(move |module| save(own(module))),
+            load: Box::new(move |module, snapshot| load(own(module), snapshot)),
+        });
+    }
+
+    /// Marks what `token` writes as an input of the simulation, to be recorded and replayed.
+    ///
+    /// A recording knows it as `channel;label`, which must be unique.
+    pub fn recorder<T: Data + ?Sized>(&mut self, token: &WriteToken<T>) -> Result<Recorder> {
+        let label = token.entry().map_or("", |entry| &entry.label);
+        self.site.recorder(
+            format!("{};{label}", token.channel()),
+            token.channel(),
+            token.entry(),
+        )
     }
 
     /// Makes each transition of the simulation state wait for this simulation module's

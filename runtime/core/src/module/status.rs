@@ -1,7 +1,7 @@
 //! What other threads can know of a module.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use super::ModuleKind;
 use crate::activity::PrioritySpec;
@@ -35,6 +35,8 @@ pub(crate) struct ModuleStatus {
     /// Whether a simulation module has chosen to confirm its transitions.
     pub(crate) confirms: AtomicBool,
     pub(crate) has_critical: AtomicBool,
+    /// The names of the pieces of its state, once it is made.
+    pub(crate) pieces: OnceLock<Vec<String>>,
     /// The number of the last change of state whose transition it has completed.
     pub(crate) completed: AtomicU64,
     pub(crate) faults: AtomicU32,
@@ -53,6 +55,10 @@ impl ModuleStatus {
         if *state == from {
             *state = to;
         }
+    }
+
+    pub(crate) fn pieces(&self) -> &[String] {
+        self.pieces.get().map_or(&[], Vec::as_slice)
     }
 
     pub(crate) fn confirms(&self) -> bool {

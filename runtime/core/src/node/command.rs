@@ -1,7 +1,7 @@
 //! The operator's commands, and when each is allowed.
 
-use super::SimulationState;
 use super::conductor::{Conductor, Stage};
+use super::{Node, SimulationState};
 use crate::module::{ModuleState, Transition};
 use crate::{Error, Result};
 
@@ -19,37 +19,79 @@ pub enum Command {
     State(SimulationState),
     /// Goes to safe mode at once, from any state.
     Emergency,
+    /// Takes a snapshot of all modules at one tick, and saves it as an initial condition of this name.
+    SaveInitial(String),
+    /// Gives the modules the state of this initial condition. The simulation must not be moving.
+    LoadInitial(String),
+    /// Records the next stay in `Advance` under this name, with its initial condition.
+    PrepareRecording(String),
+    /// Loads this recording's initial condition. `Replay` then plays it, and ends in `HoldCurrent`.
+    PrepareReplay(String),
+    /// The same, but the replay ends in `Advance`, where live input takes over.
+    PrepareReplayAndAdvance(String),
+}
+
+impl Node {
+    pub(crate) fn obey(&mut self, command: &Command) -> Result {
+        self.check_not_stopping()?;
+        let Self {
+            conductor,
+            archivist,
+            ..
+        } = self;
+        match command {
+            Command::SaveInitial(name) => return archivist.save_initial(conductor, name),
+            Command::LoadInitial(name) => return archivist.load_initial(conductor, name),
+            Command::PrepareRecording(name) => return archivist.prepare_recording(conductor, name),
+            Command::PrepareReplay(name) => {
+                return archivist.prepare_replay(conductor, name, SimulationState::HoldCurrent);
+            }
+            Command::PrepareReplayAndAdvance(name) => {
+                return archivist.prepare_replay(conductor, name, SimulationState::Advance);
+            }
+            Command::Off => conductor.switch_off()?,
+            Command::Safe => conductor.switch_safe()?,
+            Command::On => conductor.switch_on()?,
+            Command::State(state) => conductor.request_state(*state, conductor.state_tick())?,
+            Command::Emergency => {
+                // Commands for later ticks are overruled.
+                conductor.commanded_until = 0;
+                conductor.make_safe(conductor.node.clock.now());
+            }
+        }
+        // The operator has taken over.
+        self.approach = None;
+        Ok(())
+    }
 }
 
 impl Conductor {
-    pub(super) fn obey(&mut self, command: &Command) -> Result {
-        let tick = self.command_tick();
-        let any_on = self.members.iter().any(|member| member.stage == Stage::On);
-        match command {
-            Command::Off if any_on => {
-                return Err(Error::new("the modules are on").help("command `safe` first"));
-            }
-            Command::Off => {
-                self.transition(Transition::FinalStop, tick, |stage, _| stage == Stage::Safe)
-            }
-            Command::Safe if self.has_moving_hardware() => {
-                let error = Error::new(format!("the hardware is in {}", self.change.state));
-                return Err(error.help("go to Inactive first, or use the emergency stop"));
-            }
-            Command::Safe => self.make_safe(tick),
-            Command::On => {
-                if let Some(reason) = self.why_not_prepared() {
-                    return Err(Error::new(format!("cannot switch on: {reason}")));
-                }
-                self.transition(Transition::Start, tick, |stage, _| stage == Stage::Safe);
-            }
-            Command::State(state) => self.request_state(*state, self.state_tick())?,
-            Command::Emergency => {
-                // Commands for later ticks are overruled.
-                self.commanded_until = 0;
-                self.make_safe(self.node.clock.now());
-            }
+    fn switch_off(&mut self) -> Result {
+        if self.members.iter().any(|member| member.stage == Stage::On) {
+            return Err(Error::new("the modules are on").help("command `safe` first"));
         }
+        self.transition(Transition::FinalStop, self.command_tick(), |stage, _| {
+            stage == Stage::Safe
+        });
+        Ok(())
+    }
+
+    pub(super) fn switch_safe(&mut self) -> Result {
+        if self.has_moving_hardware() {
+            let error = Error::new(format!("the hardware is in {}", self.change.state));
+            return Err(error.help("go to Inactive first, or use the emergency stop"));
+        }
+        self.make_safe(self.command_tick());
+        Ok(())
+    }
+
+    pub(super) fn switch_on(&mut self) -> Result {
+        if let Some(reason) = self.why_not_prepared() {
+            return Err(Error::new(format!("cannot switch on: {reason}")));
+        }
+        self.transition(Transition::Start, self.command_tick(), |stage, _| {
+            stage == Stage::Safe
+        });
         Ok(())
     }
 

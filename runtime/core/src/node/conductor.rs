@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Config, Shared, SimulationState, StateChange};
 use crate::executor::Worker;
-use crate::module::{ModuleState, ModuleStatus, Transition};
+use crate::module::{ModuleKind, ModuleState, ModuleStatus, Transition};
 use crate::time::Tick;
 use crate::{Error, Result};
 
@@ -79,6 +79,13 @@ impl Conductor {
             stage: Stage::Off,
         });
         self.next_poll = 0;
+    }
+
+    pub(super) fn member(&self, id: usize) -> Option<&Member> {
+        self.members
+            .binary_search_by_key(&id, |member| member.status.id)
+            .ok()
+            .map(|at| &self.members[at])
     }
 
     /// Gives `job` to every worker.
@@ -211,6 +218,11 @@ impl Conductor {
         self.transition(Transition::InitialStart, tick, |_, state| {
             state == ModuleState::InitialPrep
         });
+        self.deactivate(tick);
+    }
+
+    /// Ends the simulation without a transition, for modules that are being stopped.
+    pub(super) fn deactivate(&mut self, tick: Tick) {
         if self.change.state != SimulationState::Inactive {
             self.change_state(SimulationState::Inactive, tick);
         }
@@ -255,6 +267,14 @@ impl Conductor {
         }
     }
 
+    /// Whether failed hardware has gone to `Inactive` on its own, while the rest has not.
+    pub(super) fn is_undefined(&self) -> bool {
+        let failed = |member: &Member| {
+            member.status.is_halted() && member.status.kind == ModuleKind::Hardware
+        };
+        self.state() != SimulationState::Inactive && self.members.iter().any(failed)
+    }
+
     /// Whether the latest command has taken effect in full.
     pub(super) fn is_settled(&self) -> bool {
         self.node.clock.now() >= self.commanded_until && !self.state().is_transition()
@@ -287,6 +307,10 @@ impl Conductor {
         match state.way_to(request) {
             Some(command) => {
                 self.change_state(command, tick);
+                Ok(())
+            }
+            None if request == SimulationState::Inactive && self.is_undefined() => {
+                self.change_state(SimulationState::HoldCurrentInactive, tick);
                 Ok(())
             }
             None if state.is_transition() => Err(Error::new(format!(

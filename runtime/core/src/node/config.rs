@@ -1,3 +1,5 @@
+use std::path::PathBuf;
+
 use crate::time::Tick;
 use crate::{Error, Result};
 
@@ -47,6 +49,8 @@ pub struct Config {
     pub state_interval: Option<Tick>,
     /// Whether only the operator, and no module, may ask for `Advance`.
     pub block_advance: bool,
+    /// The folder that holds `initials` and `recordings`. The default is the current one.
+    pub folder: PathBuf,
 }
 
 impl Default for Config {
@@ -60,6 +64,7 @@ impl Default for Config {
             command_lead: 0.1,
             state_interval: None,
             block_advance: true,
+            folder: PathBuf::new(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::pilot::{Approach, Descent, Progress, set_horizon};
+use super::pilot::{Approach, Descent, PATIENCE_WHEN_FAST, Progress, set_horizon, unconfirmed};
 use super::watchdog::is_drained;
 use super::{Command, Node, SimulationState};
 use crate::time::Tick;
@@ -33,6 +33,21 @@ impl Node {
         self.obey(&command)?;
         self.settle();
         self.failures()
+    }
+
+    /// Lets time pass until all commands so far have taken effect, and their files are written.
+    pub fn wait(&mut self) -> Result {
+        let patience = self
+            .time()
+            .start()
+            .saturating_add(self.shared.clock.ticks(PATIENCE_WHEN_FAST));
+        self.drive_until(|node| {
+            node.is_settled() || node.has_ended() || node.time().start() > patience
+        })?;
+        match unconfirmed(&self.conductor) {
+            Some(reason) => Err(Error::new(reason)),
+            None => Ok(()),
+        }
     }
 
     /// Takes one step of the clock, and in a fast node runs everything that follows from it.
@@ -77,13 +92,6 @@ impl Node {
         )
     }
 
-    pub(crate) fn obey(&mut self, command: &Command) -> Result {
-        self.check_not_stopping()?;
-        self.conductor.obey(command)?;
-        self.approach = None;
-        Ok(())
-    }
-
     /// Without an operator, it gives up on a state that cannot be reached.
     pub(crate) fn head_for(&mut self, state: SimulationState, unattended: bool) -> Result {
         self.check_not_stopping()?;
@@ -94,7 +102,7 @@ impl Node {
         Ok(())
     }
 
-    fn check_not_stopping(&self) -> Result {
+    pub(super) fn check_not_stopping(&self) -> Result {
         if self.descent.is_some() {
             Err(Error::new("the node is stopping"))
         } else {
@@ -183,10 +191,17 @@ impl Node {
     }
 
     fn conduct(&mut self) {
-        self.watch_duration();
-        if let Some(descent) = &mut self.descent {
-            return descent.steer(&mut self.conductor);
+        if self.descent.is_none() {
+            self.steer();
+            self.watch_endings();
         }
+        self.descent
+            .iter_mut()
+            .for_each(|descent| descent.steer(&mut self.conductor));
+        self.archivist.poll(&mut self.conductor, false);
+    }
+
+    fn steer(&mut self) {
         self.grant_requests();
         self.conductor.poll_modules();
         if let Some(approach) = self.approach.as_mut().filter(|_| !self.conductor.is_busy()) {
@@ -207,7 +222,9 @@ impl Node {
                     Err(Error::new("only the operator may")
                         .help("set `block_advance=False` on the `dusime` module"))
                 }
-                _ => self.conductor.obey(&Command::State(state)),
+                _ => self
+                    .conductor
+                    .request_state(state, self.conductor.state_tick()),
             };
             if let Err(error) = granted {
                 self.shared
@@ -217,30 +234,50 @@ impl Node {
         }
     }
 
-    fn watch_duration(&mut self) {
-        let Some(duration) = self.duration.filter(|_| self.descent.is_none()) else {
-            return;
-        };
-        let change = self.conductor.change;
-        if change.state != SimulationState::Advance {
-            if self.conductor.advanced >= duration.max(1) {
-                self.begin_stop();
+    /// Ends a stay in `Advance` when its duration is over, and one in `Replay` when its recording is.
+    fn watch_endings(&mut self) {
+        let (change, advanced) = (self.conductor.change, self.conductor.advanced);
+        let length = match change.state {
+            SimulationState::Advance => self
+                .duration
+                .map(|duration| duration.saturating_sub(advanced)),
+            SimulationState::Replay => {
+                Some(self.archivist.replay.map_or(0, |replay| replay.length))
             }
-            return set_horizon(&self.conductor, Tick::MAX);
-        }
-        let end = change
-            .tick
-            .saturating_add(duration.saturating_sub(self.conductor.advanced));
-        // However late this thread is, no step past the end is taken before the stop is commanded.
+            _ => None,
+        };
+        let end = length.map_or(Tick::MAX, |length| change.tick.saturating_add(length));
+        // However late this thread is, no step past the end is taken before what follows is commanded.
         set_horizon(&self.conductor, end);
-        if self.shared.clock.now().saturating_add(self.conductor.lead) >= end {
-            self.approach = None;
-            self.descent = Some(Descent::new(&self.conductor, Some(end)));
+        if length.is_none() || self.shared.clock.now().saturating_add(self.conductor.lead) < end {
+            return;
         }
+        self.approach = None;
+        if change.state == SimulationState::Advance || self.stops_after_replay {
+            self.descent = Some(Descent::new(&self.conductor, Some(end)));
+            return;
+        }
+        let then = self.archivist.replay.map(|replay| replay.then);
+        if then.is_none() {
+            self.shared.journal.warn(format_args!(
+                "no replay is prepared, so the simulation goes back to HoldCurrent"
+            ));
+        }
+        // A module that has failed forbids Advance, but never HoldCurrent.
+        let hold = SimulationState::HoldCurrent;
+        _ = self
+            .conductor
+            .request_state(then.unwrap_or(hold), end)
+            .or_else(|_| self.conductor.request_state(hold, end));
     }
 
     /// Drops the modules of a node that has ended.
     pub(crate) fn dispose(&mut self) -> Result {
+        if self.archivist.is_busy() && self.stuck().is_none() {
+            self.archivist.urge(&mut self.conductor);
+            (0..self.shared.mailboxes.len()).for_each(|level| self.workers.call(level, |_| ()));
+        }
+        self.archivist.poll(&mut self.conductor, true);
         let members = std::mem::take(&mut self.conductor.members);
         if let Some(culprit) = self.stuck() {
             if !members.is_empty() {

@@ -4,11 +4,13 @@
 //! steps its clock and reads the results, as the [crate's example](crate) does. Nodes share
 //! nothing, so any number of them can exist in one process.
 
+mod archivist;
 mod builder;
 mod command;
 mod conductor;
 mod config;
 mod drive;
+mod keeper;
 mod pilot;
 mod shared;
 mod state;
@@ -20,6 +22,7 @@ use std::sync::Arc;
 
 use dueca_dco::Dco;
 
+use self::archivist::Archivist;
 pub use self::builder::{ModuleBuilder, ModuleId};
 pub use self::command::Command;
 use self::conductor::Conductor;
@@ -31,7 +34,7 @@ pub(crate) use self::state::StateChange;
 use self::watchdog::Watchdog;
 use crate::channel::{Channels, Data, Holder, ReadTokenBuilder, WriteTokenBuilder};
 use crate::executor::Workers;
-use crate::module::{Factory, Module, ModuleKind, ModuleState};
+use crate::module::{Factory, Module, ModuleState};
 use crate::time::{Tick, TimeSpec};
 use crate::{Error, Result};
 
@@ -42,6 +45,7 @@ pub struct Node {
     pub(crate) shared: Arc<Shared>,
     config: Config,
     conductor: Conductor,
+    archivist: Archivist,
     workers: Workers,
     watchdog: Watchdog,
     channels: Channels,
@@ -51,6 +55,8 @@ pub struct Node {
     descent: Option<Descent>,
     /// The ticks in `Advance` after which the node stops by itself.
     duration: Option<Tick>,
+    /// Whether the node stops at the end of a replay.
+    pub(crate) stops_after_replay: bool,
 }
 
 impl Node {
@@ -71,6 +77,7 @@ impl Node {
         });
         Ok(Self {
             conductor: Conductor::new(shared.clone(), &config),
+            archivist: Archivist::new(config.folder.clone()),
             workers: Workers::start(&shared)?,
             watchdog: Watchdog::new(&shared),
             channels: Channels {
@@ -82,6 +89,7 @@ impl Node {
             approach: None,
             descent: None,
             duration: None,
+            stops_after_replay: false,
             shared,
             config,
         })
@@ -132,12 +140,9 @@ impl Node {
 
     /// Where a module is in its life cycle.
     pub fn module_state<M>(&self, module: ModuleId<M>) -> ModuleState {
-        let member = self
-            .conductor
-            .members
-            .iter()
-            .find(|member| member.status.id == module.id);
-        member.map_or(ModuleState::UnPrepared, |member| member.status.state())
+        self.conductor
+            .member(module.id)
+            .map_or(ModuleState::UnPrepared, |member| member.status.state())
     }
 
     /// Starts a token that reads `T`. Its default channel is `Class://test`.
@@ -163,15 +168,9 @@ impl Node {
 
     /// The simulation state that the modules have confirmed.
     pub fn state(&self) -> SimulationState {
-        let mut modules = self.conductor.members.iter().map(|member| &member.status);
-        match self.conductor.state() {
-            SimulationState::Inactive => SimulationState::Inactive,
-            _ if modules
-                .any(|status| status.is_halted() && status.kind == ModuleKind::Hardware) =>
-            {
-                SimulationState::Undefined
-            }
-            state => state,
+        match self.conductor.is_undefined() {
+            true => SimulationState::Undefined,
+            false => self.conductor.state(),
         }
     }
 

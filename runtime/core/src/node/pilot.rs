@@ -2,8 +2,8 @@
 
 use std::sync::atomic::Ordering;
 
+use super::SimulationState;
 use super::conductor::{Conductor, Member, Stage};
-use super::{Command, SimulationState};
 use crate::activity::Control;
 use crate::module::{ModuleState, Transition};
 use crate::time::Tick;
@@ -14,7 +14,7 @@ const BEFORE_WARNING: f64 = 1.0;
 /// With no operator to wait for, a token that is not valid by now never will be.
 const PATIENCE_WITH_TOKENS: f64 = 2.0;
 /// Hardware may take minutes; but a fast run must end.
-const PATIENCE_WHEN_FAST: f64 = 600.0;
+pub(super) const PATIENCE_WHEN_FAST: f64 = 600.0;
 /// After this, hardware that has not come to rest is stopped where it is.
 const PATIENCE_WHEN_STOPPING: f64 = 30.0;
 
@@ -58,27 +58,28 @@ impl Approach {
             .iter()
             .map(|member| member.status.state())
             .min();
-        let command = match (least, conductor.state()) {
-            _ if conductor.node.clock.now() < conductor.commanded_until => {
-                return Ok(Progress::UnderWay);
-            }
+        let (now, tick) = (conductor.node.clock.now(), conductor.state_tick());
+        let commanded = match (least, conductor.state()) {
+            _ if now < conductor.commanded_until => return Ok(Progress::UnderWay),
             // Whoever is ready goes to safe mode, where it may have to help the others get ready.
             _ if conductor
                 .members
                 .iter()
                 .any(|member| member.status.state() == ModuleState::InitialPrep) =>
             {
-                Command::Safe
+                conductor.switch_safe()
             }
             (Some(ModuleState::UnPrepared | ModuleState::Safe), _) => return self.wait(conductor),
-            (Some(ModuleState::Prepared), _) => Command::On,
+            (Some(ModuleState::Prepared), _) => conductor.switch_on(),
             (_, state) if state.is_transition() => return self.wait(conductor),
             (_, state) if state == self.target => return Ok(Progress::Arrived),
-            (_, state) if state.way_to(self.target).is_some() => Command::State(self.target),
-            _ => Command::State(SimulationState::HoldCurrent),
+            (_, state) if state.way_to(self.target).is_some() => {
+                conductor.request_state(self.target, tick)
+            }
+            _ => conductor.request_state(SimulationState::HoldCurrent, tick),
         };
         (self.blocked_since, self.warned) = (None, false);
-        conductor.obey(&command).map(|()| Progress::UnderWay)
+        commanded.map(|()| Progress::UnderWay)
     }
 
     fn wait(&mut self, conductor: &Conductor) -> Result<Progress> {
@@ -116,7 +117,7 @@ impl Approach {
     }
 }
 
-fn unconfirmed(conductor: &Conductor) -> Option<String> {
+pub(super) fn unconfirmed(conductor: &Conductor) -> Option<String> {
     let module = conductor.unconfirmed().next()?;
     Some(format!(
         "`{}` has not called `transition_complete` in {}",
@@ -191,6 +192,7 @@ impl Descent {
     fn stop(&mut self, conductor: &mut Conductor) {
         let tick = self.leave_at.unwrap_or_else(|| conductor.command_tick());
         conductor.transition(Transition::Stop, tick, |stage, _| stage == Stage::On);
+        conductor.deactivate(tick);
         let critical = |member: &Member| member.status.has_critical.load(Ordering::Relaxed);
         let needs_safe_cycles =
             conductor.node.clock.is_started() && conductor.members.iter().any(critical);

@@ -8,6 +8,7 @@ use log::Level;
 
 use super::{Config, RunMode, SimulationState};
 use crate::activity::{Activity, ActivityStatus};
+use crate::archive::Track;
 use crate::channel::Directory;
 use crate::executor::Mailbox;
 use crate::journal::Journal;
@@ -29,6 +30,8 @@ pub(crate) struct Shared {
     pub(crate) activities: Mutex<Vec<Arc<ActivityStatus>>>,
     /// Counts the errors that send all critical activities to their safe bodies.
     pub(crate) critical_errors: AtomicU32,
+    /// The entries that a recording holds.
+    pub(crate) tracks: Mutex<Vec<Arc<Track>>>,
     pub(crate) failure_count: AtomicU32,
     /// The messages of the failures that the node's owner has not been told of.
     pub(super) failures: Mutex<Vec<String>>,
@@ -54,6 +57,7 @@ impl Shared {
             highest_level: config.levels.len(),
             activities: Mutex::default(),
             critical_errors: 0.into(),
+            tracks: Mutex::default(),
             failure_count: 0.into(),
             failures: Mutex::default(),
             requests: Mutex::new(Vec::with_capacity(MOST_KEPT)),

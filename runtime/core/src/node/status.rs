@@ -1,5 +1,7 @@
 //! A node's state as JSON, for the clients of its control socket.
 
+use std::sync::atomic::Ordering;
+
 use dueca_dco::json::Json;
 
 use super::Node;
@@ -33,6 +35,10 @@ impl Node {
             ("commanded", text(&self.conductor.change.state)),
             ("confirmed", text(&self.state())),
             ("settled", Json::Bool(self.is_settled())),
+            (
+                "failures",
+                u64::from(self.shared.failure_count.load(Ordering::Relaxed)).into(),
+            ),
             ("modules", Json::List(modules.collect())),
         ])
     }
@@ -43,5 +49,6 @@ impl Node {
             && self.descent.is_none()
             && self.conductor.is_settled()
             && !self.conductor.is_busy()
+            && !self.archivist.is_busy()
     }
 }

@@ -47,6 +47,7 @@ impl Module for Aircraft {
         let (model, state) = Model::trimmed(settings.altitude, settings.airspeed)?;
         let controls = setup.read_token().open()?;
         setup.activity("fly", &controls, Self::fly);
+        setup.snapshot("state", |aircraft| &mut aircraft.state);
         Ok(Self {
             model,
             state,

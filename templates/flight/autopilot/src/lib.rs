@@ -58,6 +58,7 @@ impl Module for Autopilot {
         let kick = ManualTrigger::new("first cycle");
         let trigger = (TimeWarp::new(&aircraft, period as i64) | &kick) & &stick;
         setup.activity("steer", trigger, Self::steer);
+        setup.snapshot("trim", |autopilot| &mut autopilot.trim);
         Ok(Self {
             target: settings,
             trim: Controls::default(),

@@ -31,6 +31,7 @@ pub struct Joystick {
     /// The ticks for which the simulation has moved.
     elapsed: Tick,
     output: WriteToken<StickInput>,
+    recorder: Recorder,
 }
 
 impl Module for Joystick {
@@ -42,20 +43,25 @@ impl Module for Joystick {
     }
 
     fn new(settings: Settings, setup: &mut Setup<Self>) -> Result<Self> {
+        let output = setup.write_token().open()?;
         setup.activity("sample", setup.clock(), Self::sample);
+        setup.snapshot("elapsed", |joystick| &mut joystick.elapsed);
         Ok(Self {
             moves: settings.moves,
             elapsed: 0,
-            output: setup.write_token().open()?,
+            recorder: setup.recorder(&output)?,
+            output,
         })
     }
 }
 
 impl Joystick {
     fn sample(&mut self, cycle: &Cycle) -> Result {
-        let now = self.elapsed as f64 * cycle.granule();
-        let current = self.moves.iter().rfind(|(from, _)| *from <= now);
-        *self.output.write(cycle)? = current.map(|(_, stick)| *stick).unwrap_or_default();
+        if !self.recorder.replay(cycle, &mut self.output)? {
+            let now = self.elapsed as f64 * cycle.granule();
+            let current = self.moves.iter().rfind(|(from, _)| *from <= now);
+            *self.output.write(cycle)? = current.map(|(_, stick)| *stick).unwrap_or_default();
+        }
         if cycle.state().is_moving() {
             self.elapsed += cycle.time().ticks();
         }

@@ -1,0 +1,80 @@
+//! Snapshots, initial conditions, and the recording and replay of inputs.
+//!
+//! A module names its state with [`Setup::snapshot`](crate::module::Setup::snapshot), and the inputs
+//! that it produces with [`Setup::recorder`](crate::module::Setup::recorder). The operator's
+//! [commands](crate::node::Command) do the rest. Files are read and written by the node's own
+//! thread, never by a priority level.
+
+mod initials;
+mod recorder;
+mod snapshot;
+mod tape;
+
+use std::fs;
+use std::path::Path;
+
+pub(crate) use self::initials::{Saved, read_initial, write_initial};
+pub use self::recorder::Recorder;
+pub(crate) use self::recorder::Track;
+pub use self::snapshot::Snapshot;
+pub(crate) use self::snapshot::{Capture, StateHooks};
+pub(crate) use self::tape::{TapeWriter, read_tapes};
+use crate::{Error, Result};
+
+/// A name that passes stays inside its folder.
+pub(crate) fn check_name(what: &str, name: &str) -> Result {
+    if name.is_empty()
+        || name.starts_with('.')
+        || name.contains(|c: char| c == '/' || c.is_control())
+    {
+        let error = Error::new(format!(
+            "`{}` cannot be the name of {what}",
+            name.escape_debug()
+        ));
+        return Err(
+            error.help("it becomes a file's name, so it has no `/` and does not start with `.`")
+        );
+    }
+    Ok(())
+}
+
+/// The names in a folder, sorted.
+pub(crate) fn names_in(folder: &Path) -> Vec<String> {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    let mut names: Vec<_> = entries
+        .filter_map(|entry| entry.file_name().into_string().ok())
+        .collect();
+    names.retain(|name| !name.starts_with('.'));
+    names.sort();
+    names
+}
+
+fn file_error(verb: &str, path: &Path) -> impl FnOnce(std::io::Error) -> Error {
+    move |error| Error::from(error).context(format!("cannot {verb} `{}`", path.display()))
+}
+
+/// Reads UTF-8 and UTF-16, and anything else as Latin-1.
+fn read_text(path: &Path) -> Result<String> {
+    let bytes = fs::read(path).map_err(file_error("read", path))?;
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(
+            &bytes
+                .as_chunks()
+                .0
+                .iter()
+                .copied()
+                .map(unit)
+                .collect::<Vec<_>>(),
+        )
+    };
+    let text = match bytes[..] {
+        [0xff, 0xfe, ..] | [_, 0, ..] => utf16(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, _, ..] => utf16(u16::from_be_bytes),
+        _ => String::from_utf8(bytes.clone())
+            .unwrap_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect()),
+    };
+    Ok(text
+        .trim_start_matches('\u{feff}')
+        .replace("\r\n", "\n")
+        .replace('\r', "\n"))
+}

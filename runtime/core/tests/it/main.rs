@@ -1,0 +1,18 @@
+//! The runtime through its public API. The figures are those of DUECA's documentation.
+
+mod activities;
+mod calibrate;
+mod critical;
+mod entries;
+mod faults;
+mod initials;
+mod life_cycle;
+mod probe;
+mod reading;
+mod replay;
+mod states;
+mod threads;
+mod time;
+mod trigger_model;
+mod triggers;
+mod writing;
