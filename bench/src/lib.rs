@@ -33,6 +33,8 @@ pub fn compare<const N: usize>(mut cases: [Case<'_>; N]) -> [f64; N] {
     let mut samples = [const { Vec::new() }; N];
     for _ in 0..ROUNDS {
         for index in 0..N {
+            // The other cases have pushed this one out of the caches.
+            cases[index](1);
             samples[index].push(
                 time(&mut cases[index], batches[index]).as_nanos() as f64 / batches[index] as f64,
             );

@@ -75,6 +75,8 @@ pub(crate) struct Slot {
     hardware: bool,
     automatic: bool,
     callback: bool,
+    /// Whether the next cycle differs from the last only in its time.
+    as_before: bool,
     /// The count of errors when the error condition was last reset.
     errors_seen: u32,
     /// The end of the last run.
@@ -109,6 +111,7 @@ impl Slot {
             hardware: status.module.kind == ModuleKind::Hardware,
             automatic: true,
             callback: false,
+            as_before: false,
             errors_seen: 0,
             done_until: 0,
             warned: 0,
@@ -165,6 +168,7 @@ impl Slot {
     }
 
     pub(crate) fn control(&mut self, control: Control) {
+        self.as_before = false;
         match control {
             Control::Manual => self.automatic = false,
             Control::Always => {
@@ -243,13 +247,25 @@ impl Slot {
     }
 
     pub(crate) fn announce(&mut self, change: StateChange) {
+        self.as_before = false;
         self.states
             .announce(change, self.cycle.activity.module.confirms());
     }
 
+    /// The short way of [`Self::receive`]. True if `span` is to be scheduled as it is.
+    #[inline]
+    pub(crate) fn takes_as_it_is(&mut self, input: Option<u32>, span: TimeSpec) -> bool {
+        let plain = self.filter.passes(input)
+            && self.window.is_cruising(span)
+            && !self.window.has_grid()
+            && self.backlog < LONG_BACKLOG;
+        self.backlog += usize::from(plain);
+        plain
+    }
+
     /// Takes a span from a source, or with no `input`, from the clock. Gives `schedule` the runs
     /// that follow. Returns whether the trigger's terms changed.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn receive(
         &mut self,
         input: Option<u32>,
@@ -305,8 +321,21 @@ impl Slot {
 
     /// Runs a span that was scheduled.
     #[inline]
-    pub(crate) fn run(&mut self, mut span: TimeSpec, module: &mut dyn Any) {
+    pub(crate) fn run(&mut self, span: TimeSpec, module: &mut dyn Any) {
         self.backlog -= 1;
+        if !(self.as_before && self.window.is_cruising(span)) {
+            return self.run_with_care(span, module);
+        }
+        let Self { cycle, body, .. } = self;
+        (cycle.time, cycle.backlog, self.done_until) = (span, self.backlog, span.end());
+        if let Err(failure) = guarded(|| body(module, cycle)) {
+            self.fail(&failure);
+            self.publish_state();
+        }
+    }
+
+    #[inline(never)]
+    fn run_with_care(&mut self, mut span: TimeSpec, module: &mut dyn Any) {
         loop {
             if self.critical {
                 self.cycle.stopped_by_error = self.errors() != self.errors_seen;
@@ -349,6 +378,12 @@ impl Slot {
             self.measure(late, start);
         }
         self.done_until = time.end();
+        self.as_before = self.window.is_cruising(time)
+            && taken == Taken::Nothing
+            && self.states.is_steady()
+            && !self.critical
+            && !self.hardware
+            && self.check.is_none();
         self.window.end();
         if let Err(failure) = outcome {
             self.fail(&failure);

@@ -49,6 +49,10 @@ impl StateTrack {
         self.pending.push_back(change);
     }
 
+    pub(super) fn is_steady(&self) -> bool {
+        self.pending.is_empty()
+    }
+
     fn take_one(&mut self, tick: Tick) -> bool {
         self.pending
             .pop_front_if(|change| change.tick <= tick)

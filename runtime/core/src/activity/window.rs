@@ -156,6 +156,19 @@ impl Window {
         };
     }
 
+    /// Whether `span` runs as it is, and is neither a first nor a last run, nor one of work.
+    #[inline]
+    pub(super) fn is_cruising(&self, span: TimeSpec) -> bool {
+        let Phase {
+            on,
+            first,
+            braking,
+            work_ordered,
+            ..
+        } = self.phase;
+        (on & !first & !braking & !work_ordered) && self.on <= span.start() && span.end() < self.off
+    }
+
     /// Gives `schedule` the runs that a span of the trigger leads to.
     #[inline]
     pub(super) fn admit(&mut self, span: TimeSpec, schedule: &mut impl FnMut(TimeSpec)) {

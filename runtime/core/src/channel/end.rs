@@ -117,6 +117,27 @@ pub(super) struct Tokens {
     count: u64,
 }
 
+/// Tells a token when to fetch its copy again, without a detour through the channel.
+pub(super) struct VersionWatch {
+    version: Arc<AtomicU64>,
+    seen: u64,
+}
+
+impl VersionWatch {
+    pub(super) fn new(end: &ChannelEnd) -> Self {
+        Self {
+            version: end.version.clone(),
+            seen: 0,
+        }
+    }
+
+    #[inline]
+    pub(super) fn has_changed(&mut self) -> bool {
+        let version = self.version.load(Ordering::Acquire);
+        std::mem::replace(&mut self.seen, version) != version
+    }
+}
+
 pub(super) struct ChannelEnd {
     pub(super) name: Arc<str>,
     pub(super) node: Arc<Shared>,

@@ -58,7 +58,14 @@ impl Entry {
         }
     }
 
-    pub(super) fn new_value(&self) -> Arc<dyn AnyDco> {
+    /// A value that no reader holds, for a writer whose own spare one is missing or `held`.
+    #[cold]
+    pub(super) fn free_value(&self, held: Option<Arc<dyn AnyDco>>) -> Arc<dyn AnyDco> {
+        let spare = self.history.lock().take_spare(held);
+        spare.unwrap_or_else(|| self.new_value())
+    }
+
+    fn new_value(&self) -> Arc<dyn AnyDco> {
         self.prototype.clone_any().into()
     }
 

@@ -127,27 +127,41 @@ impl History {
             .for_each(|cursor| cursor.next += count as u64);
     }
 
-    /// Adds an item. Returns a reader that has to be warned about.
+    /// Adds an item. Returns the value to fill next, which a reader may still hold.
     #[inline]
-    pub(super) fn push(&mut self, item: Item) -> Option<(Arc<str>, Trouble)> {
-        let held_from = self
-            .cursors
-            .iter()
-            .map(|cursor| cursor.next)
-            .min()
-            .unwrap_or(u64::MAX);
-        let (span, now) = (self.span, item.time.start());
-        while self.reservations == 0 && self.first < held_from && self.items.len() > self.depth {
-            let Some(old) = self
+    pub(super) fn push(&mut self, item: Item) -> Option<Arc<dyn AnyDco>> {
+        let cursors = self.cursors.iter().map(|cursor| cursor.next);
+        let held_from = if self.reservations > 0 {
+            0
+        } else {
+            cursors.min().unwrap_or(u64::MAX)
+        };
+        let expired_before = item.time.start().saturating_sub(self.span);
+        let mut next = None;
+        while self.first < held_from
+            && self.items.len() > self.depth
+            && let Some(old) = self
                 .items
-                .pop_front_if(|old| old.time.start().saturating_add(span) < now)
-            else {
-                break;
-            };
+                .pop_front_if(|old| old.time.start() < expired_before)
+        {
             self.first += 1;
-            self.spare.push(old.value);
+            if let Some(older) = next.replace(old.value) {
+                self.spare.push(older);
+            }
         }
         self.items.push_back(item);
+        next.or_else(|| self.spare.pop())
+    }
+
+    /// Where the item is that the next write looks at first.
+    #[inline]
+    pub(super) fn front_address(&self) -> usize {
+        self.items.as_slices().0.as_ptr().addr()
+    }
+
+    /// Drops what is beyond the limit. Returns a reader that has to be warned about.
+    #[inline]
+    pub(super) fn check_limit(&mut self) -> Option<(Arc<str>, Trouble)> {
         if self.items.len() > MANY_UNREAD.min(self.limit / 2) {
             self.enforce_limit()
         } else {
@@ -182,9 +196,9 @@ impl History {
         report
     }
 
-    /// An expired value that no reader holds any more.
-    #[inline]
-    pub(super) fn take_spare(&mut self) -> Option<Arc<dyn AnyDco>> {
+    /// An expired value that no reader holds any more, in exchange for one that is `held`.
+    pub(super) fn take_spare(&mut self, held: Option<Arc<dyn AnyDco>>) -> Option<Arc<dyn AnyDco>> {
+        self.spare.extend(held);
         let at = self
             .spare
             .iter()
@@ -202,7 +216,7 @@ impl History {
     }
 
     /// `serial` is the reader, if it has a cursor.
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(
         &mut self,
         selector: Selector,

@@ -1,9 +1,8 @@
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
-use super::end::{Attachment, ChannelEnd, ReaderSpec, Validity};
+use super::end::{Attachment, ChannelEnd, ReaderSpec, Validity, VersionWatch};
 use super::history::{Item, Selector};
 use super::{Data, EntryInfo, Sample};
 use crate::time::TimeSpec;
@@ -39,7 +38,7 @@ pub struct ReadToken<T: ?Sized> {
 /// The part that is the same for every class, and so is compiled only once.
 struct Core {
     attached: Vec<Attachment>,
-    version: u64,
+    version: VersionWatch,
     end: Arc<ChannelEnd>,
     number: u64,
     validity: Arc<Validity>,
@@ -53,7 +52,7 @@ impl Core {
         let number = end.add_reader(spec, validity.clone(), source);
         Self {
             attached: Vec::with_capacity(1),
-            version: 0,
+            version: VersionWatch::new(&end),
             end,
             number,
             validity,
@@ -63,9 +62,7 @@ impl Core {
 
     #[inline]
     fn refresh(&mut self) -> &Self {
-        let version = self.end.version.load(Ordering::Acquire);
-        if version != self.version {
-            self.version = version;
+        if self.version.has_changed() {
             self.end.copy_attachments(self.number, &mut self.attached);
         }
         self
@@ -78,6 +75,7 @@ impl Drop for Core {
     }
 }
 
+#[inline]
 fn fetch(attachment: &Attachment, selector: Selector) -> Option<Item> {
     let entry = &attachment.entry;
     entry

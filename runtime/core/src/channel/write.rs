@@ -1,14 +1,14 @@
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use dueca_dco::{AnyDco, UnpackError};
 
-use super::end::{ChannelEnd, Validity};
+use super::end::{ChannelEnd, Validity, VersionWatch};
 use super::entry::Entry;
 use super::history::{Item, Selector, Trouble};
 use super::{Data, EntryInfo, Holder, TimeAspect};
+use crate::sys::prefetch;
 use crate::time::{Tick, TimeSpec};
 use crate::trigger::{Target, Trigger};
 
@@ -54,8 +54,12 @@ struct Core {
     entry: Option<Arc<Entry>>,
     /// The shared value to fill at the next write.
     spare: Option<Arc<dyn AnyDco>>,
+    /// The oldest item's place in memory, as of the last write.
+    front_address: usize,
+    /// `None` if the token is not valid.
+    aspect: Option<TimeAspect>,
     targets: Vec<Target>,
-    version: u64,
+    version: VersionWatch,
     /// The end of the stream so far.
     written_until: Tick,
     warned_of_old_time: bool,
@@ -70,13 +74,15 @@ impl Core {
         let (number, entry) = end.add_writer(holder, info, reservations, &validity);
         let spare = entry
             .as_ref()
-            .and_then(|entry| entry.history.lock().take_spare());
+            .and_then(|entry| entry.history.lock().take_spare(None));
         let targets = Vec::with_capacity(4);
         Self {
+            aspect: entry.as_ref().map(|entry| entry.info.aspect),
+            front_address: 0,
             entry,
             spare,
             targets,
-            version: 0,
+            version: VersionWatch::new(&end),
             written_until: 0,
             warned_of_old_time: false,
             end,
@@ -85,9 +91,39 @@ impl Core {
         }
     }
 
+    /// A large simulation's channels do not fit the cache, and the atomic operations of a write
+    /// would wait for the misses one by one.
+    #[inline]
+    fn warm_up(&self) {
+        if let (Some(entry), Some(spare)) = (&self.entry, &self.spare) {
+            let (history, value) = (
+                std::ptr::from_ref(&entry.history).addr(),
+                Arc::as_ptr(spare).addr(),
+            );
+            [
+                value - 16,
+                value + 48,
+                value + 96,
+                history,
+                history + 64,
+                history + 128,
+            ]
+            .into_iter()
+            .for_each(prefetch);
+            [
+                self.front_address,
+                self.front_address.wrapping_sub(64),
+                self.targets.as_ptr().addr(),
+            ]
+            .into_iter()
+            .for_each(prefetch);
+        }
+    }
+
     #[inline]
     fn stamp(&self, time: TimeSpec) -> Result<TimeSpec, WriteError> {
-        match self.entry.as_ref().map(|entry| entry.info.aspect) {
+        self.warm_up();
+        match self.aspect {
             None => Err(WriteError::InvalidToken(self.end.name.clone())),
             Some(TimeAspect::Events) => Ok(TimeSpec::at(time.start())),
             Some(TimeAspect::Continuous) if time.is_point() => {
@@ -106,27 +142,26 @@ impl Core {
             time = TimeSpec::new(time.start().max(self.written_until), time.end());
             self.written_until = time.end();
         }
-        let mut shared = self.spare.take().unwrap_or_else(|| entry.new_value());
-        let copied = Arc::get_mut(&mut shared).is_some_and(|shared| shared.assign_any(value));
-        assert!(
-            copied,
-            "a spare value is of the entry's class, and no reader has it"
-        );
+        if self.version.has_changed() {
+            self.end.copy_targets(entry, &mut self.targets);
+        }
+        let mut shared = self.spare.take();
+        while !shared
+            .as_mut()
+            .and_then(Arc::get_mut)
+            .is_some_and(|shared| shared.assign_any(value))
+        {
+            shared = Some(entry.free_value(shared));
+        }
+        let Some(value) = shared else { return };
 
         let mut history = entry.history.lock();
-        let trouble = history.push(Item {
-            time,
-            value: shared,
-        });
-        self.spare = history.take_spare();
+        self.spare = history.push(Item { time, value });
+        self.front_address = history.front_address();
+        let trouble = history.check_limit();
         drop(history);
 
         // After the lock, or a reader of higher priority would wake only to wait for it.
-        let version = self.end.version.load(Ordering::Acquire);
-        if version != self.version {
-            self.version = version;
-            self.end.copy_targets(entry, &mut self.targets);
-        }
         self.targets.iter().for_each(|target| target.send(time));
         if let Some((reader, trouble)) = trouble {
             self.warn_of_reader(&reader, trouble);

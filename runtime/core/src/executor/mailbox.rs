@@ -25,7 +25,23 @@ thread_local! {
     /// The mailbox of the worker that this thread is running.
     static CURRENT: Cell<*const Mailbox> = const { Cell::new(std::ptr::null()) };
     /// What that worker sends to itself. It is the common case, and needs no atomic operation.
-    static LOCAL: RefCell<VecDeque<Message>> = const { RefCell::new(VecDeque::new()) };
+        static LOCAL: RefCell<Local> = const { RefCell::new(Local::new()) };
+}
+
+/// Spans have a queue of their own, because a whole `Message` is slow to copy.
+struct Local {
+    /// `None` keeps the place of one of `others`.
+    spans: VecDeque<Option<(u32, u32, TimeSpec)>>,
+    others: VecDeque<Message>,
+}
+
+impl Local {
+    const fn new() -> Self {
+        Self {
+            spans: VecDeque::new(),
+            others: VecDeque::new(),
+        }
+    }
 }
 
 /// Written by the worker, and read by whoever watches over it.
@@ -62,21 +78,31 @@ impl Mailbox {
     }
 
     #[inline]
-    fn deliver(&self, message: Message, limit: usize) {
-        if std::ptr::eq(CURRENT.get(), self) {
-            LOCAL.with_borrow_mut(|local| local.push_back(message));
-        } else if !self.inbox.send(message, limit) {
-            self.monitor.dropped.fetch_add(1, Ordering::Relaxed);
-        }
+    fn is_current(&self) -> bool {
+        std::ptr::eq(CURRENT.get(), self)
     }
 
     #[inline]
     pub(crate) fn send_span(&self, slot: u32, input: u32, span: TimeSpec) {
-        self.deliver(Message::Span(slot, input, span), MOST_SPANS);
+        if self.is_current() {
+            LOCAL.with_borrow_mut(|local| local.spans.push_back(Some((slot, input, span))));
+        } else if !self
+            .inbox
+            .send(Message::Span(slot, input, span), MOST_SPANS)
+        {
+            self.monitor.dropped.fetch_add(1, Ordering::Relaxed);
+        }
     }
 
     pub(crate) fn send(&self, message: Message) {
-        self.deliver(message, usize::MAX);
+        if self.is_current() {
+            LOCAL.with_borrow_mut(|local| {
+                local.spans.push_back(None);
+                local.others.push_back(message);
+            });
+        } else {
+            self.inbox.send(message, usize::MAX);
+        }
     }
 
     pub(crate) fn post(&self, job: impl FnOnce(&mut Worker) + Send + 'static) {
@@ -95,8 +121,9 @@ impl Mailbox {
     pub(super) fn enter(&self) -> Entered {
         // A module could step a node of its own, whose messages must not mix with these.
         let outer = LOCAL.with_borrow_mut(|local| {
-            let outer = (!local.is_empty()).then(|| std::mem::take(local));
-            local.reserve(USUAL_MESSAGES);
+            let outer = (!local.spans.is_empty()).then(|| std::mem::replace(local, Local::new()));
+            local.spans.reserve(USUAL_MESSAGES);
+            local.others.reserve(USUAL_MESSAGES);
             outer
         });
         Entered {
@@ -105,21 +132,26 @@ impl Mailbox {
         }
     }
 
+    /// The next span that this thread sent to itself, or `Some(None)` if it is another message.
     #[inline]
-    pub(super) fn next_local() -> Option<Message> {
-        LOCAL.with_borrow_mut(VecDeque::pop_front)
+    pub(super) fn next_local() -> Option<Option<(u32, u32, TimeSpec)>> {
+        LOCAL.with_borrow_mut(|local| local.spans.pop_front())
+    }
+
+    pub(super) fn next_local_other() -> Option<Message> {
+        LOCAL.with_borrow_mut(|local| local.others.pop_front())
     }
 }
 
 pub(super) struct Entered {
     outer_mailbox: *const Mailbox,
-    outer: Option<VecDeque<Message>>,
+    outer: Option<Local>,
 }
 
 impl Drop for Entered {
     fn drop(&mut self) {
         CURRENT.set(self.outer_mailbox);
-        while Mailbox::next_local().is_some() {}
+        while Mailbox::next_local_other().is_some() || Mailbox::next_local().is_some() {}
         if let Some(outer) = self.outer.take() {
             LOCAL.set(outer);
         }

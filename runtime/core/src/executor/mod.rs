@@ -27,7 +27,7 @@ mod sync {
 }
 
 /// Runs a module's code. A failure comes back as words that can follow the name of what failed.
-#[inline]
+#[inline(always)]
 pub(crate) fn guarded<T>(code: impl FnOnce() -> Result<T>) -> Result<T, String> {
     match catch_unwind(AssertUnwindSafe(code)) {
         Ok(Ok(value)) => Ok(value),

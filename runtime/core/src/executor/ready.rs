@@ -20,6 +20,8 @@ struct Run {
 
 #[derive(Default)]
 pub(super) struct Ready {
+    /// The most urgent run. It is mostly the only one, and then the heap is not touched.
+    first: Option<Run>,
     runs: BinaryHeap<Run>,
     arrivals: u64,
 }
@@ -30,14 +32,14 @@ impl Ready {
     }
 
     pub(super) fn len(&self) -> usize {
-        self.runs.len()
+        self.runs.len() + usize::from(self.first.is_some())
     }
 
     #[inline]
     pub(super) fn push(&mut self, slot: u32, level: usize, order: i32, time: TimeSpec) {
         let start = i64::try_from(time.start()).unwrap_or(i64::MAX);
         self.arrivals += 1;
-        self.runs.push(Run {
+        let run = Run {
             level: level as u8,
             rank: Reverse(
                 start
@@ -48,19 +50,31 @@ impl Ready {
             slot,
             start: time.start(),
             end: time.end(),
-        });
+        };
+        match &mut self.first {
+            None => self.first = Some(run),
+            Some(first) if run > *first => self.runs.push(std::mem::replace(first, run)),
+            Some(_) => self.runs.push(run),
+        }
     }
 
     /// The slot of the next run, and its start.
     #[inline]
     pub(super) fn peek(&self) -> Option<(u32, Tick)> {
-        self.runs.peek().map(|run| (run.slot, run.start))
+        self.first.as_ref().map(|run| (run.slot, run.start))
     }
 
     #[inline]
     pub(super) fn pop(&mut self) -> Option<(u32, TimeSpec)> {
-        self.runs
-            .pop()
-            .map(|run| (run.slot, TimeSpec::new(run.start, run.end)))
+        let run = self
+            .first
+            .as_ref()
+            .map(|run| (run.slot, TimeSpec::new(run.start, run.end)));
+        self.first = if self.runs.is_empty() {
+            None
+        } else {
+            self.runs.pop()
+        };
+        run
     }
 }

@@ -103,8 +103,13 @@ impl Worker {
             if self.mailbox.inbox.is_pending() {
                 self.read_inbox();
             }
-            while let Some(message) = Mailbox::next_local() {
-                self.handle(message);
+            while let Some(span) = Mailbox::next_local() {
+                match span {
+                    Some((slot, input, span)) => self.receive(slot, Some(input), span),
+                    None => Mailbox::next_local_other()
+                        .into_iter()
+                        .for_each(|message| self.handle(message)),
+                }
             }
             let behind = |(slot, _)| {
                 self.slots[slot as usize]
@@ -130,7 +135,6 @@ impl Worker {
         self.mail = mail;
     }
 
-    #[inline]
     fn handle(&mut self, message: Message) {
         match message {
             Message::Span(slot, input, span) => self.receive(slot, Some(input), span),
@@ -148,11 +152,13 @@ impl Worker {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn receive(&mut self, index: u32, input: Option<u32>, span: TimeSpec) {
         if let Some(Some(slot)) = self.slots.get_mut(index as usize) {
             let (level, order) = (slot.level, slot.order);
-            if slot.receive(input, span, |time| {
+            if slot.takes_as_it_is(input, span) {
+                self.ready.push(index, level, order, span);
+            } else if slot.receive(input, span, |time| {
                 self.ready.push(index, level, order, time)
             }) {
                 self.ticking = None;

@@ -120,11 +120,14 @@ impl Conductor {
             return;
         }
         self.next_poll = now + self.node.clock.ticks(POLL_INTERVAL).max(1);
+        // A module leaves `On` only by a command or a failure, so most rounds need not ask.
+        let failed = self.node.failure_count.load(Ordering::Relaxed) > 0;
         if self.members.iter().any(|m| {
-            matches!(
-                m.status.state(),
-                ModuleState::UnPrepared | ModuleState::Safe
-            )
+            (failed || m.stage != Stage::On)
+                && matches!(
+                    m.status.state(),
+                    ModuleState::UnPrepared | ModuleState::Safe
+                )
         }) {
             let waiting = self.waiting.clone();
             self.broadcast(move |worker| {

@@ -1,9 +1,11 @@
 //! What the runtime needs of Linux beyond the standard library.
 
+mod cache;
 mod mutex;
 mod scheduling;
 mod signals;
 
+pub(crate) use self::cache::prefetch;
 pub(crate) use self::mutex::Mutex;
 pub(crate) use self::scheduling::schedule_this_thread;
 pub(crate) use self::signals::{catch_stop_signals, stop_signals};

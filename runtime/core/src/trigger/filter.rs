@@ -28,6 +28,8 @@ pub(crate) struct Filter {
     tickers: Vec<usize>,
     /// The number of the next subscription. A span that was under way to an ended one is dropped.
     next_input: u32,
+    /// The input, if the whole trigger is one source.
+    sole_input: Option<u32>,
     /// Whether `&` had to drop a span.
     pub(crate) overflowed: bool,
 }
@@ -60,6 +62,7 @@ impl Filter {
             nodes: Vec::new(),
             tickers: Vec::new(),
             next_input: 0,
+            sole_input: None,
             overflowed: false,
         }
     }
@@ -68,14 +71,22 @@ impl Filter {
     pub(crate) fn set(&mut self, trigger: &Trigger) -> bool {
         let free = self.nodes.is_empty();
         if free {
+            self.sole_input = matches!(*trigger.0, Kind::Source(_)).then_some(self.next_input);
             self.add(trigger, None);
         }
         free
     }
 
     pub(crate) fn clear(&mut self) {
+        self.sole_input = None;
         self.nodes.clear();
         self.tickers.clear();
+    }
+
+    /// Whether the spans of `input` come out as they go in.
+    #[inline]
+    pub(crate) fn passes(&self, input: Option<u32>) -> bool {
+        input.is_some() && input == self.sole_input
     }
 
     pub(crate) fn needs_ticks(&self) -> bool {
@@ -188,7 +199,6 @@ impl Filter {
 
     /// Takes a span from a source. Returns whether the terms changed. With `on` false the output
     /// will be dropped, so little needs to be kept for later.
-    #[inline]
     pub(crate) fn receive(
         &mut self,
         input: u32,
@@ -210,7 +220,6 @@ impl Filter {
         };
         let node = self.node(index);
         match &mut node.state {
-            State::Direct if node.parent.is_none() => out(span),
             State::Direct => self.pass_up(index, span, on, out),
             State::Aperiodic { requests, .. } => requests.push_back(span.start()),
             _ => {
