@@ -42,9 +42,9 @@ def median(measure: Callable[[int], float], rounds: int = 7) -> float:
     return statistics.median(measure(number) for number in range(rounds))
 
 
-def report(what: str, seconds: float, target: float, duecas: float) -> None:
-    verdict = "met" if seconds <= target else "MISSED"
-    print(f"{what:<34}{seconds:8.3f} s   target {target:g} s, {verdict}; DUECA {duecas:g} s")
+def report(what: str, figure: float, target: float, duecas: float, unit: str = "s") -> None:
+    verdict = "met" if figure <= target else "MISSED"
+    print(f"{what:<34}{figure:8.3f} {unit}   target {target:g}, {verdict}; DUECA {duecas:g}")
 
 
 def builds(dueca: str, folder: Path) -> None:
@@ -73,7 +73,33 @@ def builds(dueca: str, folder: Path) -> None:
     report("build with nothing to do", median(lambda _: timed(dueca, project, "build")), 0.2, 0.2)
 
 
-SECTIONS: dict[str, Callable[[str, Path], None]] = {"builds": builds}
+def first_cycle(folder: Path) -> tuple[float, float]:
+    """The seconds until a node prints its first cycle, and its peak megabytes a second later."""
+    command = ["../../../build/solo/dueca_run.x", "--advance", "--echo", "AircraftState://flight"]
+    start = time.perf_counter()
+    pipe, nothing = subprocess.PIPE, subprocess.DEVNULL
+    with subprocess.Popen(command, cwd=folder, stdout=pipe, stderr=nothing) as node:
+        if node.stdout is None or not node.stdout.readline():
+            sys.exit("the node did not start")
+        seconds = time.perf_counter() - start
+        time.sleep(1)
+        status = Path(f"/proc/{node.pid}/status").read_text()
+        node.terminate()
+        node.communicate()
+    return seconds, int(status.split("VmHWM:")[1].split()[0]) / 1000
+
+
+def start(dueca: str, folder: Path) -> None:
+    """The flight example, in real time."""
+    timed(dueca, folder, "new", "Bench", "--example", "flight")
+    project = folder / "Bench" / "Bench"
+    timed(dueca, project, "build")
+    runs = [first_cycle(project / "run/solo/solo") for _ in range(7)]
+    report("start to first real-time cycle", statistics.median(run[0] for run in runs), 0.3, 2)
+    report("peak memory of the node", max(run[1] for run in runs), 10, 64, "MB")
+
+
+SECTIONS: dict[str, Callable[[str, Path], None]] = {"builds": builds, "start": start}
 
 
 def main() -> None:

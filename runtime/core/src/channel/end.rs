@@ -131,6 +131,10 @@ impl VersionWatch {
         }
     }
 
+    pub(super) fn address(&self) -> usize {
+        Arc::as_ptr(&self.version).addr()
+    }
+
     #[inline]
     pub(super) fn has_changed(&mut self) -> bool {
         let version = self.version.load(Ordering::Acquire);

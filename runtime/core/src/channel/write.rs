@@ -8,7 +8,7 @@ use super::end::{ChannelEnd, Validity, VersionWatch};
 use super::entry::Entry;
 use super::history::{Item, Selector, Trouble};
 use super::{Data, EntryInfo, Holder, TimeAspect};
-use crate::sys::prefetch;
+use crate::executor::Footprint;
 use crate::time::{Tick, TimeSpec};
 use crate::trigger::{Target, Trigger};
 
@@ -54,8 +54,6 @@ struct Core {
     entry: Option<Arc<Entry>>,
     /// The shared value to fill at the next write.
     spare: Option<Arc<dyn AnyDco>>,
-    /// The oldest item's place in memory, as of the last write.
-    front_address: usize,
     /// `None` if the token is not valid.
     aspect: Option<TimeAspect>,
     targets: Vec<Target>,
@@ -78,7 +76,6 @@ impl Core {
         let targets = Vec::with_capacity(4);
         Self {
             aspect: entry.as_ref().map(|entry| entry.info.aspect),
-            front_address: 0,
             entry,
             spare,
             targets,
@@ -91,38 +88,8 @@ impl Core {
         }
     }
 
-    /// A large simulation's channels do not fit the cache, and the atomic operations of a write
-    /// would wait for the misses one by one.
-    #[inline]
-    fn warm_up(&self) {
-        if let (Some(entry), Some(spare)) = (&self.entry, &self.spare) {
-            let (history, value) = (
-                std::ptr::from_ref(&entry.history).addr(),
-                Arc::as_ptr(spare).addr(),
-            );
-            [
-                value - 16,
-                value + 48,
-                value + 96,
-                history,
-                history + 64,
-                history + 128,
-            ]
-            .into_iter()
-            .for_each(prefetch);
-            [
-                self.front_address,
-                self.front_address.wrapping_sub(64),
-                self.targets.as_ptr().addr(),
-            ]
-            .into_iter()
-            .for_each(prefetch);
-        }
-    }
-
     #[inline]
     fn stamp(&self, time: TimeSpec) -> Result<TimeSpec, WriteError> {
-        self.warm_up();
         match self.aspect {
             None => Err(WriteError::InvalidToken(self.end.name.clone())),
             Some(TimeAspect::Events) => Ok(TimeSpec::at(time.start())),
@@ -153,13 +120,27 @@ impl Core {
         {
             shared = Some(entry.free_value(shared));
         }
+        let own = std::ptr::from_mut(value).addr();
         let Some(value) = shared else { return };
 
         let mut history = entry.history.lock();
         self.spare = history.push(Item { time, value });
-        self.front_address = history.front_address();
+        let front = history.front_address();
         let trouble = history.check_limit();
         drop(history);
+        // The offsets take in the newest item before the oldest, and the fields around this token.
+        Footprint([
+            own,
+            self.spare
+                .as_ref()
+                .map_or(own, |spare| Arc::as_ptr(spare).addr()),
+            std::ptr::from_ref(&entry.history).addr() + 16,
+            front - 64,
+            self.targets.as_ptr().addr(),
+            self.version.address(),
+            std::ptr::from_ref(self).addr() - 48,
+        ])
+        .leave();
 
         // After the lock, or a reader of higher priority would wake only to wait for it.
         self.targets.iter().for_each(|target| target.send(time));

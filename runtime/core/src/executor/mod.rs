@@ -4,6 +4,7 @@
 //! with one thread. Nothing else touches them, so they need no lock and need not be `Send`.
 //! Everything reaches a worker through its mailbox.
 
+mod footprint;
 mod inbox;
 mod mailbox;
 mod ready;
@@ -13,6 +14,7 @@ mod worker;
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+pub(crate) use self::footprint::Footprint;
 pub(crate) use self::mailbox::{Mailbox, Message};
 pub(crate) use self::threads::Workers;
 pub(crate) use self::worker::Worker;

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::mailbox::USUAL_MESSAGES;
 use super::ready::Ready;
-use super::{Mailbox, Message};
+use super::{Footprint, Mailbox, Message};
 use crate::activity::{Body, Plan, Slot};
 use crate::module::Hosted;
 use crate::node::Shared;
@@ -26,6 +26,9 @@ pub(crate) struct Worker {
     slots: Vec<Option<Slot>>,
     /// The slots with the clock in their trigger; `None` when that has to be found out again.
     ticking: Option<Vec<u32>>,
+    /// By slot: the footprint of the activity that ran after it.
+    followers: Vec<Footprint>,
+    last_run: usize,
     ready: Ready,
     mail: Vec<Message>,
     next_tick: Tick,
@@ -41,6 +44,8 @@ impl Worker {
             modules: Vec::new(),
             slots: Vec::new(),
             ticking: None,
+            followers: Vec::new(),
+            last_run: 0,
             ready: Ready::default(),
             mail: Vec::with_capacity(USUAL_MESSAGES),
             next_tick: 0,
@@ -53,6 +58,7 @@ impl Worker {
         let index = plan.activity.slot as usize;
         if self.slots.len() <= index {
             self.slots.resize_with(index + 1, || None);
+            self.followers.resize(index + 1, Footprint::default());
         }
         self.slots[index] = Some(Slot::new(plan, body, &self.node));
         self.ready.reserve(4 * self.slots.len() + 64);
@@ -231,7 +237,9 @@ impl Worker {
             Some(Some(hosted)) => hosted.before_run(time.start(), &self.node),
             _ => &mut (),
         };
+        self.followers[index as usize].fetch();
         slot.run(time, module);
+        self.followers[std::mem::replace(&mut self.last_run, index as usize)] = Footprint::latest();
         running.store(0, Ordering::Relaxed);
     }
 }
