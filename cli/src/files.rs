@@ -1,20 +1,17 @@
-//! Writing files: whole or not at all, only when they change, and undone if the command fails.
+//! Writing files: whole or not at all, and only when they change.
 
 use std::collections::BTreeMap;
 use std::fs::{self, Permissions};
 use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use tempfile::Builder;
 use walkdir::WalkDir;
 
 use crate::error::{Context, Result};
 
-/// How the name of a folder starts while it is being made.
-const DRAFT: &str = ".dueca-draft-";
-
-fn folder_of(path: &Path) -> &Path {
+pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent()
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."))
@@ -30,11 +27,18 @@ pub(crate) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<bool> {
     if fs::read(path).is_ok_and(|old| old == bytes.as_ref()) {
         return Ok(false);
     }
+    crate::fault::step()?;
+    // A new script can be run.
+    let usual = if bytes.as_ref().starts_with(b"#!/") {
+        0o777
+    } else {
+        0o666
+    };
     let replace = || -> std::io::Result<bool> {
         fs::create_dir_all(folder_of(path))?;
         let mode = path
             .metadata()
-            .map_or(Permissions::from_mode(0o666), |old| old.permissions());
+            .map_or(Permissions::from_mode(usual), |old| old.permissions());
         let mut file = Builder::new()
             .prefix(".dueca-")
             .permissions(mode)
@@ -102,61 +106,7 @@ pub(crate) fn subfolders(folder: &Path) -> Vec<String> {
     names
 }
 
-/// Removes the half-made folders of a command that was killed.
-pub(crate) fn remove_drafts(folder: &Path) {
-    let entries = folder.read_dir().into_iter().flatten().flatten();
-    for draft in entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(DRAFT)) {
-        _ = fs::remove_dir_all(draft.path());
-    }
-}
-
-/// What a command has changed. Unless it is committed, dropping it puts everything back.
-#[derive(Default)]
-pub(crate) struct Changes {
-    /// Each path with the bytes that it had, if it existed.
-    undo: Vec<(PathBuf, Option<Vec<u8>>)>,
-}
-
-impl Changes {
-    pub(crate) fn write(&mut self, path: &Path, bytes: impl AsRef<[u8]>) -> Result {
-        let old = fs::read(path).ok();
-        if write(path, bytes)? {
-            self.undo.push((path.to_owned(), old));
-        }
-        Ok(())
-    }
-
-    /// Makes a folder that appears only when `fill` has finished with it.
-    pub(crate) fn folder<T>(
-        &mut self,
-        path: &Path,
-        fill: impl FnOnce(&Path) -> Result<T>,
-    ) -> Result<T> {
-        let parent = folder_of(path);
-        fs::create_dir_all(parent).on("make", parent)?;
-        let draft = Builder::new()
-            .prefix(DRAFT)
-            .permissions(Permissions::from_mode(0o777))
-            .tempdir_in(parent);
-        let draft = draft.map_err(|cause| cause.kind()).on("make", path)?;
-        let filled = fill(draft.path())?;
-        fs::rename(draft.path(), path).on("make", path)?;
-        self.undo.push((path.to_owned(), None));
-        Ok(filled)
-    }
-
-    pub(crate) fn commit(mut self) {
-        self.undo.clear();
-    }
-}
-
-impl Drop for Changes {
-    fn drop(&mut self) {
-        for (path, old) in self.undo.drain(..).rev() {
-            match old {
-                Some(bytes) => _ = write(&path, bytes),
-                None => _ = fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)),
-            }
-        }
-    }
+/// Whether `path` exists, and lies in `folder` once all links are followed.
+pub(crate) fn is_inside(path: &Path, folder: &Path) -> bool {
+    matches!((path.canonicalize(), folder.canonicalize()), (Ok(path), Ok(folder)) if path.starts_with(&folder))
 }

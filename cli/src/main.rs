@@ -1,17 +1,23 @@
 //! The `dueca` command.
 
 mod build;
+mod changes;
 mod commands;
 mod control;
 mod dynamic;
 mod embedded;
 mod error;
+mod fault;
 mod files;
 mod git;
 mod names;
+mod policy;
 mod project;
+#[cfg(test)]
+mod reference;
 mod scaffold;
 mod ui;
+mod wire_changes;
 
 use std::process::ExitCode;
 
@@ -28,10 +34,19 @@ use clap::Parser;
 struct Cli {
     #[command(subcommand)]
     verb: commands::Verb,
+    /// Print each git and cargo command
+    #[arg(long, global = true)]
+    verbose: bool,
 }
 
+/// Generating code is mostly small allocations, where this one is much the faster.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
-    match Cli::parse().verb.run() {
+    let cli = Cli::parse();
+    ui::set_verbose(cli.verbose);
+    match cli.verb.run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             ui::diagnostics(&error.into_diagnostics());

@@ -38,13 +38,20 @@ pub(crate) fn check(what: &str, name: &str) -> Result<(), Diagnostic> {
     .help(help))
 }
 
+/// Whether a top-level folder of this name can be a module.
+pub(crate) fn is_module(name: &str) -> bool {
+    check("module", name).is_ok() && !NOT_MODULES.contains(&name)
+}
+
 fn ascii(name: &str) -> String {
     name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_")
 }
 
 /// The name of a module's crate. It is the module's own, if cargo and rustc allow that.
 pub(crate) fn package(module: &str, is_taken: impl Fn(&str) -> bool) -> String {
-    const RESERVED: [&str; 14] = [
+    const RESERVED: [&str; 16] = [
+        "cc",
+        "pkg_config",
         "dueca",
         "dueca_dco",
         "dueca_run",

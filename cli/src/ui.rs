@@ -3,12 +3,14 @@
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::path::Path;
+use std::process::Command;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anstyle::{AnsiColor, Style};
 use dueca_codegen::Diagnostics;
 use dueca_codegen::internal::Diagnostic;
 
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 
 /// `anstream` strips the colours unless stderr is a terminal that wants them.
 pub(crate) fn note(text: impl Display) {
@@ -21,6 +23,26 @@ pub(crate) fn status(verb: &str, text: impl Display) {
     note(format_args!("{STYLE}{verb:>12}{STYLE:#} {text}"));
 }
 
+static VERBOSE: AtomicBool = AtomicBool::new(false);
+
+pub(crate) fn set_verbose(verbose: bool) {
+    VERBOSE.store(verbose, Ordering::Relaxed);
+}
+
+/// Shows a program that is about to start, if the user has asked for that.
+pub(crate) fn starting(command: &Command) {
+    if VERBOSE.load(Ordering::Relaxed) {
+        let words = std::iter::once(command.get_program()).chain(command.get_args());
+        status(
+            "Running",
+            words
+                .map(|word| word.to_string_lossy())
+                .collect::<Vec<_>>()
+                .join(" "),
+        );
+    }
+}
+
 pub(crate) fn diagnostics(diagnostics: &Diagnostics) {
     if !diagnostics.is_empty() {
         note(diagnostics.render(true, &std::env::current_dir().unwrap_or_default()));
@@ -29,6 +51,47 @@ pub(crate) fn diagnostics(diagnostics: &Diagnostics) {
 
 pub(crate) fn warn(warning: Diagnostic) {
     diagnostics(&warning.into_warning().into());
+}
+
+/// For a fault that does not stop the command.
+pub(crate) fn warn_of(error: Error) {
+    diagnostics(&error.map(Diagnostic::into_warning).into_diagnostics());
+}
+
+/// `1 file`, `2 files`.
+pub(crate) fn count(number: usize, thing: &str) -> String {
+    let plural = if thing.ends_with('s') { "es" } else { "s" };
+    format!("{number} {thing}{}", if number == 1 { "" } else { plural })
+}
+
+/// Aligned columns after an empty line, or nothing if there are no rows.
+pub(crate) fn table<const N: usize>(
+    titles: [&str; N],
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> String {
+    let rows: Vec<_> = [titles.map(String::from)].into_iter().chain(rows).collect();
+    let widths: [_; N] = std::array::from_fn(|column| {
+        rows.iter()
+            .map(|row| row[column].chars().count())
+            .max()
+            .unwrap_or(0)
+    });
+    let line = |row: &[String; N]| {
+        row.iter()
+            .zip(widths)
+            .map(|(cell, width)| format!("{cell:width$}  "))
+            .collect::<String>()
+            .trim_end()
+            .to_owned()
+            + "\n"
+    };
+    if rows.len() == 1 {
+        String::new()
+    } else {
+        rows.iter()
+            .map(line)
+            .fold("\n".into(), |text, line| text + &line)
+    }
 }
 
 /// Writes a result. A reader that has seen enough is no failure.

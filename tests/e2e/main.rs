@@ -2,11 +2,20 @@
 
 mod borrowing;
 mod building;
+mod checking;
+mod cloning;
 mod codegen;
 mod dco_tools;
 mod demo;
 mod install;
+mod interruptions;
+mod moving_modules;
+mod outside_code;
+mod platforms;
+mod policies;
 mod real_projects;
+mod releasing;
+mod remotes;
 mod replaying;
 mod running;
 mod sandbox;

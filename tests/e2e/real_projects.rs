@@ -72,3 +72,56 @@ fn a_rust_module_writes_a_type_of_world_view() {
             .contains("::WorldViewConfig;")
     );
 }
+
+/// Each in a clone of its own, by its name.
+fn clones(name: &str) -> Folder {
+    let folder = sandbox(name);
+    for name in ["WorldView", "FlexiStick", "DuecaTestCommunication"] {
+        let bare = repository(&folder.at("original"), name).publish(&folder.at("root"));
+        folder.dueca(&format!("clone --remote '{}'", bare.url()));
+    }
+    folder
+}
+
+#[test]
+#[ignore = "needs DUECA_CONFORMANCE_DIR"]
+fn check_finds_the_real_faults_of_the_public_projects_and_no_others() {
+    let folder = clones("real-check");
+    for name in ["FlexiStick", "DuecaTestCommunication"] {
+        folder.at(name).dueca("check");
+        assert!(folder.at(name).dueca("status").stdout.contains("c++"));
+    }
+    let world = folder.at("WorldView/WorldView");
+    assert!(
+        world
+            .dueca("status")
+            .stdout
+            .contains("not needed by this class")
+    );
+    let faults = world
+        .try_dueca("check")
+        .fails(&["has no module `Matlab`", "hmi-ig/modules.xml"])
+        .stderr;
+    for error in faults.lines().filter(|line| line.starts_with("error")) {
+        let module = error
+            .strip_prefix("error: project `WorldView` has no module `")
+            .expect(error);
+        assert!(!world.exists(module.trim_end_matches('`')));
+    }
+}
+
+#[test]
+#[ignore = "needs DUECA_CONFORMANCE_DIR"]
+fn a_rust_module_joins_a_public_project_with_one_changed_line() {
+    let project = clones("real-join").at("FlexiStick/FlexiStick");
+    project.dueca("new-module helper");
+    assert_eq!(
+        project.git("diff --numstat"),
+        "1\t0\t.config/class/solo/modules.xml"
+    );
+    project.dueca("build --debug --skip-cpp");
+    assert_eq!(
+        crate::sandbox::modules_in(&project, "build/dueca_run.x"),
+        ["helper"]
+    );
+}

@@ -259,6 +259,53 @@ impl Folder {
         }
     }
 
+    /// A bare clone of this repository in `root`, which becomes its origin.
+    pub(crate) fn publish(&self, root: &Folder) -> Self {
+        let bare = root.at(format!("{}.git", self.path.file_name().unwrap().display()));
+        self.git(&format!("clone --quiet --bare . '{}'", bare.url()));
+        self.git(&format!("remote add origin '{}'", bare.url()));
+        self.git("fetch --quiet origin");
+        self.git(&format!(
+            "branch --set-upstream-to origin/{}",
+            self.git("branch --show-current")
+        ));
+        bare
+    }
+
+    /// A folder that exists.
+    pub(crate) fn made(&self, path: &str) -> Self {
+        fs::create_dir_all(self.path.join(path)).unwrap();
+        self.at(path)
+    }
+
+    /// Saves a shell script, and returns its quoted path.
+    pub(crate) fn script(&self, name: &str, body: &str) -> String {
+        self.write(name, format!("#!/bin/sh\n{body}\n"));
+        fs::set_permissions(
+            self.path.join(name),
+            std::os::unix::fs::PermissionsExt::from_mode(0o755),
+        )
+        .unwrap();
+        format!("'{}'", self.at(name).url())
+    }
+
+    /// The files that are the user's: those that `dueca` generates again by itself are left out.
+    pub(crate) fn contents(&self) -> BTreeMap<PathBuf, Vec<u8>> {
+        let own = |(path, bytes): (PathBuf, Option<Vec<u8>>)| {
+            let path = path.strip_prefix(&self.path).unwrap().to_owned();
+            let generated = path
+                .iter()
+                .any(|part| part.to_str().unwrap().starts_with(".dueca"))
+                || (path.iter().count() <= 2
+                    && (path.ends_with("Cargo.toml") || path.ends_with("Cargo.lock")));
+            bytes.filter(|_| !generated).map(|bytes| (path, bytes))
+        };
+        self.files(|path| fs::read(path).ok())
+            .into_iter()
+            .filter_map(own)
+            .collect()
+    }
+
     fn files<T>(&self, property: impl Fn(&Path) -> T) -> BTreeMap<PathBuf, T> {
         let entries = WalkDir::new(&self.path)
             .into_iter()

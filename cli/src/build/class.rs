@@ -10,10 +10,10 @@ use dueca_codegen::internal::{Diagnostic, is_keyword};
 use minijinja::{Value, context};
 
 use super::workspace::quoted;
-use super::{Options, cargo};
+use super::{Options, cargo, hints};
 use crate::embedded::{self, render};
-use crate::error::{Context, Result, bail, error};
-use crate::project::{Module, ModuleKind, Needs, Project, Toml};
+use crate::error::{Context, Result, bail, choices, error};
+use crate::project::{ClassConfig, Module, ModuleKind, Needs, Project, Toml};
 use crate::{files, git, ui};
 
 pub(crate) const BINARY: &str = "dueca_run.x";
@@ -22,6 +22,7 @@ pub(super) struct ClassCrate<'a> {
     project: &'a Project,
     class: &'a str,
     folder: PathBuf,
+    config: ClassConfig,
 }
 
 /// The modules whose `register` the binary calls, each with its crate's name.
@@ -40,13 +41,16 @@ impl<'a> ClassCrate<'a> {
         project: &'a Project,
         class: &'a str,
         needs: &Needs,
+        config: ClassConfig,
         locked: bool,
     ) -> Result<Self> {
         let this = Self {
             project,
             class,
             folder: project.generated().join("class").join(class),
+            config,
         };
+        this.check_features(needs)?;
         let modules = this.dependencies(needs);
         // Projects may share a target folder, where binaries of one name would replace each other.
         let mut place = DefaultHasher::new();
@@ -59,7 +63,10 @@ impl<'a> ClassCrate<'a> {
         files::write(&this.folder.join("Cargo.toml"), manifest)?;
         files::write(
             &this.folder.join("main.rs"),
-            render("generated/main.rs", context!(modules => modules)),
+            render(
+                "generated/main.rs",
+                context!(modules => modules, sources => this.sources(needs)?),
+            ),
         )?;
 
         let pinned = match fs::read(this.tracked_lock()) {
@@ -80,6 +87,46 @@ impl<'a> ClassCrate<'a> {
         self.project.class_folder(self.class).join("Cargo.lock")
     }
 
+    /// The elements of a Rust list: each repository's name and commit.
+    fn sources(&self, needs: &Needs) -> Result<String> {
+        let source = |name: &String| {
+            let label = self
+                .project
+                .condition(name)?
+                .map_or("unknown".into(), |condition| condition.label());
+            Ok(format!("({name:?}, {label:?}),"))
+        };
+        std::iter::once(&self.project.name)
+            .chain(&needs.donors)
+            .map(source)
+            .collect()
+    }
+
+    fn check_features(&self, needs: &Needs) -> Result {
+        let known: Vec<_> = linked(needs)
+            .flat_map(|(module, _)| {
+                module
+                    .features
+                    .iter()
+                    .map(|feature| format!("{}/{feature}", module.name))
+            })
+            .collect();
+        let Some(unknown) = self
+            .config
+            .features
+            .iter()
+            .find(|feature| !known.contains(feature))
+        else {
+            return Ok(());
+        };
+        let file = ui::shown(&self.project.class_folder(self.class).join("config.toml"));
+        Err(error(format!(
+            "`{file}` asks for `{unknown}`, which no module of the class has"
+        ))
+        .maybe_help(choices(unknown, &known))
+        .into())
+    }
+
     fn dependencies(&self, needs: &Needs) -> Vec<Value> {
         let mut keys = HashSet::from(["dueca", "std", "core"].map(String::from));
         let dependency = |(module, package): (&Module, &str)| {
@@ -89,12 +136,25 @@ impl<'a> ClassCrate<'a> {
             }
             let path = pathdiff::diff_paths(&module.folder, &self.folder)
                 .unwrap_or_else(|| module.folder.clone());
-            context!(key => key, package => quoted(Path::new(package)), path => quoted(&path))
+            let wanted = |feature: &&String| {
+                self.config.components.contains(feature)
+                    || self
+                        .config
+                        .features
+                        .contains(&format!("{}/{feature}", module.name))
+            };
+            let features: Vec<_> = module
+                .features
+                .iter()
+                .filter(wanted)
+                .map(|feature| quoted(Path::new(feature)))
+                .collect();
+            context!(key => key, package => quoted(Path::new(package)), path => quoted(&path), features => features.join(", "))
         };
         linked(needs).map(dependency).collect()
     }
 
-    pub(super) fn build(&self, needs: &Needs, options: Options) -> Result {
+    pub(super) fn build(&self, needs: &Needs, options: &Options) -> Result {
         let Self { project, class, .. } = *self;
         let names = linked(needs)
             .map(|(module, _)| module.name.as_str())
@@ -111,9 +171,27 @@ impl<'a> ClassCrate<'a> {
                 }
             ),
         );
-        let Some(built) = cargo::build(&self.folder, &project.generated().join("target"), options)?
-        else {
-            return Err(self.failure(needs).into());
+        let outcome = cargo::build(
+            &self.folder,
+            &project.generated().join("target"),
+            &self.config,
+            options,
+        )?;
+        let Some(built) = outcome.binary else {
+            let of_modules =
+                linked(needs).flat_map(|(module, _)| hints::of_module(project, needs, module));
+            let hints = of_modules.chain(hints::of_libraries(
+                class,
+                needs,
+                &self.config,
+                &outcome.scripts,
+            ));
+            return Err(hints
+                .fold(
+                    error(format!("class `{class}` did not build")),
+                    Diagnostic::help,
+                )
+                .into());
         };
         self.keep_lock()?;
 
@@ -134,52 +212,6 @@ impl<'a> ClassCrate<'a> {
             files::write(&self.project.home.join("Cargo.lock"), &pinned)?;
         }
         Ok(())
-    }
-
-    /// Names the two mistakes whose cause rustc's message cannot show.
-    fn failure(&self, needs: &Needs) -> Diagnostic {
-        let mut failure = error(format!("class `{}` did not build", self.class));
-        let types = self
-            .project
-            .root
-            .join("comm-objects")
-            .read_dir()
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path());
-        let unlisted: Vec<_> = types
-            .filter(|path| {
-                path.extension().is_some_and(|end| end == "dco") && !needs.types.contains(path)
-            })
-            .collect();
-        for (module, _) in linked(needs) {
-            let Ok(source) = fs::read_to_string(module.folder.join("src/lib.rs")) else {
-                continue;
-            };
-            if !source.contains("register") {
-                failure = failure.help(format!(
-                    "module `{}` needs `pub fn register(registry: &mut Registry)`",
-                    module.name
-                ));
-            }
-            let code = source
-                .lines()
-                .filter(|line| !line.trim_start().starts_with("//"))
-                .collect::<Vec<_>>()
-                .join("\n");
-            for class in unlisted
-                .iter()
-                .filter_map(|path| path.file_stem()?.to_str())
-                .filter(|class| code.contains(class))
-            {
-                let list = ui::shown(&module.folder.join("comm-objects.lst"));
-                failure = failure.help(format!(
-                    "to use `{class}`, add the line `comm-objects/{class}.dco` to `{list}`"
-                ));
-            }
-        }
-        failure
     }
 }
 

@@ -3,29 +3,42 @@
 mod cargo;
 mod class;
 mod comm_objects;
+mod hints;
 mod workspace;
+
+use std::fs;
 
 pub(crate) use self::class::{BINARY, link_current};
 pub(crate) use self::comm_objects::standalone as write_standalone_crate;
-use crate::error::{Result, error};
+use crate::error::{Context, Result, error};
 use crate::project::{Access, ClassConfig, Lock, ModuleKind, ModuleList, Needs, Project, Resolver};
-use crate::{git, ui};
+use crate::{files, git, ui};
 
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub(crate) struct Options {
     pub(crate) debug: bool,
     pub(crate) locked: bool,
     pub(crate) skip_cpp: bool,
+    /// For the environment of build scripts.
+    pub(crate) variables: Vec<(String, String)>,
 }
 
-/// Fetches what the lists need, and brings the generated files up to date. The lists are written
-/// too, after the lock: a kill between the two leaves a spare pin, and never an unpinned donor.
+/// Fetches what the lists need, writes those that are edited, and brings the generated files up to date.
 pub(crate) fn prepare(
     project: &Project,
     lists: &[ModuleList],
     access: Access<'_>,
 ) -> Result<Vec<Needs>> {
-    let mut resolver = Resolver::new(project, access)?;
+    prepare_with(project, lists, Resolver::new(project, access)?)
+}
+
+/// The same, and commits the resolver's earlier changes along with these.
+pub(crate) fn prepare_with(
+    project: &Project,
+    lists: &[ModuleList],
+    mut resolver: Resolver<'_>,
+) -> Result<Vec<Needs>> {
+    let access = resolver.access();
     let needs = lists
         .iter()
         .map(|list| resolver.resolve(list))
@@ -48,7 +61,7 @@ pub(crate) fn generate(project: &Project) -> Result {
     workspace::write(project, &[], None)
 }
 
-pub(crate) fn build(project: &Project, classes: &[String], options: Options) -> Result {
+pub(crate) fn build(project: &Project, classes: &[String], options: &Options) -> Result {
     let turn = project.take_turn()?;
     let lists = classes
         .iter()
@@ -65,12 +78,14 @@ pub(crate) fn build(project: &Project, classes: &[String], options: Options) -> 
     )?;
     let mut crates = Vec::new();
     for ((class, list), needs) in classes.iter().zip(&lists).zip(&needs) {
-        ClassConfig::read(project, class)?;
+        let (config, warnings) = ClassConfig::read(project, class)?;
+        ui::diagnostics(&warnings);
         refuse_cpp(class, list, needs, options.skip_cpp)?;
         crates.push(class::ClassCrate::write(
             project,
             class,
             needs,
+            config,
             options.locked,
         )?);
     }
@@ -110,4 +125,27 @@ fn refuse_cpp(class: &str, list: &ModuleList, needs: &Needs, skip: bool) -> Resu
     Err(error
         .help("`--skip-cpp` builds the rest, with these modules' `.dco` files")
         .into())
+}
+
+/// Removes what was compiled. A target folder that is shared with other projects stays.
+pub(crate) fn clean(project: &Project) -> Result {
+    let _turn = project.take_turn()?;
+    let build = project.root.join("build");
+    let built = build
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter(|entry| entry.file_name() != ".gitignore" && !build.is_symlink());
+    for path in built
+        .map(|entry| entry.path())
+        .chain([project.generated().join("target")])
+        .filter(|path| files::exists(path))
+    {
+        fs::remove_file(&path)
+            .or_else(|_| fs::remove_dir_all(&path))
+            .on("remove", &path)?;
+    }
+    ui::status("Cleaned", ui::shown(&build));
+    Ok(())
 }

@@ -77,7 +77,6 @@ pub(super) fn project(arguments: ProjectArguments) -> Result {
     }
     // Otherwise a wrong URL or version would only show when the first of its types is used.
     git::probe(
-        &project.root,
         &remote,
         list.project(name)
             .and_then(|entry| entry.version.as_deref()),

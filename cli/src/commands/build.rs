@@ -4,6 +4,7 @@ use super::Machine;
 use crate::build::{self, Options};
 use crate::error::Result;
 use crate::project::Project;
+use crate::{files, scaffold, ui};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
@@ -12,6 +13,15 @@ pub(crate) struct Arguments {
     /// Build every machine class
     #[arg(long, conflicts_with = "machine")]
     all: bool,
+    /// Remove the binaries and what was compiled for them, and stop
+    #[arg(long, group = "instead")]
+    clean: bool,
+    /// Clean, and then build
+    #[arg(long, group = "instead")]
+    rebuild: bool,
+    /// Write the settings for Visual Studio Code that are missing, and stop
+    #[arg(long, group = "instead")]
+    vscode: bool,
     #[command(flatten)]
     flags: Flags,
 }
@@ -27,6 +37,16 @@ pub(super) struct Flags {
     /// Leave out the class's C++ modules
     #[arg(long)]
     skip_cpp: bool,
+    /// Set a variable in the environment of build scripts; with no value, to 1
+    #[arg(short = 'D', long, value_name = "NAME=VALUE", num_args = 1.., value_parser = variable)]
+    option: Vec<(String, String)>,
+}
+
+fn variable(text: &str) -> Result<(String, String), &'static str> {
+    match text.split_once('=').unwrap_or((text, "1")) {
+        ("", _) => Err("expected NAME=VALUE"),
+        (name, value) => Ok((name.into(), value.into())),
+    }
 }
 
 impl Flags {
@@ -35,16 +55,31 @@ impl Flags {
             debug: self.debug,
             locked: self.locked,
             skip_cpp: self.skip_cpp,
+            variables: self.option.clone(),
         }
     }
 }
 
 pub(super) fn run(arguments: Arguments) -> Result {
     let project = Project::find()?;
+    if arguments.vscode {
+        let mut missing = scaffold::editor(&project);
+        missing.retain(|(name, _)| !files::exists(&project.root.join(name)));
+        missing
+            .iter()
+            .for_each(|(name, _)| ui::status("Writing", name));
+        return scaffold::write(&project.root, missing);
+    }
+    if arguments.clean {
+        return build::clean(&project);
+    }
     let classes = if arguments.all {
         project.classes()
     } else {
         vec![arguments.machine.class(&project)?]
     };
-    build::build(&project, &classes, arguments.flags.options())
+    if arguments.rebuild {
+        build::clean(&project)?;
+    }
+    build::build(&project, &classes, &arguments.flags.options())
 }

@@ -2,16 +2,27 @@
 
 mod borrow;
 mod build;
+mod check;
+mod clone;
 mod codegen;
+mod copy_module;
 mod ctl;
 mod dco;
 mod demo;
+mod doctor;
 mod new;
 mod new_dco;
 mod new_machine_class;
 mod new_module;
+mod platform;
+mod policies;
 mod refresh;
+mod release;
+mod remove_module;
 mod run;
+mod search;
+mod shell;
+mod status;
 mod update;
 
 use clap::{Args, Subcommand};
@@ -24,6 +35,8 @@ pub(crate) enum Verb {
     Demo(demo::Arguments),
     /// Make a project
     New(new::Arguments),
+    /// Get a project from git, with what one of its nodes needs
+    Clone(clone::Arguments),
     /// Make a module, and list it in a machine class
     NewModule(new_module::Arguments),
     /// Write a `.dco` file in the current folder
@@ -31,14 +44,38 @@ pub(crate) enum Verb {
     NewDco(new_dco::Verb),
     /// Make a machine class: a list of modules that gives one binary
     NewMachineClass(new_machine_class::Arguments),
+    /// Make a platform: a folder for nodes that run together
+    NewPlatform(platform::PlatformArguments),
+    /// Make a node's folder and scripts
+    NewNode(platform::NodeArguments),
+    /// Make a platform, its nodes and their machine classes from a template
+    PreparePlatform(platform::TemplateArguments),
     /// Use a module of another project, with the types that it needs
     BorrowModule(borrow::ModuleArguments),
     /// List another project, so that its `.dco` files can be used
     BorrowProject(borrow::ProjectArguments),
+    /// Make a module of another project one of this project's own
+    CopyModule(copy_module::Arguments),
+    /// Take a module out of the lists, and delete its folder if git has all of it
+    RemoveModule(remove_module::RemoveArguments),
+    /// Rename a module's folder, in the lists and in the modules that use it too
+    RenameModule(remove_module::RenameArguments),
+    /// Find a project under the roots of DAPPS_GITROOT
+    Search(search::Arguments),
     /// Check out what a machine class borrows, at the pinned commits
     Refresh(refresh::Arguments),
-    /// Move pins to the newest commit of their branch or tag
+    /// Move pins to the newest commit of their branch or tag, and say what that changes
     Update(update::Arguments),
+    /// Show the class, its modules, the donors and their local changes
+    Status(status::Arguments),
+    /// Examine every class, list, mapping and `.dco` file, without compiling or fetching
+    Check(check::Arguments),
+    /// List, preview or apply the policies that hold for this project
+    Policies(policies::Arguments),
+    /// Tag the present commit, with the commits of its donors
+    TagVersion(release::TagArguments),
+    /// Add a run to a platform's report, and commit and tag that
+    Report(release::ReportArguments),
     /// Build the binary of a machine class
     Build(build::Arguments),
     /// Build and run a node
@@ -50,6 +87,28 @@ pub(crate) enum Verb {
     /// Work with `.dco` files, without compiling them
     #[command(subcommand)]
     Dco(dco::Verb),
+    /// See whether this computer has what building and running need
+    Doctor,
+    /// Print a script that completes verbs and flags in a shell
+    Completions(shell::CompletionArguments),
+    /// Print the manual page
+    Man(shell::ManArguments),
+    #[command(hide = true)]
+    AddSource(shell::Ignored),
+    #[command(hide = true)]
+    Commit(shell::Ignored),
+    #[command(hide = true)]
+    Checkout(shell::Ignored),
+    #[command(hide = true)]
+    Export(shell::Ignored),
+    #[command(hide = true)]
+    Release(shell::Ignored),
+    #[command(hide = true)]
+    Remove(shell::Ignored),
+    #[command(hide = true)]
+    ShowVersion(shell::Ignored),
+    #[command(hide = true)]
+    ListVersions(shell::Ignored),
     /// Bring the generated types up to date; cargo calls this in a module's folder
     #[command(hide = true)]
     Generate,
@@ -72,6 +131,42 @@ impl Verb {
             Self::Ctl(arguments) => ctl::run(arguments),
             Self::Codegen(arguments) => codegen::run(arguments),
             Self::Dco(verb) => verb.run(),
+            Self::Clone(arguments) => clone::run(arguments),
+            Self::NewPlatform(arguments) => platform::new_platform(arguments),
+            Self::NewNode(arguments) => platform::new_node(arguments),
+            Self::PreparePlatform(arguments) => platform::prepare(arguments),
+            Self::CopyModule(arguments) => copy_module::run(arguments),
+            Self::RemoveModule(arguments) => remove_module::remove(arguments),
+            Self::RenameModule(arguments) => remove_module::rename(arguments),
+            Self::Search(arguments) => search::run(arguments),
+            Self::Status(arguments) => status::run(arguments),
+            Self::Check(arguments) => check::run(arguments),
+            Self::Policies(arguments) => policies::run(arguments),
+            Self::TagVersion(arguments) => release::tag_version(arguments),
+            Self::Report(arguments) => release::report(arguments),
+            Self::Completions(arguments) => shell::completions(arguments),
+            Self::Man(arguments) => shell::man(arguments),
+            Self::Doctor => doctor::run(),
+            Self::AddSource(_) => shell::retired("add-source", "use `git add FILE...`"),
+            Self::Commit(_) => shell::retired("commit", "use `git commit -a`, and then `git push`"),
+            Self::Checkout(_) => shell::retired(
+                "checkout",
+                "use `dueca clone URL --node NODE --version REF`",
+            ),
+            Self::Export(_) => {
+                shell::retired("export", "use `dueca clone URL --node NODE --version REF`")
+            }
+            Self::Release(_) => shell::retired(
+                "release",
+                "git needs no notice: once `dueca status` and `git status` show no work of yours, delete the folder",
+            ),
+            Self::Remove(_) => shell::retired("remove", "use `git rm FILE...`"),
+            Self::ShowVersion(_) => {
+                shell::retired("show-version", "use `git tag`, or `dueca status`")
+            }
+            Self::ListVersions(_) => {
+                shell::retired("list-versions", "use `git tag`, or `dueca status`")
+            }
             Self::Generate => refresh::generate(),
         }
     }
@@ -97,12 +192,16 @@ impl Name {
     }
 
     fn of_module(self) -> Result<String> {
-        let name = self.checked("module")?;
-        if crate::names::NOT_MODULES.contains(&&*name) {
-            bail!("a project uses `{name}` for something else than a module"; "choose another name");
-        }
-        Ok(name)
+        module_name(self.checked("module")?)
     }
+}
+
+fn module_name(name: String) -> Result<String> {
+    crate::names::check("module", &name)?;
+    if !crate::names::is_module(&name) {
+        bail!("a project uses `{name}` for something else than a module"; "choose another name");
+    }
+    Ok(name)
 }
 
 #[derive(Args)]

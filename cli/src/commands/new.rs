@@ -1,10 +1,12 @@
 use clap::{Args, ValueEnum};
 
 use super::Name;
+use crate::changes::Changes;
 use crate::error::{Result, bail, error};
-use crate::files::{self, Changes};
-use crate::project::{Project, current_folder};
-use crate::{build, git, scaffold, ui};
+use crate::git::Checkout;
+use crate::project::{Project, Remote, current_folder};
+use crate::scaffold::{Gui, Script};
+use crate::{build, files, git, scaffold, ui};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
@@ -13,6 +15,15 @@ pub(crate) struct Arguments {
     /// Start from an example
     #[arg(long)]
     example: Option<Example>,
+    /// An empty git repository of the same name, to push the project to
+    #[arg(long, value_name = "URL")]
+    remote: Option<String>,
+    /// The language of the scripts
+    #[arg(long, value_enum, default_value_t, conflicts_with = "example")]
+    script: Script,
+    /// The window toolkit of class solo
+    #[arg(long, value_enum, default_value_t)]
+    gui: Gui,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -36,10 +47,17 @@ pub(super) fn run(arguments: Arguments) -> Result {
             .help("for a part of that, use `dueca new-module`"),
         );
     }
+    let remote = arguments
+        .remote
+        .map(|url| empty_remote(&url, &name))
+        .transpose()?;
     let mut changes = Changes::default();
     changes.folder(&outer, |draft| {
         let root = draft.join(&name);
-        scaffold::write(&root, scaffold::project(&name))?;
+        scaffold::write(
+            &root,
+            scaffold::project(&name, arguments.gui, arguments.script),
+        )?;
         if let Some(Example::Flight) = arguments.example {
             scaffold::add_flight_example(&root, &name)?;
         }
@@ -47,6 +65,9 @@ pub(super) fn run(arguments: Arguments) -> Result {
         git::commit_all(&root, &format!("Start {name}"))
     })?;
     build::generate(&Project::at(&outer.join(&name)))?;
+    remote
+        .iter()
+        .try_for_each(|remote| Checkout::open(&outer.join(&name), &name)?.publish(remote))?;
     changes.commit();
 
     ui::status("Created", format!("project {name}"));
@@ -56,4 +77,15 @@ pub(super) fn run(arguments: Arguments) -> Result {
     };
     ui::note(format!("Next: `cd {name}/{name}`, and `{next}`"));
     Ok(())
+}
+
+fn empty_remote(url: &str, name: &str) -> Result<Remote> {
+    let remote = Remote::outside(url)?;
+    if remote.name != name {
+        bail!("`{url}` is the repository of a project `{}`", remote.name; "a project and its repository have one name");
+    }
+    if !git::references(&remote)?.is_empty() {
+        bail!("`{url}` is not empty"; "make a repository without any file, not even a README; or get this one with `dueca clone`");
+    }
+    Ok(remote)
 }

@@ -2,9 +2,8 @@ use clap::Args;
 
 use super::Name;
 use crate::error::{Result, bail};
-use crate::files::{self, Changes};
 use crate::project::Project;
-use crate::{build, git, scaffold, ui};
+use crate::{build, files, git, scaffold, ui};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
@@ -13,6 +12,16 @@ pub(crate) struct Arguments {
     /// Make it the class that this working copy builds
     #[arg(long)]
     switch: bool,
+    /// Its window toolkit
+    #[arg(long, value_enum, default_value_t)]
+    gui: scaffold::Gui,
+}
+
+pub(super) fn check_name(name: &str) -> Result {
+    if name == build::BINARY {
+        bail!("`build/{name}` is the binary of the current class"; "choose another name");
+    }
+    Ok(())
 }
 
 pub(super) fn run(arguments: Arguments) -> Result {
@@ -20,15 +29,13 @@ pub(super) fn run(arguments: Arguments) -> Result {
     let project = Project::find()?;
     let _turn = project.take_turn()?;
     let folder = project.class_folder(&name);
-    if name == build::BINARY {
-        bail!("`build/{name}` is the binary of the current class"; "choose another name");
-    }
+    check_name(&name)?;
     if files::exists(&folder) {
         bail!("`{name}` exists already in `{}`", ui::shown(&project.class_folder("")); "choose another name");
     }
-    let mut changes = Changes::default();
+    let mut changes = project.changes();
     changes.folder(&folder, |draft| {
-        scaffold::write(draft, scaffold::class(&name))
+        scaffold::write(draft, scaffold::class_in(&project, &name, arguments.gui))
     })?;
     if arguments.switch {
         changes.write(&project.machine_file(), format!("{name}\n"))?;

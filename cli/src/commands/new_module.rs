@@ -1,10 +1,12 @@
+use std::path::PathBuf;
+
 use clap::Args;
 
 use super::{Machine, Name};
 use crate::error::{Result, bail};
-use crate::files::{self, Changes};
+use crate::git::Checkout;
 use crate::project::{Manifest, ModuleFlags, Project};
-use crate::{build, git, names, scaffold, ui};
+use crate::{build, files, git, names, scaffold, ui};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
@@ -15,21 +17,29 @@ pub(crate) struct Arguments {
     /// The template
     #[arg(long, value_enum, default_value_t)]
     kind: scaffold::Kind,
+    /// It holds only data, and has no code
+    #[arg(long, conflicts_with = "kind")]
+    pseudo: bool,
+    /// List it without compiling it
+    #[arg(long)]
+    inactive: bool,
 }
 
-pub(super) fn run(arguments: Arguments) -> Result {
-    let name = arguments.name.of_module()?;
-    let project = Project::find()?;
-    let _turn = project.take_turn()?;
-    let class = arguments.machine.class(&project)?;
-    let mut list = project.module_list(&class)?;
-    let folder = project.root.join(&name);
-    if files::exists(&folder) {
-        bail!(
-            "`{}` exists already", ui::shown(&folder);
-            "choose another name; to have it in class `{class}`, list `<module>{name}</module>` in `{}`", ui::shown(list.path())
-        );
+/// The place for a new module. In a sparse clone, one that is not checked out is in the way too.
+pub(super) fn free_folder(project: &Project, name: &str, remedy: &str) -> Result<PathBuf> {
+    let folder = project.root.join(name);
+    let left_out = || {
+        Checkout::open(&project.root, &project.name)
+            .is_ok_and(|checkout| checkout.has_folder(name) && checkout.is_sparse())
+    };
+    if files::exists(&folder) || left_out() {
+        bail!("`{}` exists already", ui::shown(&folder); "{remedy}");
     }
+    Ok(folder)
+}
+
+/// A name for a module's crate that no other in the project or its donors has.
+pub(super) fn free_package(project: &Project, name: &str) -> String {
     let donors = files::subfolders(&project.donors_folder())
         .into_iter()
         .map(|name| project.checkout(&name));
@@ -38,18 +48,39 @@ pub(super) fn run(arguments: Arguments) -> Result {
             .into_iter()
             .map(move |name| root.join(name))
     });
-    let siblings = modules.filter_map(|folder| Manifest::read(&folder).ok());
-    let taken: Vec<_> = siblings
-        .map(|manifest| manifest.package.replace('-', "_"))
+    let taken: Vec<_> = modules
+        .filter_map(|folder| Some(Manifest::read(&folder).ok()?.package.replace('-', "_")))
         .collect();
-    let package = names::package(&name, |library| taken.iter().any(|other| other == library));
+    names::package(name, |library| taken.iter().any(|other| other == library))
+}
 
-    let mut changes = Changes::default();
-    changes.folder(&folder, |draft| {
-        scaffold::write(draft, scaffold::module(&name, &package, arguments.kind))
-    })?;
+pub(super) fn run(arguments: Arguments) -> Result {
+    let name = arguments.name.of_module()?;
+    let project = Project::find()?;
+    let _turn = project.take_turn()?;
+    let class = arguments.machine.class(&project)?;
+    let mut list = project.module_list(&class)?;
+    let remedy = format!(
+        "choose another name; to have it in class `{class}`, list `<module>{name}</module>` in `{}`",
+        ui::shown(list.path())
+    );
+    let folder = free_folder(&project, &name, &remedy)?;
+    let Arguments {
+        kind,
+        pseudo,
+        inactive,
+        ..
+    } = arguments;
+    let files = if pseudo {
+        scaffold::pseudo_module(&name)
+    } else {
+        scaffold::module(&name, &free_package(&project, &name), kind)
+    };
+
+    let mut changes = project.changes();
+    changes.folder(&folder, |draft| scaffold::write(draft, files))?;
     if list.module(&project.name, &name).is_none() {
-        list.add_module(&project.name, &name, ModuleFlags::default())?;
+        list.add_module(&project.name, &name, ModuleFlags { pseudo, inactive })?;
         changes.write(list.path(), list.bytes())?;
     }
     build::generate(&project)?;
@@ -60,9 +91,12 @@ pub(super) fn run(arguments: Arguments) -> Result {
         "Created",
         format!(
             "module {name} in class {class}: {}",
-            ui::shown(&folder.join("src/lib.rs"))
+            ui::shown(&folder.join(if pseudo { "" } else { "src/lib.rs" }))
         ),
     );
+    if pseudo || inactive {
+        return Ok(());
+    }
     ui::note(format!(
         "To run it, add this to the modules in `dueca_mod.py`: dueca.Module(\"{name}\", \"\", sim_priority),"
     ));

@@ -64,7 +64,7 @@ pub(super) fn run(arguments: Arguments) -> Result {
     build::build(
         &project,
         std::slice::from_ref(&class),
-        arguments.build.options(),
+        &arguments.build.options(),
     )?;
 
     // Scripts run `./dueca_run.x --version` to see what is linked in.

@@ -1,14 +1,13 @@
-//! A donor's sparse checkout. Its `HEAD` is detached at the pin until the user makes a branch.
+//! A repository with its files. A donor's `HEAD` is detached at the pin until the user makes a branch.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
-use git2::{FileMode, Oid, Repository};
+use git2::{Oid, Repository};
 
 use super::{program, short};
 use crate::error::{Result, bail, error};
 use crate::project::Remote;
-use crate::{files, ui};
+use crate::ui;
 
 /// What every checkout has, besides the modules that are borrowed.
 const ALWAYS: &str = "/README*\n/LICENSE*\n/.gitignore\n/.config/\n/dueca.lock\n/comm-objects/\n";
@@ -19,24 +18,24 @@ const DEFAULT_BRANCH: &str = "refs/dueca/head";
 /// These keep every commit that was ever checked out, also after the remote has dropped it.
 const PINS: &str = "refs/dueca/pins/";
 
+/// The setting that tells whether `origin` is still as we left it.
+const OUR_ORIGIN: &str = "dueca.origin";
+
 pub(crate) struct Checkout {
-    root: PathBuf,
-    repository: Repository,
+    pub(super) root: PathBuf,
+    pub(super) repository: Repository,
 }
 
 impl Checkout {
     pub(crate) fn init(root: &Path, remote: &Remote) -> Result<Self> {
         let repository = super::init(root)?;
         repository.remote("origin", &remote.expanded)?;
-        repository.config()?.set_bool("core.sparseCheckout", true)?;
-        repository
-            .config()?
-            .set_bool("core.sparseCheckoutCone", false)?;
+        repository.config()?.set_str(OUR_ORIGIN, &remote.expanded)?;
         let checkout = Self {
             root: root.to_owned(),
             repository,
         };
-        files::write(&checkout.patterns_file(), ALWAYS)?;
+        checkout.make_sparse(ALWAYS)?;
         Ok(checkout)
     }
 
@@ -53,8 +52,8 @@ impl Checkout {
         }
     }
 
-    fn patterns_file(&self) -> PathBuf {
-        self.repository.path().join("info/sparse-checkout")
+    pub(crate) fn root(&self) -> &Path {
+        &self.root
     }
 
     pub(crate) fn head(&self) -> Option<Oid> {
@@ -83,7 +82,17 @@ impl Checkout {
             &specs[1],
             &specs[2],
         ];
-        program::contact(&self.root, &arguments, remote).map(drop)
+        program::contact(&self.root, &arguments, remote)?;
+        // `origin` follows a changed URL, unless the user has pointed it elsewhere.
+        let mut config = self.repository.config()?;
+        if config
+            .get_string(OUR_ORIGIN)
+            .is_ok_and(|ours| ours != remote.expanded && Some(ours) == super::origin(&self.root))
+        {
+            self.repository.remote_set_url("origin", &remote.expanded)?;
+            config.set_str(OUR_ORIGIN, &remote.expanded)?;
+        }
+        Ok(())
     }
 
     /// The commit that a version means in what was fetched: a branch, a tag or a commit.
@@ -139,10 +148,9 @@ impl Checkout {
                 .or_else(|| version.strip_prefix("refs/tags/").and_then(tag))
         };
         match (branch(version), tag(version)) {
-            (Some(branch), Some(tag)) if branch != tag => bail!(
-                "`{name}` has both a branch and a tag `{version}`";
-                "write `refs/heads/{version}` or `refs/tags/{version}`"
-            ),
+            (Some(branch), Some(tag)) if branch != tag => {
+                Err(super::ambiguous_version(remote, version).into())
+            }
             (branch, tag) => branch
                 .or(tag)
                 .or_else(qualified)
@@ -154,7 +162,7 @@ impl Checkout {
         }
     }
 
-    fn names(&self, prefix: &str) -> Vec<String> {
+    pub(super) fn names(&self, prefix: &str) -> Vec<String> {
         let references = self
             .repository
             .references_glob(&format!("{prefix}*"))
@@ -195,12 +203,28 @@ impl Checkout {
         )
     }
 
-    pub(crate) fn is_dirty(&self) -> Result<bool> {
-        Ok(!program::run(
+    fn changes(&self) -> Result<String> {
+        program::run(
             &self.root,
-            &["status", "--porcelain", "--untracked-files=no"],
-        )?
-        .is_empty())
+            &[
+                "--no-optional-locks",
+                "status",
+                "--porcelain",
+                "--untracked-files=no",
+            ],
+        )
+    }
+
+    pub(crate) fn is_dirty(&self) -> Result<bool> {
+        Ok(!self.changes()?.is_empty())
+    }
+
+    /// Like [`Self::is_dirty`], but for the `Cargo.lock` that a class's first build adds.
+    pub(crate) fn is_modified(&self) -> Result<bool> {
+        Ok(self
+            .changes()?
+            .lines()
+            .any(|line| !(line.starts_with("A  .config/class/") && line.ends_with("/Cargo.lock"))))
     }
 
     /// What of the user's would be left behind by moving to another commit.
@@ -236,39 +260,5 @@ impl Checkout {
             ],
         )
         .map(drop)
-    }
-
-    /// The top-level folders of the commit, checked out or not.
-    pub(crate) fn folders(&self) -> Vec<String> {
-        let Ok(tree) = self.repository.head().and_then(|head| head.peel_to_tree()) else {
-            return Vec::new();
-        };
-        let folders = tree
-            .iter()
-            .filter(|entry| entry.filemode() == i32::from(FileMode::Tree));
-        folders
-            .filter_map(|entry| Some(entry.name().ok()?.to_owned()))
-            .collect()
-    }
-
-    /// Checks out a top-level folder, if the commit has it. `folder` is a checked name.
-    pub(crate) fn include(&self, folder: &str) -> Result {
-        let path = self.root.join(folder);
-        if path.is_symlink() {
-            bail!("`{}` is a symbolic link", ui::shown(&path); "only a folder of the donor itself can be borrowed");
-        }
-        let Ok(mut patterns) = fs::read_to_string(self.patterns_file()) else {
-            return Ok(());
-        };
-        let pattern = format!("/{folder}/");
-        let listed = patterns.lines().any(|line| line == pattern);
-        if (listed && path.is_dir()) || !self.folders().iter().any(|name| name == folder) {
-            return Ok(());
-        }
-        if !listed {
-            patterns = format!("{}\n{pattern}\n", patterns.trim_end());
-            files::write(&self.patterns_file(), patterns)?;
-        }
-        program::run(&self.root, &["sparse-checkout", "reapply"]).map(drop)
     }
 }

@@ -2,19 +2,22 @@
 //! fetching with the user's ssh set-up, and sparse checkouts.
 
 mod checkout;
+mod history;
+mod own;
 mod program;
+mod sparse;
 
 use std::path::Path;
 
 use dueca_codegen::internal::Diagnostic;
-use git2::{IndexAddOption, Oid, Repository, RepositoryInitOptions, Signature};
+use git2::{Index, IndexAddOption, Oid, Repository, RepositoryInitOptions, Signature};
 
 pub(crate) use self::checkout::Checkout;
 use crate::error::{Result, bail, choices, error};
 use crate::project::Remote;
 use crate::ui;
 
-pub(crate) fn short(commit: Oid) -> String {
+pub(crate) fn short(commit: impl ToString) -> String {
     commit.to_string()[..10].to_owned()
 }
 
@@ -30,17 +33,23 @@ pub(crate) fn origin(root: &Path) -> Option<String> {
     )
 }
 
-/// Checks that a remote answers and has that version, without fetching from it.
-pub(crate) fn probe(folder: &Path, remote: &Remote, version: Option<&str>) -> Result {
+/// The branches and tags of a remote, without fetching from it.
+pub(crate) fn references(remote: &Remote) -> Result<Vec<String>> {
     let listing = program::contact(
-        folder,
+        Path::new("."),
         &["ls-remote", "--refs", "--", &remote.expanded],
         remote,
     )?;
-    let references: Vec<_> = listing
+    Ok(listing
         .lines()
         .filter_map(|line| line.split('\t').nth(1))
-        .collect();
+        .map(String::from)
+        .collect())
+}
+
+/// Checks that a remote answers and has that version.
+pub(crate) fn probe(remote: &Remote, version: Option<&str>) -> Result {
+    let references = references(remote)?;
     let names: Vec<_> = references
         .iter()
         .filter_map(|reference| reference.splitn(3, '/').nth(2))
@@ -52,13 +61,23 @@ pub(crate) fn probe(folder: &Path, remote: &Remote, version: Option<&str>) -> Re
         // Whether it has a commit shows only on fetching.
         Some(version)
             if !names.contains(&version)
-                && !references.contains(&version)
+                && !references.iter().any(|reference| reference == version)
                 && version.parse::<Oid>().is_err() =>
         {
             Err(unknown_version(remote, version, &names).into())
         }
         _ => Ok(()),
     }
+}
+
+fn ambiguous_version(remote: &Remote, version: &str) -> Diagnostic {
+    error(format!(
+        "`{}` has both a branch and a tag `{version}`",
+        remote.name
+    ))
+    .help(format!(
+        "write `refs/heads/{version}` or `refs/tags/{version}`"
+    ))
 }
 
 fn unknown_version(remote: &Remote, version: &str, known: &[impl AsRef<str>]) -> Diagnostic {
@@ -84,12 +103,21 @@ pub(crate) fn commit_all(root: &Path, message: &str) -> Result {
     let repository = Repository::open(root)?;
     let mut index = repository.index()?;
     index.add_all(["*"], IndexAddOption::DEFAULT, None)?;
-    index.write()?;
-    let tree = repository.find_tree(index.write_tree()?)?;
-    // A first project is often made before git has been told who its user is.
-    let author = repository
+    commit(&repository, &mut index, message)
+}
+
+/// A first project is often made before git has been told who its user is.
+fn author(repository: &Repository) -> Result<Signature<'static>> {
+    Ok(repository
         .author_from_env()
-        .or_else(|_| Signature::now("dueca", "dueca@localhost"))?;
+        .or_else(|_| Signature::now("dueca", "dueca@localhost"))?)
+}
+
+fn commit(repository: &Repository, index: &mut Index, message: &str) -> Result {
+    let (tree, author) = (
+        repository.find_tree(index.write_tree()?)?,
+        author(repository)?,
+    );
     let committer = repository
         .committer_from_env()
         .unwrap_or_else(|_| author.clone());
@@ -105,7 +133,16 @@ pub(crate) fn commit_all(root: &Path, message: &str) -> Result {
         &tree,
         &Vec::from_iter(&parent),
     )?;
-    Ok(())
+    Ok(index.write()?)
+}
+
+/// Takes a folder that is gone out of the index. Like [`stage`], it is a courtesy.
+pub(crate) fn unstage(root: &Path, folder: &str) {
+    if let Ok(mut index) = Repository::open(root).and_then(|repository| repository.index()) {
+        _ = index
+            .remove_dir(Path::new(folder), 0)
+            .and_then(|()| index.write());
+    }
 }
 
 /// Adds new files to the index, so that `git commit -a` does not miss them. It is a courtesy, so
@@ -117,6 +154,12 @@ pub(crate) fn stage(root: &Path, path: &Path) {
     let Ok(repository) = Repository::open(root) else {
         return;
     };
+    if let Some(module) = relative
+        .to_str()
+        .filter(|name| path.is_dir() && crate::names::is_module(name))
+    {
+        _ = Checkout::open(root, "").and_then(|checkout| checkout.admit(module));
+    }
     let staged = repository.index().and_then(|mut index| {
         if index.get_path(relative, 0).is_none() {
             index.add_all([relative], IndexAddOption::DEFAULT, None)?;

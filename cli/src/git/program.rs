@@ -34,6 +34,8 @@ pub(super) fn attempt(folder: &Path, arguments: &[&str]) -> Result<Result<String
         // Nobody could answer a question for a password.
         command.env("GIT_TERMINAL_PROMPT", "0");
     }
+    crate::fault::step()?;
+    crate::ui::starting(&command);
     match command.output() {
         Ok(output) if output.status.success() => {
             Ok(Ok(String::from_utf8_lossy(&output.stdout).into_owned()))
@@ -52,7 +54,10 @@ pub(super) fn run(folder: &Path, arguments: &[&str]) -> Result<String> {
     attempt(folder, arguments)?.or_else(|complaint| {
         bail!(
             "`git {}` failed in `{}`: {complaint}",
-            arguments[0],
+            arguments
+                .iter()
+                .find(|word| !word.starts_with('-'))
+                .unwrap_or(&""),
             folder.display()
         )
     })

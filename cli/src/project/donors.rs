@@ -1,66 +1,108 @@
-//! Finding each donor's URL, and bringing its checkout to the pinned commit.
+//! Bringing each donor's checkout to its pinned commit.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
 
 use dueca_codegen::internal::{Diagnostic, did_you_mean};
+use git2::Oid;
 
 use super::lock::{Lock, Pin};
+use super::wish::{Wish, list_with};
 use super::{ModuleList, Project, Remote};
-use crate::error::{Result, error};
-use crate::files::{self, Changes};
+use crate::changes::{Changes, Draft};
+use crate::error::{Result, bail, error};
 use crate::git::{self, Checkout};
-use crate::ui;
+use crate::{files, names, ui};
 
 /// What may be done to get at a donor.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Access<'a> {
     /// Use what is checked out, and change nothing.
     AsItIs,
+    /// The same, but what is not checked out is no fault: it is noted, and passed over.
+    Inspect,
     /// Fetch what is missing, and pin what is new.
     Fetch,
+    /// The same, and fetch also where nothing is missing.
+    Refetch,
     /// Fetch what is missing, but refuse anything that differs from the lock.
     Locked,
     /// Fetch, and pin anew: this donor, or all.
     Update(Option<&'a str>),
 }
 
-/// What a list says of a donor.
-#[derive(Clone)]
-struct Wish {
-    remote: Remote,
-    version: Option<String>,
-    /// The class or the donor whose list it is.
-    by: String,
-    /// For a donor of a donor: what that one had pinned.
-    tried: Option<git2::Oid>,
+impl Access<'_> {
+    pub(crate) fn fetches(self) -> bool {
+        !matches!(self, Self::AsItIs | Self::Inspect)
+    }
+}
+
+/// A donor's commit, present in its repository.
+struct Fetched {
+    commit: Oid,
+    was_pinned: bool,
+    /// The checkout, if it is new.
+    draft: Option<Draft>,
 }
 
 pub(super) struct Donors<'a> {
     project: &'a Project,
-    access: Access<'a>,
+    pub(super) access: Access<'a>,
     lock: Lock,
     lock_as_read: Lock,
+    fetched: BTreeMap<String, Result<Fetched>>,
     /// Each with its checkout, unless that failed.
     opened: BTreeMap<String, (Wish, Option<Checkout>)>,
+    /// The projects that were asked for, and that no list has.
+    pub(super) unknown: BTreeSet<String>,
+    /// What an inspection passed over: `Donor` or `Project/folder`.
+    pub(super) absent: BTreeSet<String>,
     changes: Changes,
 }
 
 impl<'a> Donors<'a> {
-    pub(super) fn new(project: &'a Project, access: Access<'a>) -> Result<Self> {
+    pub(super) fn new(project: &'a Project, access: Access<'a>, changes: Changes) -> Result<Self> {
         let lock = Lock::read(&project.root)?;
         Ok(Self {
             project,
             access,
             lock_as_read: lock.clone(),
             lock,
+            fetched: BTreeMap::new(),
             opened: BTreeMap::new(),
-            changes: Changes::default(),
+            unknown: BTreeSet::new(),
+            absent: BTreeSet::new(),
+            changes,
         })
     }
 
+    /// Fetches these donors of the list side by side. Their faults come out when they are asked for.
+    pub(super) fn fetch_ahead(&mut self, list: &ModuleList, names: &BTreeSet<String>) {
+        const AT_ONCE: usize = 8;
+        let new = names.iter().filter(|name| !self.opened.contains_key(*name));
+        let wishes: Vec<_> = new
+            .filter_map(|name| Wish::of_class(self.project, list, name).ok()?)
+            .collect();
+        let (project, access, lock) = (self.project, self.access, &self.lock);
+        for wishes in wishes.chunks(AT_ONCE) {
+            std::thread::scope(|scope| {
+                let threads: Vec<_> = wishes
+                    .iter()
+                    .map(|wish| scope.spawn(move || fetch(project, access, lock, wish)))
+                    .collect();
+                for (wish, thread) in wishes.iter().zip(threads) {
+                    self.fetched.extend(
+                        thread
+                            .join()
+                            .map(|fetched| (wish.remote.name.clone(), fetched)),
+                    );
+                }
+            });
+        }
+    }
+
     /// The place of a top-level folder of a project, checked out if the project has it. `None` if
-    /// the project failed before, which has been reported.
+    /// the project failed before, which has been reported, or if it is passed over.
     pub(super) fn provide(
         &mut self,
         list: &ModuleList,
@@ -70,45 +112,69 @@ impl<'a> Donors<'a> {
         locate: &dyn Fn(Diagnostic) -> Diagnostic,
     ) -> Result<Option<PathBuf>> {
         let root = self.project.checkout(name);
-        if name == self.project.name || self.access == Access::AsItIs {
-            return Ok(Some(root.join(folder)));
+        let (path, own) = (root.join(folder), name == self.project.name);
+        if self.access == Access::AsItIs || (own && path.is_dir()) {
+            return Ok(Some(path));
         }
-        let wish = self.wish(list, name, by)?;
-        match (self.opened.get(name), wish) {
-            (Some((first, _)), Some(wish)) if first.version != wish.version => {
-                return Err(locate(two_versions(first, &wish)).into());
+        if self.access == Access::Inspect {
+            if !own
+                && list.donor(name).is_none()
+                && (by == self.project.name
+                    || list_with(&self.project.checkout(by), by, name).is_none())
+                && by != name
+            {
+                return Err(locate(self.unknown(list, name)).into());
             }
-            (Some(_), _) => {}
+            let absent = match Checkout::open(&root, name) {
+                Err(_) if !own && !files::exists(&root) => name.to_owned(),
+                Ok(checkout)
+                    if !path.is_dir() && checkout.has_folder(folder) && checkout.is_sparse() =>
+                {
+                    format!("{name}/{folder}")
+                }
+                _ => return Ok(Some(path)),
+            };
+            self.absent.insert(absent);
+            return Ok(None);
+        }
+        if own {
+            Checkout::open(&root, name)
+                .iter()
+                .try_for_each(|checkout| checkout.include(folder))?;
+            return Ok(Some(path));
+        }
+        match (self.opened.get(name), self.wish(list, name, by, locate)?) {
+            (Some((first, _)), Some(wish)) => first.agree(&wish).map_err(locate)?,
+            (Some(_), None) => {}
             (None, None) => return Err(locate(self.unknown(list, name)).into()),
             (None, Some(wish)) => {
                 let locate = |error| match list.project(name) {
                     Some(entry) => list.locate(error, &entry.span),
                     None => locate(error),
                 };
-                let checkout = self.open(&wish, &root).map_err(|error| error.map(locate));
+                let checkout = self.open(&wish).map_err(|error| error.map(locate));
                 let entry = self.opened.entry(name.to_owned()).or_insert((wish, None));
                 entry.1 = Some(checkout?);
             }
         }
         let checkout = self.opened[name].1.as_ref();
         checkout
-            .map(|checkout| checkout.include(folder).map(|()| root.join(folder)))
+            .map(|checkout| checkout.include(folder).map(|()| path))
             .transpose()
     }
 
     pub(super) fn modules_of(&self, name: &str) -> Vec<String> {
-        let checkout = self
-            .opened
-            .get(name)
-            .and_then(|(_, checkout)| checkout.as_ref());
-        let mut folders = checkout.map_or_else(
-            || files::subfolders(&self.project.checkout(name)),
-            Checkout::folders,
+        let root = self.project.checkout(name);
+        let mut folders = BTreeSet::from_iter(files::subfolders(&root));
+        folders.extend(
+            Checkout::open(&root, name)
+                .iter()
+                .flat_map(Checkout::folders),
         );
-        folders.retain(|folder| {
-            !crate::names::NOT_MODULES.contains(&&**folder) && !folder.starts_with('.')
-        });
         folders
+            .into_iter()
+            .filter(|folder| names::is_module(folder))
+            .collect()
     }
 
     pub(super) fn finish(mut self) -> Result<Changes> {
@@ -119,135 +185,71 @@ impl<'a> Donors<'a> {
         Ok(self.changes)
     }
 
-    /// The class's own list decides. A donor that it does not name is sought in the lists of the
-    /// donor that needs it.
-    fn wish(&self, list: &ModuleList, name: &str, by: &str) -> Result<Option<Wish>> {
-        if let Some((entry, url)) = list
-            .project(name)
-            .and_then(|entry| Some((entry, entry.url.as_ref()?)))
-        {
-            let remote = Remote::listed(url, self.project)
-                .map_err(|error| list.locate(error, &entry.span))?;
-            return Ok(Some(Wish {
-                remote,
-                version: entry.version.clone(),
-                by: list.class(),
-                tried: None,
-            }));
-        }
-        let Some((lender, _)) = self.opened.get(by).filter(|_| by != name) else {
-            return Ok(None);
-        };
-        let root = self.project.checkout(by);
-        let mut classes = files::subfolders(&root.join(".config/class"));
-        classes.sort_by_key(|class| class != "solo");
-        // Lists of classes that nobody builds any more are often broken.
-        let lists = classes.iter().filter_map(|class| {
-            ModuleList::read(
-                &root.join(".config/class").join(class).join("modules.xml"),
-                by,
+    /// The class's own list gives the URL. A donor that it does not name is sought in the lists of
+    /// the donor that needs it. If that one names a version, the class must too.
+    fn wish(
+        &self,
+        list: &ModuleList,
+        name: &str,
+        by: &str,
+        locate: &dyn Fn(Diagnostic) -> Diagnostic,
+    ) -> Result<Option<Wish>> {
+        let lender = self.opened.get(by).filter(|_| by != name);
+        let of_lender = lender.map_or(Ok(None), |(lender, _)| {
+            Wish::of_lender(
+                self.project,
+                &lender.remote,
+                &self.project.checkout(by),
+                name,
             )
-            .ok()
         });
-        for list in lists {
-            if let Some((entry, url)) = list
-                .project(name)
-                .and_then(|entry| Some((entry, entry.url.as_ref()?)))
-            {
-                let remote = lender
-                    .remote
-                    .neighbour(url, self.project)
-                    .map_err(|error| error.at(list.source(), &entry.span))?;
-                let pin = Lock::read(&root)
-                    .ok()
-                    .and_then(|mut lock| lock.pins.remove(name));
-                let tried = pin
-                    .filter(|pin| pin.version == entry.version)
-                    .map(|pin| pin.commit);
-                return Ok(Some(Wish {
-                    remote,
-                    version: entry.version.clone(),
-                    by: format!("project `{by}`"),
-                    tried,
-                }));
-            }
+        let Some(wish) = Wish::of_class(self.project, list, name)? else {
+            return of_lender;
+        };
+        if let Some(other) = of_lender
+            .ok()
+            .flatten()
+            .filter(|other| other.version.is_some())
+        {
+            wish.agree(&other).map_err(locate)?;
         }
-        Ok(None)
+        Ok(Some(wish))
     }
 
-    fn unknown(&self, list: &ModuleList, name: &str) -> Diagnostic {
+    fn unknown(&mut self, list: &ModuleList, name: &str) -> Diagnostic {
+        self.unknown.insert(name.to_owned());
         let known = list
             .projects
             .iter()
             .map(|entry| &entry.name)
             .chain([&self.project.name]);
-        (error(format!(
+        error(format!(
             "project `{name}` is not in `{}`",
             ui::shown(list.path())
-        )))
+        ))
         .maybe_help(did_you_mean(name, known))
         .help(format!(
             "`dueca borrow-project --remote URL/{name}.git` adds it"
         ))
     }
 
-    fn open(&mut self, wish: &Wish, root: &Path) -> Result<Checkout> {
-        let Wish {
-            remote, version, ..
-        } = wish;
-        let name = &remote.name;
-        let others = self.other_wishes(wish);
-        if let Some(other) = others.iter().find(|other| other.version != *version) {
-            return Err(two_versions(other, wish).into());
-        }
-        // Classes may reach one donor by different URLs; that must not move the pin to and fro.
-        let same_place = |pin: &Pin| {
-            let old = Remote::listed(&pin.url, self.project);
-            others.iter().chain([wish]).any(|wish| {
-                pin.url == wish.remote.written
-                    || old.as_ref().is_ok_and(|old| old.is_same(&wish.remote))
-            })
-        };
-        let renews =
-            matches!(self.access, Access::Update(which) if which.is_none_or(|which| which == name));
-        let pin = self
-            .lock
-            .pins
-            .get(name)
-            .filter(|pin| same_place(pin) && pin.version == *version);
-        let pinned = pin.filter(|_| !renews).map(|pin| pin.commit);
-        // A donor's donor follows what that one had pinned, unless it is updated by name.
-        let tried = wish
-            .tried
-            .filter(|_| self.access != Access::Update(Some(name)));
-        if pinned.is_none() && self.access == Access::Locked {
-            let error = error(format!(
-                "`dueca.lock` does not pin `{name}` at this URL and version"
-            ));
-            return Err(error
-                .help("run `dueca refresh` without `--locked`, and commit the lock")
-                .into());
-        }
-        let find = |checkout: &Checkout| match pinned.or(tried) {
-            Some(commit) => checkout.obtain(remote, commit).map(|()| commit),
-            None => checkout
-                .fetch(remote)
-                .and_then(|()| checkout.find(remote, version.as_deref())),
-        };
-        let commit = if files::exists(root) {
-            find(&Checkout::open(root, name)?)?
-        } else {
-            self.changes.folder(root, |draft| {
-                let checkout = Checkout::init(draft, remote)?;
-                find(&checkout).and_then(|commit| checkout.move_to(commit).map(|()| commit))
-            })?
-        };
-        let checkout = Checkout::open(root, name)?;
-        self.bring_to(&checkout, name, commit)?;
-        if pinned.is_none() {
+    fn open(&mut self, wish: &Wish) -> Result<Checkout> {
+        let name = &wish.remote.name;
+        let fetched = self.fetched.remove(name);
+        let Fetched {
+            commit,
+            was_pinned,
+            draft,
+        } = fetched.unwrap_or_else(|| fetch(self.project, self.access, &self.lock, wish))?;
+        draft
+            .into_iter()
+            .try_for_each(|draft| self.changes.place(draft))?;
+        let checkout = Checkout::open(&self.project.checkout(name), name)?;
+        self.bring_to(&checkout, commit)?;
+        if !was_pinned {
             let pin = Pin {
-                url: remote.written.clone(),
-                version: version.clone(),
+                url: wish.remote.written.clone(),
+                version: wish.version.clone(),
                 commit,
             };
             match self
@@ -267,22 +269,6 @@ impl<'a> Donors<'a> {
         Ok(checkout)
     }
 
-    /// What the project's other classes say of the same donor. They all share its checkout.
-    fn other_wishes(&self, wish: &Wish) -> Vec<Wish> {
-        let lists = self
-            .project
-            .classes()
-            .into_iter()
-            .filter_map(|class| self.project.module_list(&class).ok());
-        let others = lists.filter(|list| list.class() != wish.by);
-        others
-            .filter_map(|list| {
-                self.wish(&list, &wish.remote.name, &self.project.name)
-                    .ok()?
-            })
-            .collect()
-    }
-
     /// Where a module that a donor lacks may be found after all.
     pub(super) fn pin_hint(&self, name: &str) -> Option<String> {
         let commit = git::short(self.lock_as_read.pins.get(name)?.commit);
@@ -292,7 +278,7 @@ impl<'a> Donors<'a> {
     }
 
     /// A checkout that holds the user's own work stays as it is.
-    fn bring_to(&self, checkout: &Checkout, name: &str, commit: git2::Oid) -> Result {
+    fn bring_to(&mut self, checkout: &Checkout, commit: Oid) -> Result {
         let at_pin = checkout.head() == Some(commit);
         let work = match self.access {
             Access::Locked if at_pin => checkout
@@ -305,10 +291,10 @@ impl<'a> Donors<'a> {
             return if at_pin {
                 Ok(())
             } else {
-                checkout.move_to(commit)
+                self.changes.check_out(checkout, commit)
             };
         };
-        let (folder, commit) = (ui::shown(&self.project.checkout(name)), git::short(commit));
+        let (folder, commit) = (ui::shown(checkout.root()), git::short(commit));
         let drift = error(format!("`{folder}` differs from its pin, {commit}: it has {work}"))
             .help(format!("to go back to the pin, commit or stash any changes there, and run `git switch --detach {commit}`"));
         if self.access == Access::Locked {
@@ -319,12 +305,54 @@ impl<'a> Donors<'a> {
     }
 }
 
-fn two_versions(first: &Wish, second: &Wish) -> Diagnostic {
-    let describe = |wish: &Wish| match &wish.version {
-        Some(version) => format!("`{version}` for {}", wish.by),
-        None => format!("its default branch for {}", wish.by),
+/// All that needs the network. It touches only this donor, so several can run at once.
+fn fetch(project: &Project, access: Access<'_>, lock: &Lock, wish: &Wish) -> Result<Fetched> {
+    let Wish {
+        remote, version, ..
+    } = wish;
+    let (name, others) = (&remote.name, wish.of_other_classes(project));
+    others.iter().try_for_each(|other| other.agree(wish))?;
+    // Classes may reach one donor by different URLs; that must not move the pin to and fro.
+    let same_place = |pin: &Pin| {
+        let old = Remote::listed(&pin.url, project);
+        others.iter().chain([wish]).any(|wish| {
+            pin.url == wish.remote.written
+                || old.as_ref().is_ok_and(|old| old.is_same(&wish.remote))
+        })
     };
-    let name = &first.remote.name;
-    error(format!("`{name}` is needed in two versions: {}, and {}", describe(first), describe(second)))
-        .help(format!("a project has one checkout of `{name}`; give it the same `<version>` in the `modules.xml` of every class"))
+    let renews = matches!(access, Access::Update(which) if which.is_none_or(|which| which == name));
+    let pin = lock
+        .pins
+        .get(name)
+        .filter(|pin| same_place(pin) && pin.version == *version);
+    let pinned = pin.filter(|_| !renews).map(|pin| pin.commit);
+    if pinned.is_none() && access == Access::Locked {
+        bail!("`dueca.lock` does not pin `{name}` at this URL and version"; "run `dueca refresh` without `--locked`, and commit the lock");
+    }
+    // A donor's donor follows what that one had pinned, unless it is updated by name.
+    let known = pinned.or(wish.tried.filter(|_| access != Access::Update(Some(name))));
+
+    let root = project.checkout(name);
+    let draft = (!files::exists(&root))
+        .then(|| Draft::new(&root))
+        .transpose()?;
+    let checkout = match &draft {
+        Some(draft) => Checkout::init(draft.path(), remote)?,
+        None => Checkout::open(&root, name)?,
+    };
+    if known.is_none() || access == Access::Refetch {
+        checkout.fetch(remote)?;
+    }
+    let commit = match known {
+        Some(commit) => checkout.obtain(remote, commit).map(|()| commit)?,
+        None => checkout.find(remote, version.as_deref())?,
+    };
+    if draft.is_some() {
+        checkout.move_to(commit)?;
+    }
+    Ok(Fetched {
+        commit,
+        was_pinned: pinned.is_some(),
+        draft,
+    })
 }

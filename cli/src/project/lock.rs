@@ -59,6 +59,7 @@ impl Lock {
             else {
                 return Err(damaged(table.get("commit").or(table.get("name"))).into());
             };
+            crate::names::check("project", &name).map_err(|_| damaged(table.get("name")))?;
             lock.pins.insert(
                 name,
                 Pin {

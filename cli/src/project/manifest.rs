@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use toml_edit::Item;
+use toml_edit::visit_mut::VisitMut;
+use toml_edit::{Item, KeyMut};
 
 use super::toml::Toml;
 use crate::error::Result;
@@ -11,6 +12,7 @@ pub(crate) struct Manifest {
     pub(crate) package: String,
     /// The `path` of each dependency that has one.
     pub(crate) paths: Vec<PathBuf>,
+    pub(crate) features: Vec<String>,
 }
 
 impl Manifest {
@@ -45,6 +47,55 @@ impl Manifest {
         Ok(Self {
             package: package.to_owned(),
             paths: paths.collect(),
+            features: root
+                .get("features")
+                .and_then(Item::as_table_like)
+                .into_iter()
+                .flat_map(|table| table.iter())
+                .map(|(name, _)| name.to_owned())
+                .collect(),
         })
+    }
+
+    /// The manifest's text with another package name, and with each dependency's `path` through `moved`.
+    pub(crate) fn rewritten(
+        module: &Path,
+        package: Option<&str>,
+        moved: impl Fn(&str) -> Option<String>,
+    ) -> Result<String> {
+        struct Paths<F>(F);
+
+        impl<F: Fn(&str) -> Option<String>> VisitMut for Paths<F> {
+            fn visit_table_like_kv_mut(&mut self, key: KeyMut<'_>, item: &mut Item) {
+                match item
+                    .as_str()
+                    .filter(|_| key.get() == "path")
+                    .and_then(&self.0)
+                {
+                    Some(path) => replace(item, &path),
+                    None => self.visit_item_mut(item),
+                }
+            }
+        }
+
+        let mut document = Toml::read(&module.join("Cargo.toml"))?.into_editable();
+        Paths(moved).visit_document_mut(&mut document);
+        if let Some((name, package)) = document
+            .get_mut("package")
+            .and_then(|table| table.get_mut("name"))
+            .zip(package)
+        {
+            replace(name, package);
+        }
+        Ok(document.to_string())
+    }
+}
+
+/// Keeps the blanks and the comment around the string.
+fn replace(item: &mut Item, text: &str) {
+    if let Some(value) = item.as_value_mut() {
+        let decor = value.decor().clone();
+        *value = text.into();
+        *value.decor_mut() = decor;
     }
 }

@@ -1,17 +1,21 @@
 //! A user's project: where its files are, and what they say.
 
 mod class_config;
+pub(crate) mod cmake;
 mod donors;
+mod inventory;
 mod lock;
 mod manifest;
 mod mapping;
 mod modules_xml;
 mod nodes;
+mod platform_template;
 mod resolve;
 mod toml;
-mod type_list;
+pub(crate) mod type_list;
 mod url;
-mod xml;
+mod wish;
+pub(crate) mod xml;
 
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
@@ -24,9 +28,12 @@ pub(crate) use self::lock::Lock;
 pub(crate) use self::manifest::Manifest;
 pub(crate) use self::mapping::Mapping;
 pub(crate) use self::modules_xml::{ModuleFlags, ModuleList};
-pub(crate) use self::resolve::{Module, ModuleKind, Needs, Resolver};
+pub(crate) use self::platform_template::{ClassTemplate, PlatformTemplate};
+pub(crate) use self::resolve::{Module, ModuleKind, Needs, Resolver, missing_type};
 pub(crate) use self::toml::Toml;
-pub(crate) use self::url::Remote;
+pub(crate) use self::url::{Remote, normalise, project_name};
+pub(crate) use self::wish::{Wish, two_versions};
+use crate::changes::Changes;
 use crate::error::{Context, Result, bail, choices, error};
 use crate::{files, ui};
 
@@ -73,12 +80,18 @@ impl Project {
         let outer = root
             .parent()
             .filter(|outer| outer.file_name() == root.file_name());
-        Self {
-            name: root
-                .file_name()
+        let folder = || {
+            root.file_name()
                 .unwrap_or_default()
                 .to_string_lossy()
-                .into_owned(),
+                .into_owned()
+        };
+        // A plain clone or a worktree can have any name.
+        let of_origin = outer
+            .is_none()
+            .then(|| url::project_name(&crate::git::origin(root)?).ok());
+        Self {
+            name: of_origin.flatten().unwrap_or_else(folder),
             root: root.to_owned(),
             home: outer.unwrap_or(root).to_owned(),
         }
@@ -113,14 +126,28 @@ impl Project {
             ui::status("Waiting", "for another `dueca` command in this project");
             file.lock().on("lock", &folder)?;
         }
-        for folder in [
-            self.donors_folder(),
-            self.root.clone(),
-            self.class_folder(""),
-        ] {
-            files::remove_drafts(&folder);
-        }
+        Changes::recover(&self.home);
         Ok(file)
+    }
+
+    /// The caller must hold the turn.
+    pub(crate) fn changes(&self) -> Changes {
+        Changes::within(&self.home)
+    }
+
+    /// The lists of all classes, but for those with faults.
+    pub(crate) fn readable_lists(&self) -> impl Iterator<Item = ModuleList> {
+        self.classes()
+            .into_iter()
+            .filter_map(|class| self.module_list(&class).ok())
+    }
+
+    /// The top-level folders that can be modules, whether a class lists them or not.
+    pub(crate) fn module_folders(&self) -> Vec<String> {
+        files::subfolders(&self.root)
+            .into_iter()
+            .filter(|name| crate::names::is_module(name))
+            .collect()
     }
 
     pub(crate) fn classes(&self) -> Vec<String> {

@@ -115,14 +115,67 @@ impl ModuleList {
             .find(|module| module.name == name)
     }
 
+    /// A project other than the one that holds the list, with its URL.
+    pub(crate) fn donor(&self, name: &str) -> Option<(&ProjectEntry, &str)> {
+        let entry = self.project(name)?;
+        Some((entry, entry.url.as_deref()?))
+    }
+
+    /// Changes the child of a project's element that has this name, and that `is_it`.
+    fn edit(
+        &mut self,
+        project: &str,
+        name: &str,
+        is_it: impl Fn(&str) -> bool,
+        edit: impl Fn(&Document, &Element) -> Result<Document>,
+    ) -> Result {
+        let parent = self
+            .projects
+            .iter()
+            .zip(&self.document.root.children)
+            .find(|(entry, _)| entry.name == project);
+        if let Some(element) = parent.and_then(|(_, parent)| {
+            parent
+                .children
+                .iter()
+                .find(|child| child.name == name && is_it(child.text()))
+        }) {
+            *self = Self::new(edit(&self.document, element)?, &self.owner)?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn remove_module(&mut self, project: &str, module: &str) -> Result {
+        self.edit(project, "module", |name| name == module, Document::without)
+    }
+
+    pub(crate) fn rename_module(&mut self, project: &str, old: &str, new: &str) -> Result {
+        self.edit(
+            project,
+            "module",
+            |name| name == old,
+            |document, element| document.with_content(element, new),
+        )
+    }
+
+    pub(crate) fn set_url(&mut self, project: &str, url: &str) -> Result {
+        self.edit(
+            project,
+            "url",
+            |_| true,
+            |document, element| document.with_content(element, url),
+        )
+    }
+
     /// With no `url`, it adds the project that holds the list.
     pub(crate) fn add_project(&mut self, url: Option<&str>, version: Option<&str>) -> Result {
         let root = &self.document.root;
         let main = if url.is_none() { r#" main="true""# } else { "" };
         let mut lines = vec![format!("<{}project{main}>", root.prefix())];
-        lines.extend(url.map(|url| format!("  {}", root.new_child("url", "", url))));
-        lines
-            .extend(version.map(|version| format!("  {}", root.new_child("version", "", version))));
+        lines.extend(url.map(|url| format!("  {}", root.new_child("url", &[], url))));
+        lines.extend(
+            version.map(|version| format!("  {}", root.new_child("version", &[], version))),
+        );
         lines.push(format!("</{}project>", root.prefix()));
         *self = Self::new(self.document.with_lines(root, &lines)?, &self.owner)?;
         Ok(())
@@ -139,14 +192,10 @@ impl ModuleList {
             return self.add_module(project, module, flags);
         };
         let parent = &self.document.root.children[index];
-        let attribute = |name, set| {
-            if set {
-                format!(r#" {name}="true""#)
-            } else {
-                String::new()
-            }
-        };
-        let attributes = attribute("pseudo", flags.pseudo) + &attribute("inactive", flags.inactive);
+        let set = [("pseudo", flags.pseudo), ("inactive", flags.inactive)]
+            .into_iter()
+            .filter(|(_, set)| *set);
+        let attributes: Vec<_> = set.map(|(name, _)| (name, "true")).collect();
         *self = Self::new(
             self.document
                 .with_lines(parent, &[parent.new_child("module", &attributes, module)])?,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Project, current_folder};
+use super::{Mapping, Project, current_folder};
 use crate::error::{Result, choices, error};
 use crate::{files, ui};
 
@@ -12,6 +12,42 @@ pub(crate) struct NodeFolder {
 }
 
 impl Project {
+    pub(crate) fn platforms(&self) -> Vec<String> {
+        files::subfolders(&self.root.join("run"))
+            .into_iter()
+            .filter(|name| name != "run-data")
+            .collect()
+    }
+
+    /// A line for each node of a platform, with its class and the modules that it borrows.
+    pub(crate) fn borrowed_by_node(&self, platform: &str) -> Result<String> {
+        let mapping = Mapping::read(self)?;
+        let line = |node: String| {
+            let class = self.class(mapping.class_of(&node))?;
+            let donors = self
+                .module_list(&class)?
+                .projects
+                .into_iter()
+                .filter(|entry| entry.url.is_some());
+            let modules: String = donors
+                .flat_map(|entry| {
+                    entry
+                        .modules
+                        .into_iter()
+                        .map(move |module| format!(" {}/{}", entry.name, module.name))
+                })
+                .collect();
+            Ok(format!(
+                "Node:     {node}, class {class}{}{modules}\n",
+                if modules.is_empty() { "" } else { ", borrows" }
+            ))
+        };
+        files::subfolders(&self.root.join("run").join(platform))
+            .into_iter()
+            .map(line)
+            .collect()
+    }
+
     /// What is not named follows from the current folder; or else it is `solo`, or the only choice.
     pub(crate) fn node(&self, platform: Option<&str>, node: Option<&str>) -> Result<NodeFolder> {
         let (run, current) = (self.root.join("run"), current_folder()?);
@@ -21,9 +57,7 @@ impl Project {
             .flatten()
             .filter_map(|part| part.to_str())
             .collect();
-        let mut platforms = files::subfolders(&run);
-        platforms.retain(|platform| platform != "run-data");
-
+        let platforms = self.platforms();
         let has_node =
             |platform: &&String| node.is_some_and(|node| run.join(platform).join(node).is_dir());
         let with_node: Vec<_> = platforms.iter().filter(has_node).collect();

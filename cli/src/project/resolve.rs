@@ -9,8 +9,8 @@ use dueca_codegen::internal::{Diagnostic, Source, did_you_mean};
 use super::donors::{Access, Donors};
 use super::url::normalise;
 use super::{Manifest, ModuleFlags, ModuleList, Project, type_list};
+use crate::changes::Changes;
 use crate::error::{Result, choices, error};
-use crate::files::Changes;
 use crate::{files, ui};
 
 pub(crate) struct Module {
@@ -20,6 +20,8 @@ pub(crate) struct Module {
     pub(crate) kind: ModuleKind,
     /// False if it is only there because another module uses it.
     pub(crate) listed: bool,
+    /// Those that its crate declares.
+    pub(crate) features: Vec<String>,
 }
 
 #[derive(PartialEq, Eq)]
@@ -41,6 +43,12 @@ pub(crate) struct Needs {
     pub(crate) type_folders: BTreeSet<PathBuf>,
     /// The lists that were read.
     pub(crate) lists: BTreeSet<PathBuf>,
+    /// The other projects that anything was asked of.
+    pub(crate) donors: BTreeSet<String>,
+    /// Those of them that no list has.
+    pub(crate) unknown: BTreeSet<String>,
+    /// What an inspection passed over, because it is not checked out.
+    pub(crate) absent: BTreeSet<String>,
 }
 
 pub(crate) struct Resolver<'a> {
@@ -60,7 +68,16 @@ struct Request<'a> {
 
 impl<'a> Resolver<'a> {
     pub(crate) fn new(project: &'a Project, access: Access<'a>) -> Result<Self> {
-        let donors = Donors::new(project, access)?;
+        Self::after(project.changes(), project, access)
+    }
+
+    /// Its own changes stand or fall with those that the command has made so far.
+    pub(crate) fn after(
+        changes: Changes,
+        project: &'a Project,
+        access: Access<'a>,
+    ) -> Result<Self> {
+        let donors = Donors::new(project, access, changes)?;
         Ok(Self {
             project,
             donors,
@@ -85,6 +102,18 @@ impl<'a> Resolver<'a> {
         unlisted: &[String],
     ) -> (Needs, Diagnostics) {
         self.seen.clear();
+        if self.donors.access.fetches()
+            && list
+                .projects
+                .iter()
+                .filter(|entry| entry.url.is_some())
+                .count()
+                > 1
+            && let Ok(mut glance) = Resolver::new(self.project, Access::AsItIs)
+        {
+            self.donors
+                .fetch_ahead(list, &glance.survey(list, &[]).0.donors);
+        }
         let by = &self.project.name;
         for project in &list.projects {
             for module in &project.modules {
@@ -115,10 +144,16 @@ impl<'a> Resolver<'a> {
                 },
             );
         }
+        self.needs.unknown = std::mem::take(&mut self.donors.unknown);
+        self.needs.absent = std::mem::take(&mut self.donors.absent);
         (
             std::mem::take(&mut self.needs),
             std::mem::take(&mut self.faults),
         )
+    }
+
+    pub(crate) fn access(&self) -> Access<'a> {
+        self.donors.access
     }
 
     /// Writes the lock. The checkouts that were made stay if the result is committed.
@@ -140,10 +175,29 @@ impl<'a> Resolver<'a> {
         name: &str,
         request: &Request<'_>,
     ) -> Option<PathBuf> {
+        if project != self.project.name {
+            self.needs.donors.insert(project.to_owned());
+        }
         let provided = self
             .donors
             .provide(list, project, name, request.by, request.locate);
         self.note(provided)?
+    }
+
+    /// Whether a file is there. A donor's link to a file outside its checkout is a fault.
+    fn has(&mut self, project: &str, path: &Path) -> bool {
+        let escapes = project != self.project.name
+            && path.exists()
+            && !files::is_inside(path, &self.project.checkout(project));
+        if escapes {
+            let error = error(format!(
+                "`{}` is a symbolic link that leaves its project",
+                ui::shown(path)
+            ));
+            self.faults
+                .push(error.help("have its owner replace it by a file"));
+        }
+        files::exists(path) && !escapes
     }
 
     /// Returns its place among the modules.
@@ -175,8 +229,8 @@ impl<'a> Resolver<'a> {
                 });
             return None;
         }
-        let manifest =
-            (compiled && folder.join("Cargo.toml").exists()).then(|| Manifest::read(&folder));
+        let manifest = (compiled && self.has(project, &folder.join("Cargo.toml")))
+            .then(|| Manifest::read(&folder));
         let manifest = self.note(manifest.transpose())?;
         let kind = match &manifest {
             Some(manifest) => ModuleKind::Rust {
@@ -210,7 +264,7 @@ impl<'a> Resolver<'a> {
                     .help("change the `name` in the `Cargo.toml` of one of them"),
             );
         }
-        if kind != ModuleKind::Data {
+        if kind != ModuleKind::Data || (compiled && self.donors.access == Access::Inspect) {
             self.type_list(list, project, &folder, true);
         }
         let index = self.needs.modules.len();
@@ -221,6 +275,10 @@ impl<'a> Resolver<'a> {
             folder: folder.clone(),
             kind,
             listed: false,
+            features: manifest
+                .iter()
+                .flat_map(|manifest| manifest.features.clone())
+                .collect(),
         });
         for path in manifest.into_iter().flat_map(|manifest| manifest.paths) {
             self.used_module(list, project, name, &path);
@@ -259,7 +317,7 @@ impl<'a> Resolver<'a> {
     /// are only made available, as parents and members for the others.
     fn type_list(&mut self, list: &ModuleList, by: &str, folder: &Path, generate: bool) {
         let path = folder.join("comm-objects.lst");
-        if !path.exists() || !self.needs.lists.insert(path.clone()) {
+        if !self.has(by, &path) || !self.needs.lists.insert(path.clone()) {
             return;
         }
         let Some(source) = self.note(Source::read(&path).map_err(Into::into)) else {
@@ -287,7 +345,7 @@ impl<'a> Resolver<'a> {
             }
             match types.join(&line.file) {
                 _ if !generate => {}
-                file if files::exists(&file) => _ = self.needs.types.insert(file),
+                file if self.has(project, &file) => _ = self.needs.types.insert(file),
                 file => self
                     .faults
                     .push(locate(missing_type(&file, &types, &line.file))),
@@ -296,7 +354,7 @@ impl<'a> Resolver<'a> {
     }
 }
 
-fn missing_type(file: &Path, folder: &Path, name: &str) -> Diagnostic {
+pub(crate) fn missing_type(file: &Path, folder: &Path, name: &str) -> Diagnostic {
     let present = folder
         .read_dir()
         .into_iter()

@@ -26,6 +26,10 @@ impl Toml {
         Ok(Self { source, document })
     }
 
+    pub(super) fn into_editable(self) -> toml_edit::DocumentMut {
+        self.document.into_mut()
+    }
+
     pub(super) fn root(&self) -> &Table {
         self.document.as_table()
     }
@@ -60,6 +64,22 @@ impl Toml {
                 .into()),
             None => Ok(()),
         }
+    }
+
+    pub(super) fn texts(&self, table: &dyn TableLike, key: &str) -> Result<Vec<String>> {
+        let Some(item) = table.get(key) else {
+            return Ok(Vec::new());
+        };
+        let texts = item.as_array().and_then(|list| {
+            list.iter()
+                .map(|value| value.as_str().map(String::from))
+                .collect()
+        });
+        texts.ok_or_else(|| {
+            self.error(Some(item), format!("`{key}` must be a list of strings"))
+                .help(format!("write it like `{key} = [\"a\", \"b\"]`"))
+                .into()
+        })
     }
 
     pub(super) fn text(&self, table: &dyn TableLike, key: &str) -> Result<Option<String>> {

@@ -6,15 +6,15 @@ use dueca_codegen::internal::{Diagnostic, Source, Span};
 
 use crate::names;
 
-pub(super) struct Line {
+pub(crate) struct Line {
     /// `None` for the project that holds the list.
-    pub(super) project: Option<String>,
+    pub(crate) project: Option<String>,
     /// With `.dco`.
-    pub(super) file: String,
-    pub(super) span: Span,
+    pub(crate) file: String,
+    pub(crate) span: Span,
 }
 
-pub(super) fn parse(source: &Arc<Source>) -> impl Iterator<Item = Result<Line, Diagnostic>> {
+pub(crate) fn parse(source: &Arc<Source>) -> impl Iterator<Item = Result<Line, Diagnostic>> {
     let mut offset = 0;
     source.text.split_inclusive('\n').filter_map(move |line| {
         let entry = line.split('#').next().unwrap_or_default().trim();
@@ -24,7 +24,11 @@ pub(super) fn parse(source: &Arc<Source>) -> impl Iterator<Item = Result<Line, D
     })
 }
 
-fn parse_entry(entry: &str, span: Span, source: &Arc<Source>) -> Result<Line, Diagnostic> {
+pub(crate) fn parse_entry(
+    entry: &str,
+    span: Span,
+    source: &Arc<Source>,
+) -> Result<Line, Diagnostic> {
     let parts: Vec<_> = entry.split('/').collect();
     let (project, file) = match parts[..] {
         ["comm-objects", file] if file.ends_with(".dco") => (None, file),

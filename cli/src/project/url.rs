@@ -29,7 +29,7 @@ fn bare(url: &str) -> &str {
         .trim_end_matches('/')
 }
 
-pub(super) fn project_name(url: &str) -> Result<String, Diagnostic> {
+pub(crate) fn project_name(url: &str) -> Result<String, Diagnostic> {
     let name = bare(url).rsplit(['/', ':']).next().unwrap_or_default();
     let checked = names::check("project", name)
         .map_err(|error| error.help(format!("the name is the last part of `{url}`")));
@@ -42,7 +42,7 @@ fn is_relative_path(url: &str) -> bool {
 }
 
 /// Resolves `.` and `..` in the text alone.
-pub(super) fn normalise(path: &Path) -> PathBuf {
+pub(crate) fn normalise(path: &Path) -> PathBuf {
     path.components().fold(PathBuf::new(), |mut normal, part| {
         match part {
             Component::ParentDir => _ = normal.pop(),
@@ -137,19 +137,64 @@ fn expand(url: &str, origin: impl FnOnce() -> Option<String>) -> Result<String, 
     }
 }
 
+/// A project's outer folder stands for the repository in it.
+fn repository_in(url: &str) -> String {
+    let inner = Path::new(url)
+        .file_name()
+        .map(|name| Path::new(url).join(name));
+    let inner =
+        inner.filter(|inner| inner.join(".git").exists() && !Path::new(url).join(".git").exists());
+    inner.map_or_else(
+        || url.to_owned(),
+        |inner| inner.to_string_lossy().into_owned(),
+    )
+}
+
 impl Remote {
+    /// From the command line, for a project that does not exist here yet.
+    pub(crate) fn outside(url: &str) -> Result<Self> {
+        let mut expanded = expand(&repository_in(url), || None)?;
+        if is_relative_path(&expanded) {
+            expanded = normalise(&current_folder()?.join(expanded))
+                .to_string_lossy()
+                .into_owned();
+        }
+        Ok(Self {
+            name: project_name(&expanded)?,
+            written: url.to_owned(),
+            expanded,
+        })
+    }
+
+    /// Where a project of that name could be: below each root, and beside the `origin` of `project`.
+    pub(crate) fn candidates(name: &str, project: Option<&Project>) -> Vec<Self> {
+        let words = roots()
+            .into_iter()
+            .map(|(word, _)| word)
+            .chain(["origin".into()]);
+        let remote = |written: String| {
+            let expanded = expand(&written, || git::origin(&project?.root)).ok()?;
+            Some(Self {
+                name: name.into(),
+                written,
+                expanded,
+            })
+        };
+        words
+            .filter_map(|word| remote(format!("{word}:///{name}.git")))
+            .collect()
+    }
+
+    /// Whether `url` fails only because this computer lacks a root or an `origin`.
+    pub(crate) fn depends_on_set_up(url: &str) -> bool {
+        url.split_once(":///").is_some_and(|(word, _)| {
+            word.starts_with("dgr") || ["origin", "remote"].contains(&word)
+        })
+    }
+
     /// From the command line, where a relative path counts from the current folder.
     pub(crate) fn typed(url: &str, project: &Project) -> Result<Self> {
-        // A project's outer folder stands for the repository in it.
-        let inner = Path::new(url)
-            .file_name()
-            .map(|name| Path::new(url).join(name));
-        let inner = inner
-            .filter(|inner| inner.join(".git").exists() && !Path::new(url).join(".git").exists());
-        let url = &*inner.map_or_else(
-            || url.to_owned(),
-            |inner| inner.to_string_lossy().into_owned(),
-        );
+        let url = &*repository_in(url);
         let mut written = shorten(url);
         if is_relative_path(&written) {
             let absolute = normalise(&current_folder()?.join(url));

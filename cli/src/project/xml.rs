@@ -12,32 +12,33 @@ use crate::error::{Result, choices};
 
 const DEEPEST: usize = 64;
 
-pub(super) struct Document {
+pub(crate) struct Document {
     file: TextFile,
-    pub(super) source: Arc<Source>,
-    pub(super) root: Element,
-    pub(super) edited: bool,
+    pub(crate) source: Arc<Source>,
+    pub(crate) root: Element,
+    pub(crate) edited: bool,
 }
 
 #[derive(Default)]
-pub(super) struct Element {
-    pub(super) name: String,
+pub(crate) struct Element {
+    pub(crate) name: String,
     /// With its namespace prefix, if it has one.
     tag: String,
     attributes: Vec<(String, String)>,
     text: String,
-    pub(super) children: Vec<Element>,
-    pub(super) span: Span,
+    pub(crate) children: Vec<Element>,
+    pub(crate) span: Span,
+    start_tag_end: usize,
     /// Where the end tag starts. `None` for `<name/>`.
     end_tag: Option<usize>,
 }
 
 impl Element {
-    pub(super) fn text(&self) -> &str {
+    pub(crate) fn text(&self) -> &str {
         self.text.trim()
     }
 
-    pub(super) fn attribute(&self, name: &str) -> Option<&str> {
+    pub(crate) fn attribute(&self, name: &str) -> Option<&str> {
         self.attributes
             .iter()
             .find(|(key, _)| key == name)
@@ -45,34 +46,70 @@ impl Element {
     }
 
     /// `true` or `yes` in any case, or a number other than 0.
-    pub(super) fn is_set(&self, attribute: &str) -> bool {
+    pub(crate) fn is_set(&self, attribute: &str) -> bool {
         let value = self.attribute(attribute).unwrap_or_default().to_lowercase();
         value == "true" || value == "yes" || value.parse::<i64>().is_ok_and(|n| n != 0)
     }
 
-    pub(super) fn child(&self, name: &str) -> Option<&Element> {
+    pub(crate) fn child(&self, name: &str) -> Option<&Element> {
         self.children.iter().find(|child| child.name == name)
     }
 
-    /// `<name attributes>text</name>`, with this element's namespace prefix.
-    pub(super) fn new_child(&self, name: &str, attributes: &str, text: &str) -> String {
-        let prefix = self.prefix();
-        format!(
-            "<{prefix}{name}{attributes}>{}</{prefix}{name}>",
-            escape(text)
-        )
+    pub(crate) fn children_named(&self, name: &str) -> impl Iterator<Item = &Element> {
+        self.children.iter().filter(move |child| child.name == name)
     }
 
-    pub(super) fn prefix(&self) -> &str {
+    /// With the blanks around it.
+    pub(crate) fn whole_text(&self) -> &str {
+        &self.text
+    }
+
+    /// The start tag of a new child, with this element's namespace prefix.
+    pub(crate) fn open_child(&self, name: &str, attributes: &[(&str, &str)]) -> String {
+        let attributes: String = attributes
+            .iter()
+            .map(|(key, value)| format!(" {key}=\"{}\"", escape(*value)))
+            .collect();
+        format!("<{}{name}{attributes}>", self.prefix())
+    }
+
+    /// A whole new child, on one line.
+    pub(crate) fn new_child(&self, name: &str, attributes: &[(&str, &str)], text: &str) -> String {
+        let open = self.open_child(name, attributes);
+        match text {
+            "" => format!("{}/>", &open[..open.len() - 1]),
+            _ => format!("{open}{}</{}{name}>", escape(text), self.prefix()),
+        }
+    }
+
+    pub(crate) fn prefix(&self) -> &str {
         &self.tag[..self.tag.len() - self.name.len()]
     }
 }
 
 impl Document {
-    pub(super) fn read(path: &Path) -> Result<Self> {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
         Self::parse(
             path,
             TextFile::read(path).map_err(|cause| Diagnostic::unreadable(path, &cause))?,
+        )
+    }
+
+    /// A file that is missing reads as an empty `root`, in DUECA's namespace for `kind`.
+    pub(crate) fn read_or(path: &Path, root: &str, kind: &str) -> Result<Self> {
+        if path.exists() {
+            return Self::read(path);
+        }
+        let text = format!(
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<{root} xmlns=\"https://dueca.tudelft.nl/{kind}\">\n</{root}>\n"
+        );
+        Self::of_bytes(path, text.as_bytes())
+    }
+
+    pub(crate) fn of_bytes(path: &Path, bytes: &[u8]) -> Result<Self> {
+        Self::parse(
+            path,
+            TextFile::decode(bytes).map_err(|cause| Diagnostic::unreadable(path, &cause))?,
         )
     }
 
@@ -93,12 +130,12 @@ impl Document {
         })
     }
 
-    pub(super) fn bytes(&self) -> Vec<u8> {
+    pub(crate) fn bytes(&self) -> Vec<u8> {
         self.file.encode()
     }
 
     /// Refuses a child of `element` with any other name.
-    pub(super) fn expect_only(&self, element: &Element, names: &[&str]) -> Result {
+    pub(crate) fn expect_only(&self, element: &Element, names: &[&str]) -> Result {
         match element
             .children
             .iter()
@@ -116,7 +153,7 @@ impl Document {
     }
 
     /// The document with `lines` added at the end of `parent`, indented like its other children.
-    pub(super) fn with_lines(&self, parent: &Element, lines: &[String]) -> Result<Self> {
+    pub(crate) fn with_lines(&self, parent: &Element, lines: &[String]) -> Result<Self> {
         let text = &self.source.text;
         let indent = |at: usize| {
             Some(text[..at].rsplit('\n').next()?).filter(|start| start.trim().is_empty())
@@ -139,8 +176,33 @@ impl Document {
                 format!(">\n{block}{outer}</{}>", parent.tag),
             ),
         };
+        self.with_text(range, &new)
+    }
+
+    /// The document without `element`, and without its line if that holds nothing else.
+    pub(crate) fn without(&self, element: &Element) -> Result<Self> {
+        let (text, span) = (&self.source.text, element.span.clone());
+        let (before, after) = (
+            text[..span.start].trim_end_matches([' ', '\t']),
+            text[span.end..].trim_start_matches([' ', '\t']),
+        );
+        match before.ends_with('\n') && after.starts_with('\n') {
+            true => self.with_text(before.len()..text.len() - after.len() + 1, ""),
+            false => self.with_text(span, ""),
+        }
+    }
+
+    /// The document with another text in `element`, which has a text.
+    pub(crate) fn with_content(&self, element: &Element, content: &str) -> Result<Self> {
+        self.with_text(
+            element.start_tag_end..element.end_tag.unwrap_or(element.start_tag_end),
+            &escape(content),
+        )
+    }
+
+    fn with_text(&self, range: Span, new: &str) -> Result<Self> {
         let mut file = self.file.clone();
-        file.text.replace_range(range, &new);
+        file.text.replace_range(range, new);
         Ok(Self {
             edited: true,
             ..Self::parse(&self.source.path, file)?
@@ -207,6 +269,7 @@ fn element(tag: &BytesStart<'_>, span: Span) -> Result<Element, (usize, String)>
         name: tag.local_name().as_ref().to_owned(),
         tag: tag.name().as_ref().to_owned(),
         attributes: attributes.map_err(|cause| (span.start, cause.to_string()))?,
+        start_tag_end: span.end,
         span,
         ..Element::default()
     })

@@ -9,8 +9,9 @@ use dueca_codegen::internal::{Source, format};
 use self::draft::Draft;
 use self::flags::Flags;
 use super::Name;
+use crate::changes::Changes;
 use crate::error::{Result, bail};
-use crate::files::{self, Changes};
+use crate::files;
 use crate::project::{Project, current_folder};
 use crate::ui;
 

@@ -19,13 +19,14 @@ use crate::module::Registry;
 use crate::node::{Node, RunMode};
 use crate::{Error, Result, sys};
 
-/// The `main` of a machine class's binary. `register` adds its module types.
-pub fn main(register: fn(&mut Registry)) -> ExitCode {
+/// The `main` of a machine class's binary. `sources` are its repositories with their commits, and
+/// `register` adds its module types.
+pub fn main(sources: &[(&str, &str)], register: fn(&mut Registry)) -> ExitCode {
     let mut registry = Registry::default();
     register(&mut registry);
     let outcome = match options::parse(std::env::args_os().skip(1)) {
         Ok(Invocation::Run(options)) => run(&registry, &options),
-        Ok(Invocation::Version) => print(&banner(&registry)),
+        Ok(Invocation::Version) => print(&banner(sources, &registry)),
         Ok(Invocation::Help) => print(options::HELP),
         Err(error) => {
             report(&format!("{error:#}"));
@@ -50,14 +51,18 @@ fn report(line: &str) {
 }
 
 /// Scripts read these lines to find out what is linked in.
-fn banner(registry: &Registry) -> String {
+fn banner(sources: &[(&str, &str)], registry: &Registry) -> String {
     let modules: String = registry
         .modules
         .iter()
         .map(|(name, _)| format!("Adding module ({name})\n"))
         .collect();
+    let sources: String = sources
+        .iter()
+        .map(|(name, commit)| format!("Built from    {name} {commit}\n"))
+        .collect();
     format!(
-        "{modules}Init from     [dueca]\nDueca version {}\n",
+        "{modules}{sources}Init from     [dueca]\nDueca version {}\n",
         env!("CARGO_PKG_VERSION")
     )
 }

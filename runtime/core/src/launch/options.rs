@@ -18,7 +18,7 @@ Options:
       --initial <NAME>        Start from this initial condition
       --record-inputs <NAME>  Record the inputs of the stay in Advance
       --replay <NAME>         Replay this recording, and stop at its end
-      --version               List the module types
+      --version               List the module types, and the commits that it is built from
       --help                  Print this help
 ";
 

@@ -1,12 +1,15 @@
 //! The files of a new project, machine class and module.
 
+mod node;
+
 use std::path::Path;
 
 use minijinja::context;
 
+pub(crate) use self::node::{Node, Script, host, start_script};
 use crate::embedded::{self, render};
 use crate::error::Result;
-use crate::project::ModuleList;
+use crate::project::{ModuleList, Project};
 use crate::{files, names};
 
 /// The modules of the flight example, each with the types that it uses.
@@ -25,6 +28,28 @@ pub(crate) enum Kind {
     Simulation,
     /// A device, with a safe mode and transitions that take time
     Hardware,
+    /// A model in C, C++ or Fortran, such as one from Simulink Coder
+    C,
+}
+
+/// The window toolkit of a class or a node.
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub(crate) enum Gui {
+    #[default]
+    None,
+    Gtk2,
+    Gtk3,
+    Gtk4,
+    Glut,
+    GlutGui,
+}
+
+impl Gui {
+    fn name(self) -> String {
+        clap::ValueEnum::to_possible_value(&self)
+            .map(|value| value.get_name().into())
+            .unwrap_or_default()
+    }
 }
 
 /// Files to write, by their paths in some folder.
@@ -42,15 +67,13 @@ fn within(folder: &str, files: Files) -> impl Iterator<Item = (String, String)> 
         .map(move |(path, text)| (format!("{folder}/{path}"), text))
 }
 
-pub(crate) fn project(name: &str) -> Files {
+pub(crate) fn project(name: &str, gui: Gui, script: Script) -> Files {
     let templates = [
         ("README.md", "project/README.md"),
         (".gitignore", "project/gitignore"),
         (".config/machinemapping.xml", "project/machinemapping.xml"),
         ("comm-objects/comm-objects.lst", "project/comm-objects.lst"),
         ("run/run-data/README.md", "project/run-data.md"),
-        ("run/solo/solo/dueca_cnf.py", "node/dueca_cnf.py"),
-        ("run/solo/solo/dueca_mod.py", "node/dueca_mod.py"),
     ];
     let rendered = templates
         .map(|(path, template)| (path.to_owned(), render(template, context!(project => name))));
@@ -58,40 +81,95 @@ pub(crate) fn project(name: &str) -> Files {
     rendered
         .into_iter()
         .chain([machine])
-        .chain(within(".config/class/solo", class("solo")))
+        .chain(within(".config/class/solo", class("solo", gui)))
+        .chain(within("run/solo/solo", Node::solo(gui, script).files(name)))
         .collect()
 }
 
-pub(crate) fn class(name: &str) -> Files {
-    let file = |file: &str| {
-        (
-            file.to_owned(),
-            render(&format!("class/{file}"), context!(class => name)),
-        )
-    };
-    vec![file("modules.xml"), file("config.toml")]
+fn class_file(file: &str, class: &str, gui: Gui) -> (String, String) {
+    (
+        file.into(),
+        render(
+            &format!("class/{file}"),
+            context!(class => class, gui => gui.name()),
+        ),
+    )
+}
+
+fn class(name: &str, gui: Gui) -> Files {
+    ["modules.xml", "config.toml"]
+        .map(|file| class_file(file, name, gui))
+        .into()
+}
+
+pub(crate) fn cmake_config(class: &str, gui: Gui) -> (String, String) {
+    class_file("config.cmake", class, gui)
+}
+
+/// In a project that DUECA builds too, a class needs its `config.cmake`.
+pub(crate) fn class_in(project: &Project, name: &str, gui: Gui) -> Files {
+    let cmake = project
+        .root
+        .join("CMakeLists.txt")
+        .exists()
+        .then(|| cmake_config(name, gui));
+    class(name, gui).into_iter().chain(cmake).collect()
 }
 
 pub(crate) fn module(name: &str, package: &str, kind: Kind) -> Files {
-    let template = match kind {
-        Kind::Simulation => "module/simulation.rs",
-        Kind::Hardware => "module/hardware.rs",
+    let templates: &[_] = match kind {
+        Kind::Simulation => &[("src/lib.rs", "simulation.rs")],
+        Kind::Hardware => &[("src/lib.rs", "hardware.rs")],
+        Kind::C => &[
+            ("src/lib.rs", "c/lib.rs"),
+            ("build.rs", "c/build.rs"),
+            ("c/model.c", "c/model.c"),
+            ("c/defines.txt", "c/defines.txt"),
+        ],
     };
-    let source = render(
-        template,
-        context!(name => name, type => names::type_name(name)),
-    );
-    vec![
-        manifest(package),
-        type_list(Vec::new()),
-        ("src/lib.rs".into(), source),
-    ]
+    let variables =
+        context!(name => name, type => names::type_name(name), symbol => package.replace('-', "_"));
+    let sources = templates.iter().map(|(path, template)| {
+        (
+            (*path).to_owned(),
+            render(&format!("module/{template}"), variables.clone()),
+        )
+    });
+    sources
+        .chain([manifest(package, kind), type_list(Vec::new())])
+        .collect()
 }
 
-fn manifest(package: &str) -> (String, String) {
+pub(crate) fn pseudo_module(name: &str) -> Files {
+    vec![(
+        "README.md".into(),
+        render("module/pseudo.md", context!(name => name)),
+    )]
+}
+
+/// Settings for Visual Studio Code.
+pub(crate) fn editor(project: &Project) -> Files {
+    let home = if project.home == project.root {
+        ""
+    } else {
+        "../"
+    };
+    let file = |name| {
+        (
+            format!(".vscode/{name}.json"),
+            render(&format!("editor/{name}.json"), context!(home => home)),
+        )
+    };
+    ["settings", "tasks", "launch"].map(file).into()
+}
+
+fn manifest(package: &str, kind: Kind) -> (String, String) {
     (
         "Cargo.toml".into(),
-        render("module/Cargo.toml", context!(package => package)),
+        render(
+            "module/Cargo.toml",
+            context!(package => package, outside_code => matches!(kind, Kind::C)),
+        ),
     )
 }
 
@@ -142,12 +220,12 @@ pub(crate) fn add_flight_example(root: &Path, project: &str) -> Result {
         .map(flight_type)
         .into();
     all.push(flight_script(true));
-    all.extend(within(".config/class/ig", class("ig")));
+    all.extend(within(".config/class/ig", class("ig", Gui::None)));
     for (name, _) in FLIGHT_MODULES {
         all.extend(
             flight_module(name, None)
                 .into_iter()
-                .chain(within(name, vec![manifest(name)])),
+                .chain(within(name, vec![manifest(name, Kind::Simulation)])),
         );
     }
     write(root, all)?;

@@ -1,0 +1,178 @@
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use clap::Args;
+use dueca_codegen::internal::{Source, TextFile};
+
+use super::new_module::{free_folder, free_package};
+use super::{Machine, Name, module_name};
+use crate::error::{Context, Result, bail, choices, error};
+use crate::git::{self, Checkout};
+use crate::project::{
+    Access, Lock, Manifest, ModuleFlags, Project, Remote, Resolver, Wish, type_list,
+};
+use crate::{build, files, names, ui};
+
+#[derive(Args)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    name: Name,
+    /// The git repository of the other project
+    #[arg(long, value_name = "URL")]
+    remote: String,
+    /// A branch, tag or commit [default: that project's pin, or its default branch]
+    #[arg(long, value_name = "REF")]
+    version: Option<String>,
+    /// The name of the copy [default: the same]
+    #[arg(long, value_name = "NAME")]
+    newname: Option<String>,
+    #[command(flatten)]
+    machine: Machine,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result {
+    let name = arguments.name.of_module()?;
+    let new_name = module_name(arguments.newname.unwrap_or_else(|| name.clone()))?;
+    let project = Project::find()?;
+    let _turn = project.take_turn()?;
+    let class = arguments.machine.class(&project)?;
+    let mut list = project.module_list(&class)?;
+    let folder = free_folder(&project, &new_name, "choose another name with `--newname`")?;
+    let remote = Remote::typed(&arguments.remote, &project)?;
+
+    let scratch = tempfile::tempdir().on("make a folder in", &std::env::temp_dir())?;
+    let checkout = Checkout::init(scratch.path(), &remote)?;
+    checkout.fetch(&remote)?;
+    let pin = Lock::read(&project.root)?
+        .pins
+        .remove(&remote.name)
+        .filter(|_| arguments.version.is_none());
+    let commit = match &pin {
+        Some(pin) => checkout.obtain(&remote, pin.commit).map(|()| pin.commit)?,
+        None => checkout.find(&remote, arguments.version.as_deref())?,
+    };
+    checkout.move_to(commit)?;
+    if !checkout.has_folder(&name) {
+        let modules: Vec<_> = checkout
+            .folders()
+            .into_iter()
+            .filter(|name| names::is_module(name))
+            .collect();
+        return Err(
+            error(format!("project `{}` has no module `{name}`", remote.name))
+                .maybe_help(choices(&name, &modules))
+                .into(),
+        );
+    }
+
+    let mut changes = project.changes();
+    let donors = changes.folder(&folder, |draft| {
+        checkout.export(commit, &name, draft)?;
+        let mut donors = keep_types(draft, &remote.name, &project.name)?;
+        donors.extend(keep_dependencies(
+            draft,
+            &project,
+            &remote.name,
+            (new_name != name).then_some(&new_name),
+        )?);
+        Ok(donors)
+    })?;
+    for donor in donors.iter().filter(|donor| **donor != project.name) {
+        let (url, version) = match Wish::of_lender(&project, &remote, scratch.path(), donor)? {
+            _ if list.project(donor).is_some() => continue,
+            _ if *donor == remote.name => (
+                remote.written.clone(),
+                pin.as_ref()
+                    .map_or(&arguments.version, |pin| &pin.version)
+                    .clone(),
+            ),
+            Some(wish) => (wish.remote.written, wish.version),
+            None => {
+                bail!("`{name}` needs project `{donor}`, for which `{}` has no URL", remote.name; "add it with `dueca borrow-project` first")
+            }
+        };
+        list.add_project(Some(&url), version.as_deref())?;
+    }
+    if new_name == name && list.module(&remote.name, &name).is_some() && remote.name != project.name
+    {
+        list.remove_module(&remote.name, &name)?;
+        ui::status("Replacing", format!("the borrowed {name} in class {class}"));
+    }
+    if list.module(&project.name, &new_name).is_none() {
+        list.add_module(&project.name, &new_name, ModuleFlags::default())?;
+    }
+    build::prepare_with(
+        &project,
+        &[list],
+        Resolver::after(changes, &project, Access::Fetch)?,
+    )?;
+    git::stage(&project.root, &folder);
+    ui::status(
+        "Copied",
+        format!(
+            "{name} of {} at {}, as {}",
+            remote.name,
+            git::short(commit),
+            ui::shown(&folder)
+        ),
+    );
+    if new_name != name && folder.join("Cargo.toml").exists() {
+        ui::note(format!(
+            "Scripts know it by the name in its `register`, which may still be `{name}`"
+        ));
+    }
+    Ok(())
+}
+
+/// Makes the short lines of the copy's list name the project that they meant. Returns all that it names.
+fn keep_types(copy: &Path, donor: &str, own: &str) -> Result<BTreeSet<String>> {
+    let path = copy.join("comm-objects.lst");
+    if !path.exists() {
+        return Ok(BTreeSet::new());
+    }
+    let mut file = TextFile::read(&path).on("read", &path)?;
+    let lines = type_list::parse(&Source::new(&path, &file.text)).collect::<Result<Vec<_>, _>>()?;
+    for line in lines
+        .iter()
+        .rev()
+        .filter(|line| line.project.is_none() && donor != own)
+    {
+        file.text.insert_str(line.span.start, &format!("{donor}/"));
+    }
+    files::write(&path, file.encode())?;
+    Ok(lines
+        .into_iter()
+        .map(|line| line.project.unwrap_or_else(|| donor.into()))
+        .collect())
+}
+
+/// The same for the modules that its `Cargo.toml` depends on. A copy under another name gets its own crate name.
+fn keep_dependencies(
+    copy: &Path,
+    project: &Project,
+    donor: &str,
+    new_name: Option<&String>,
+) -> Result<BTreeSet<String>> {
+    if !copy.join("Cargo.toml").exists() {
+        return Ok(BTreeSet::new());
+    }
+    let moved = |path: &str| {
+        let sibling = path
+            .strip_prefix("../")
+            .filter(|rest| !rest.starts_with("../") && donor != project.name)?;
+        Some(format!("../../{donor}/{sibling}"))
+    };
+    let package = new_name.map(|name| free_package(project, name));
+    files::write(
+        &copy.join("Cargo.toml"),
+        Manifest::rewritten(copy, package.as_deref(), moved)?,
+    )?;
+    let paths = Manifest::read(copy)?.paths;
+    let projects = paths
+        .iter()
+        .filter_map(|path| path.strip_prefix("../..").ok()?.iter().next()?.to_str());
+    Ok(projects
+        .filter(|name| names::check("project", name).is_ok())
+        .map(String::from)
+        .collect())
+}

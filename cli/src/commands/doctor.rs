@@ -1,0 +1,109 @@
+//! What this computer has of all that building and running need.
+
+use std::fs;
+use std::process::{Command, Stdio};
+
+use crate::error::{Result, bail};
+use crate::ui;
+
+/// Each with the least version that will do, whether all work needs it, and the remedy.
+const TOOLS: [(&str, &str, bool, &str); 6] = [
+    (
+        "cargo",
+        env!("CARGO_PKG_RUST_VERSION"),
+        true,
+        "install Rust, or run `rustup update`",
+    ),
+    (
+        "rustc",
+        env!("CARGO_PKG_RUST_VERSION"),
+        true,
+        "install Rust, or run `rustup update`",
+    ),
+    (
+        "cc",
+        "0",
+        true,
+        "install a C compiler, which Rust links with",
+    ),
+    ("git", "2.27", true, "install git"),
+    (
+        "python3",
+        "3.8",
+        true,
+        "install Python 3, which runs a node's scripts",
+    ),
+    (
+        "pkg-config",
+        "0",
+        false,
+        "install it if a module needs a system library",
+    ),
+];
+
+fn numbers(version: &str) -> Vec<u32> {
+    version
+        .split(['.', '-'])
+        .map_while(|number| number.parse().ok())
+        .collect()
+}
+
+fn version_of(program: &str) -> Option<String> {
+    let output = Command::new(program)
+        .arg("--version")
+        .stdin(Stdio::null())
+        .output()
+        .ok()
+        .filter(|output| output.status.success())?;
+    String::from_utf8_lossy(&output.stdout)
+        .split_whitespace()
+        .find(|word| numbers(word).len() > 1)
+        .map(String::from)
+}
+
+/// The highest real-time priority that this process may take. The kernel's answer decides.
+fn real_time_limit() -> u32 {
+    let may = |priority: &u32| {
+        Command::new("chrt")
+            .args(["--fifo", &priority.to_string(), "true"])
+            .output()
+            .map(|output| output.status.success())
+    };
+    if may(&99).unwrap_or(false) {
+        return 99;
+    }
+    let limits = fs::read_to_string("/proc/self/limits").unwrap_or_default();
+    let limit = limits.lines().find_map(|line| {
+        line.strip_prefix("Max realtime priority")?
+            .split_whitespace()
+            .next()
+    });
+    Some(limit.map_or(0, |limit| limit.parse().unwrap_or(99)))
+        .filter(|limit| may(limit).unwrap_or(true))
+        .unwrap_or(0)
+}
+
+pub(super) fn run() -> Result {
+    let (mut rows, mut lacking) = (Vec::new(), Vec::new());
+    for (program, least, required, remedy) in TOOLS {
+        let (verdict, text) = match version_of(program) {
+            Some(version) if numbers(&version) >= numbers(least) => ("ok", version),
+            Some(version) => (
+                "TOO OLD",
+                format!("{version}, and {least} is needed: {remedy}"),
+            ),
+            None => (if required { "MISSING" } else { "absent" }, remedy.into()),
+        };
+        lacking.extend((required && verdict != "ok").then_some(program));
+        rows.push([program.into(), verdict.into(), text]);
+    }
+    rows.push(match real_time_limit() {
+        0 => ["real time", "absent", "add `<user> - rtprio 99` and `<user> - nice -20` to /etc/security/limits.conf, and log in again"].map(String::from),
+        limit => ["real time".into(), "ok".into(), format!("priorities up to {limit}")],
+    });
+    ui::print(ui::table(["need", "state", ""], rows).trim_start())?;
+    if !lacking.is_empty() {
+        bail!("this computer lacks `{}`", lacking.join("`, `"); "the table says what to do");
+    }
+    Ok(())
+}

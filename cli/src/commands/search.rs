@@ -1,0 +1,39 @@
+use clap::Args;
+
+use super::Name;
+use crate::error::{Result, bail, error};
+use crate::project::{Project, Remote};
+use crate::{git, ui};
+
+#[derive(Args)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    name: Name,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result {
+    let name = arguments.name.checked("project")?;
+    let remote = find(name.trim_end_matches(".git"), Project::find().ok().as_ref())?;
+    ui::print(format!("{}\t{}\n", remote.written, remote.expanded))
+}
+
+/// The first root that has a repository of that name.
+pub(super) fn find(name: &str, project: Option<&Project>) -> Result<Remote> {
+    let candidates = Remote::candidates(name, project);
+    if candidates.is_empty() {
+        bail!("there is nowhere to look for `{name}`"; "set `DAPPS_GITROOT`, or `DAPPS_GITROOT_<name>`, to a folder of repositories");
+    }
+    if let Some(found) = candidates
+        .iter()
+        .find(|remote| git::references(remote).is_ok())
+    {
+        return Ok(found.clone());
+    }
+    let missing = error(format!("no root has a project `{name}`"));
+    Err(candidates
+        .iter()
+        .fold(missing, |missing, remote| {
+            missing.help(format!("`{}` does not answer", remote.expanded))
+        })
+        .into())
+}

@@ -1,0 +1,160 @@
+//! The files of a new node and platform.
+
+use clap::ValueEnum;
+use dueca_codegen::internal::{Diagnostic, Source};
+use minijinja::context;
+
+use super::{Files, Gui};
+use crate::embedded::render;
+use crate::error::error;
+use crate::files;
+use crate::project::{Project, cmake};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Script {
+    #[default]
+    Python,
+    Scheme,
+}
+
+impl Script {
+    /// What a C++ project declares, or else what most of the nodes have.
+    pub(crate) fn of(project: &Project) -> Self {
+        let declared = Source::read(&project.root.join("CMakeLists.txt"))
+            .ok()
+            .and_then(|source| {
+                cmake::commands(&source.text).iter().find_map(|command| {
+                    match (&*command.name, &command.arguments[..]) {
+                        ("set", [("SCRIPTLANG", _), (language, _), ..]) => {
+                            Self::from_str(language, true).ok()
+                        }
+                        _ => None,
+                    }
+                })
+            });
+        let inside = |folder: std::path::PathBuf| {
+            files::subfolders(&folder)
+                .into_iter()
+                .map(move |name| folder.join(name))
+        };
+        let count = |script| {
+            inside(project.root.join("run"))
+                .flat_map(inside)
+                .filter(|node| node.join(script).exists())
+                .count()
+        };
+        declared.unwrap_or_else(|| {
+            if count("dueca.cnf") > count("dueca_cnf.py") {
+                Self::Scheme
+            } else {
+                Self::Python
+            }
+        })
+    }
+}
+
+pub(crate) struct Node {
+    pub(crate) name: String,
+    pub(crate) class: String,
+    pub(crate) number: u8,
+    pub(crate) count: u8,
+    pub(crate) address: String,
+    pub(crate) highest_priority: u8,
+    /// The host of the communication master. `None` if that is this node.
+    pub(crate) master: Option<String>,
+    pub(crate) gui: Gui,
+    pub(crate) script: Script,
+}
+
+/// A host that passes can be text in any script.
+pub(crate) fn host(text: &str) -> Result<String, String> {
+    match text.starts_with(|c| c != '-')
+        && text
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "._-:[]".contains(c))
+    {
+        true => Ok(text.into()),
+        false => Err(format!(
+            "`{}` is no host name or address",
+            text.escape_debug()
+        )),
+    }
+}
+
+impl Node {
+    pub(crate) fn solo(gui: Gui, script: Script) -> Self {
+        Self {
+            name: "solo".into(),
+            class: "solo".into(),
+            number: 0,
+            count: 1,
+            address: "127.0.0.1".into(),
+            highest_priority: 4,
+            master: None,
+            gui,
+            script,
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Diagnostic> {
+        if self.number >= self.count {
+            return Err(error(format!(
+                "node {} cannot be one of {}",
+                self.number, self.count
+            ))
+            .help("nodes are numbered from 0"));
+        }
+        if !(1..32).contains(&self.highest_priority) {
+            return Err(error("the highest priority level must be from 1 to 31"));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn files(&self, project: &str) -> Files {
+        let scripts = match self.script {
+            Script::Python => ["dueca_cnf.py", "dueca_mod.py"],
+            Script::Scheme => ["dueca.cnf", "dueca.mod"],
+        };
+        let variables = context!(
+            project => project, class => &self.class, number => self.number, count => self.count, address => &self.address, gui => self.gui.name(),
+            is_master => self.master.is_none(), master => self.master.as_ref().unwrap_or(&self.address),
+            priorities => Vec::from_iter((1..=self.highest_priority).map(|level| 11 + level)),
+            levels => Vec::from([1, 2, 3].map(|level| self.highest_priority.min(level)))
+        );
+        let names = scripts
+            .into_iter()
+            .take(if self.number == 0 { 2 } else { 1 })
+            .chain(["links.script", "clean.script"]);
+        names
+            .map(|name| {
+                (
+                    name.to_owned(),
+                    render(&format!("node/{name}"), variables.clone()),
+                )
+            })
+            .collect()
+    }
+}
+
+/// The script that starts all nodes of a platform. Its name is the project's.
+pub(crate) fn start_script(
+    project: &str,
+    platform: &str,
+    master: &str,
+    zero: &str,
+    others: &[String],
+) -> (String, String) {
+    let mut nodes = vec![master];
+    for node in others.iter().map(String::as_str).chain([zero]) {
+        if !nodes.contains(&node) {
+            nodes.push(node);
+        }
+    }
+    (
+        project.into(),
+        render(
+            "platform/start",
+            context!(project => project, platform => platform, master => master, zero => zero, nodes => nodes.join(" ")),
+        ),
+    )
+}

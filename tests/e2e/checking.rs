@@ -1,0 +1,161 @@
+//! `check`, `doctor`, and the pages that the command prints.
+
+use crate::sandbox::{DUECA, sandbox, saved_forms};
+
+#[test]
+fn check_reports_the_faults_of_all_files_in_one_run() {
+    let project = sandbox("check").project("P");
+    for command in [
+        "new-module wing",
+        "new-machine-class ig",
+        "new-machine-class motion",
+        "new-machine-class sound",
+    ] {
+        project.dueca(command);
+    }
+    project
+        .dueca("check")
+        .says(&["4 machine classes and 0 `.dco` files"]);
+    let donor = |url, version| format!("<project><url>{url}</url>{version}</project></machine>");
+    project.replace(
+        ".config/class/ig/modules.xml",
+        "</project>",
+        "<module>wnig</module></project>",
+    );
+    project.replace(
+        ".config/class/ig/modules.xml",
+        "</machine>",
+        &donor("drgpub:///D.git", ""),
+    );
+    project.replace(
+        ".config/class/sound/modules.xml",
+        "</machine>",
+        &donor("lab:D.git", "<version>v2</version>"),
+    );
+    project.write(".config/class/motion/modules.xml", "<machine>");
+    project.append(".config/class/sound/config.toml", "libaries = []");
+    project.replace(
+        ".config/machinemapping.xml",
+        "machineclass=\"solo\"",
+        "machineclass=\"sollo\"",
+    );
+    project.append(
+        "wing/comm-objects.lst",
+        "comm-objects/Gone.dco\nOther/comm-objects/B.dco",
+    );
+    project.write("unlisted/comm-objects.lst", "Bare.dco");
+    project.write("comm-objects/Unused.dco", "(Object Unused (flaot a))");
+    project.refuses(
+        "check",
+        &[
+            "did you mean `wing`?",
+            "`drgpub:///` is no shortcut",
+            "two versions",
+            "`<machine>` is never closed",
+            "did you mean `libraries`?",
+            "no machine class `sollo`",
+            "Gone.dco",
+            "project `Other` is not in",
+            "unlisted/comm-objects.lst:1",
+            "Unused.dco:1",
+        ],
+    );
+}
+
+#[test]
+fn check_against_lists_what_breaks_the_wire_and_nothing_else() {
+    let project = sandbox("against").project("P");
+    for (name, text) in [
+        (
+            "Mode",
+            "(Enum Gear uint8_t Up Down) (Object Mode (Gear gear))",
+        ),
+        (
+            "Child",
+            "(Type Mode) (Type int) (Object Child (Inherits Mode) (int a))",
+        ),
+        ("Order", "(Type int) (Object Order (int a) (int b) (int c))"),
+        ("Same", "(Type int) (Object Same (int a (Default 1)))"),
+        ("Gone", "(Type int) (Object Gone (int a))"),
+    ] {
+        project.write(&format!("comm-objects/{name}.dco"), text);
+    }
+    project.commit();
+    project.replace(
+        "comm-objects/Same.dco",
+        "(Default 1))",
+        "(Default 2)) ;; Only a default.\n",
+    );
+    project.write("comm-objects/New.dco", "(Type int) (Object New (int a))");
+    assert_eq!(project.dueca("check --against HEAD").stdout, "");
+
+    project.replace("comm-objects/Mode.dco", "Up Down", "Down Up");
+    project.replace(
+        "comm-objects/Order.dco",
+        "(int a) (int b) (int c)",
+        "(int b) (int a) (int d)",
+    );
+    project.git("rm --quiet comm-objects/Gone.dco");
+    insta::assert_snapshot!(project.try_dueca("check --against main").fails(&["4 types"]).stdout, @r"
+    Child: its parent `Mode` has changed (the magic number does not show this)
+    Gone: it is gone
+    Mode: the type of `gear`, `Gear`, has changed (the magic number does not show this)
+    Order: `c` is removed; `d` is added; its members have another order
+    ");
+    project.refuses("check --against=--all", &["`--all` is no revision"]);
+}
+
+#[test]
+fn settings_as_people_save_them_read_like_clean_ones() {
+    let project = sandbox("settings").project("P");
+    std::fs::remove_file(project.path.join(".config/class/solo/config.toml")).unwrap();
+    project.dueca("new-platform lab");
+    let files = [
+        ("config.cmake", "# é\nset(GUI_COMPONENT \"gtk4\")\n"),
+        ("config.toml", "# é\ncomponents = [\"glut\"]\n"),
+    ];
+    for ((file, text), gui) in files.into_iter().zip(["gtk4", "glut"]) {
+        for (index, bytes) in saved_forms(text).into_iter().enumerate() {
+            project.write(&format!(".config/class/solo/{file}"), bytes);
+            project.dueca(&format!(
+                "new-node {gui}{index} --platform lab --num-nodes 1 --node-number 0"
+            ));
+            assert!(
+                project
+                    .read(&format!("run/lab/{gui}{index}/dueca_cnf.py"))
+                    .contains(gui)
+            );
+        }
+    }
+}
+
+#[test]
+fn doctor_names_what_is_missing() {
+    let folder = sandbox("doctor");
+    assert!(folder.dueca("doctor").stdout.contains("real time"));
+    folder.script("bin/git", "echo git version 1.8.3");
+    let report = folder
+        .with("PATH", folder.at("bin").url())
+        .run(DUECA, "doctor")
+        .fails(&["`cargo`", "`git`", "`python3`"]);
+    assert!(report.stdout.contains("TOO OLD  1.8.3"));
+}
+
+#[test]
+fn completions_and_manual_pages_know_the_verbs_and_old_verbs_say_what_to_use() {
+    let folder = sandbox("pages");
+    folder.write("completions", folder.dueca("completions bash").stdout);
+    folder.write("try", ". ./completions; COMP_WORDS=(dueca borrow-m); COMP_CWORD=1; _dueca dueca borrow-m dueca; echo \"${COMPREPLY[*]}\"");
+    assert_eq!(folder.run("bash", "try").stdout, "borrow-module\n");
+    assert!(folder.dueca("man").stdout.contains("prepare\\-platform"));
+    folder.dueca("man --out man1");
+    assert!(folder.read("man1/dueca-clone.1").contains("no\\-refresh"));
+    for (verb, instead) in [
+        ("add-source a.rs", "git add"),
+        ("commit -m x", "git push"),
+        ("checkout P HEAD solo", "dueca clone"),
+        ("release", "delete the folder"),
+    ] {
+        folder.refuses(verb, &[instead]);
+    }
+}
