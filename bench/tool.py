@@ -4,6 +4,8 @@
 Usage: python3 bench/tool.py [SECTION...]
 """
 
+from __future__ import annotations
+
 import json
 import os
 import statistics
@@ -42,9 +44,10 @@ def median(measure: Callable[[int], float], rounds: int = 7) -> float:
     return statistics.median(measure(number) for number in range(rounds))
 
 
-def report(what: str, figure: float, target: float, duecas: float, unit: str = "s") -> None:
+def report(what: str, figure: float, target: float, duecas: float | None, unit: str = "s") -> None:
     verdict = "met" if figure <= target else "MISSED"
-    print(f"{what:<34}{figure:8.3f} {unit}   target {target:g}, {verdict}; DUECA {duecas:g}")
+    beside = "" if duecas is None else f"; DUECA {duecas:g}"
+    print(f"{what:<34}{figure:8.3f} {unit}   target {target:g}, {verdict}{beside}")
 
 
 def builds(dueca: str, folder: Path) -> None:
@@ -99,7 +102,63 @@ def start(dueca: str, folder: Path) -> None:
     report("peak memory of the node", max(run[1] for run in runs), 10, 64, "MB")
 
 
-SECTIONS: dict[str, Callable[[str, Path], None]] = {"builds": builds, "start": start}
+def verbs(dueca: str, folder: Path) -> None:
+    """The flight example, which also borrows a module. Each `{}` makes a name new."""
+    timed(dueca, folder, "new", "Lender")
+    timed(dueca, folder / "Lender/Lender", "new-module", "stick")
+    git = ["git", "-c", "user.name=Bench", "-c", "user.email=bench@localhost"]
+    subprocess.run([*git, "commit", "-qam", "Add"], cwd=folder / "Lender/Lender", check=True)
+    timed(dueca, folder, "new", "Bench", "--example", "flight")
+    project = folder / "Bench" / "Bench"
+    timed(dueca, project, "borrow-module", "stick", "--remote", "../../Lender/Lender")
+
+    def measure(place: Path, verb: str, duecas: float | None = None) -> None:
+        seconds = median(lambda n: timed(dueca, place, *verb.format(n).split()), 15)
+        report(verb.split()[0], 1000 * seconds, 30, duecas, "ms")
+
+    measure(folder, "new P{}", 210)
+    for verb in [
+        "status",
+        "check",
+        "refresh",
+        "new-module m{}",
+        "remove-module m{}",
+        "new-machine-class c{}",
+        "new-platform p{}",
+        "new-node n{} --platform solo --num-nodes 1 --node-number 0",
+        "prepare-platform q{} --template cockpit",
+    ]:
+        measure(project, verb)
+
+
+def checking(dueca: str, folder: Path) -> None:
+    """Each module lists a type of its own, which inherits from one that all share."""
+
+    def check(count: int) -> float:
+        timed(dueca, folder, "new", f"P{count}")
+        project = folder / f"P{count}" / f"P{count}"
+        (project / "comm-objects/Base.dco").write_text("(Type int) (Object Base (int base))")
+        for n in range(count):
+            dco = f"(Type Base) (Type float) (Object T{n} (Inherits Base) (float x 3))"
+            (project / f"comm-objects/T{n}.dco").write_text(dco)
+            (project / f"m{n}").mkdir()
+            (project / f"m{n}/Cargo.toml").write_text(f'[package]\nname = "m{n}"')
+            (project / f"m{n}/comm-objects.lst").write_text(f"comm-objects/T{n}.dco")
+        modules = "".join(f"<module>m{n}</module>" for n in range(count))
+        listed = f'<machine><project main="true">{modules}</project></machine>'
+        (project / ".config/class/solo/modules.xml").write_text(listed)
+        return median(lambda _: timed(dueca, project, "check"))
+
+    small, large = check(100), check(1000)
+    report(f"check, 1000 modules ({large:.3f} s)", large / small, 12, None, "x 100 modules")
+
+
+SECTIONS: dict[str, Callable[[str, Path], None]] = {
+    "builds": builds,
+    "start": start,
+    "verbs": verbs,
+    "checking": checking,
+}
 
 
 def main() -> None:

@@ -102,6 +102,8 @@ fn nothing_is_rewritten_when_nothing_changed(project: &Folder) {
         Some(1),
         "no tracked file holds this machine's path"
     );
+    // A binary names its commit.
+    project.dueca("build --all --debug");
     let before = project.at("..").times();
     assert!(
         !project

@@ -159,3 +159,86 @@ fn completions_and_manual_pages_know_the_verbs_and_old_verbs_say_what_to_use() {
         folder.refuses(verb, &[instead]);
     }
 }
+
+#[test]
+fn the_quirks_of_old_projects_are_no_faults() {
+    let folder = sandbox("quirks");
+    // Each lists the other.
+    for (name, other) in [("Sound", "View"), ("View", "Sound")] {
+        let project = folder.made(name);
+        let list = format!(
+            "<?xml version='1.0' encoding='utf-8'?><!-- Old. --><machine xmlns='https://dueca.tudelft.nl'>\n\
+             <project><url>file:///tmp/gone/{name}.git</url><!-- Own. --><module>{name}</module><module>Icy-world</module>\
+             <module pseudo='true' inactive='true'>Doc</module></project>\n\
+             <project><url>origin:///{other}.git</url></project></machine>"
+        );
+        for (path, text) in [
+            (".config/class/solo/modules.xml", &*list),
+            (
+                ".config/class/ig/modules.xml",
+                "<machine xmlns='https://dueca.tudelft.nl/modules'><project main='true'/></machine>",
+            ),
+            (".config/class/solo/config.cmake", "set(GUI_COMPONENT \"\")"),
+            (
+                ".config/machinemapping.xml",
+                "<nodes><node name='solo' machineclass='solo'/></nodes>",
+            ),
+            (
+                ".config/policylist.xml",
+                "<policies><policy id='1' ignored='1'><file>/home/a/b.lst</file></policy></policies>",
+            ),
+            (
+                &format!("comm-objects/{name}Type.dco"),
+                &format!("(Type int) (Object {name}Type (int a))"),
+            ),
+            (
+                "comm-objects/comm-objects.lst",
+                &format!(
+                    "{other}/comm-objects/{other}Type.dco\n{name}/comm-objects/{name}Type.dco"
+                ),
+            ),
+            (
+                &format!("{name}/CMakeLists.txt"),
+                &format!(
+                    "dueca_add_module(USEMODULES {name} {name}/comm-objects {other}/tools ${{MORE}})"
+                ),
+            ),
+            (
+                &format!("{name}/comm-objects.lst"),
+                &format!(
+                    "#comm-objects/Old.dco\n{}",
+                    format!("  comm-objects/{name}Type.dco # policy 1\n").repeat(2)
+                ),
+            ),
+            ("tools/CMakeLists.txt", ""),
+            ("Icy-world/model.ac", ""),
+            ("Doc/CMakeLists.txt", ""),
+            ("LICENSES/a.txt", ""),
+            ("run/solo/report", "From CVS."),
+            ("run/solo/solo/dueca_cnf.py", ""),
+            ("run/solo/solo/dueca.cnf", ""),
+            ("run/solo/virtual/dueca_cnf.py", ""),
+            ("run/multi/solo/dueca.cnf", ""),
+        ] {
+            project.write(path, text);
+        }
+        project.git("init --quiet --initial-branch master");
+        project.commit();
+        project.publish(&folder.at("root"));
+    }
+    let place = folder.made("work");
+    place
+        .dueca("clone ../root/View.git --node virtual")
+        .says(&["gets class `solo`"]);
+    let project = place.at("View/View");
+    assert!(project.exists("../Sound/tools/CMakeLists.txt") && !project.exists("../Sound/Sound"));
+    assert_eq!(
+        project.dueca("check").stderr.trim(),
+        "Checked 2 machine classes and 1 `.dco` file"
+    );
+    project.write("../rules.xml", "<policies><policy id='1'><condition type='constant'><param name='value'>1</param></condition></policy></policies>");
+    assert_eq!(
+        project.dueca("policies --policiesurl ../rules.xml").stdout,
+        ""
+    );
+}

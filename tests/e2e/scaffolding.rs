@@ -18,8 +18,10 @@ fn a_new_project_has_duecas_layout_and_a_first_commit_without_any_git_identity()
     README.md
     comm-objects/comm-objects.lst
     run/run-data/README.md
+    run/solo/solo/clean.script
     run/solo/solo/dueca_cnf.py
     run/solo/solo/dueca_mod.py
+    run/solo/solo/links.script
     ");
 }
 

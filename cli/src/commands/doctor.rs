@@ -56,7 +56,7 @@ fn version_of(program: &str) -> Option<String> {
         .ok()
         .filter(|output| output.status.success())?;
     String::from_utf8_lossy(&output.stdout)
-        .split_whitespace()
+        .split([' ', '\n', '(', ')'])
         .find(|word| numbers(word).len() > 1)
         .map(String::from)
 }

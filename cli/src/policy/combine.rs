@@ -49,16 +49,15 @@ pub(super) fn combine(
     }
     findings.retain(|finding| finding.holds || !is_true(parameters.get("trim")));
     // With lists, the answer is per file: one module that has a line must not excuse the others.
-    let holds = if inputs.is_empty() {
-        truth(&mut children.iter().copied())
-    } else {
-        findings.iter().any(|finding| finding.holds)
-            || truth(&mut children.iter().copied()) && kind != "and"
+    let (plain, in_a_file) = (
+        truth(&mut children.iter().copied()),
+        findings.iter().any(|finding| finding.holds),
+    );
+    let holds = match kind {
+        "and" => plain && (in_a_file || inputs.is_empty()),
+        _ => plain || in_a_file,
     };
-    Ok((
-        holds && (kind != "and" || truth(&mut children.iter().copied())),
-        findings,
-    ))
+    Ok((holds, findings))
 }
 
 /// Each way to take one finding from every input, such that they agree in the fields of `match`.

@@ -185,17 +185,7 @@ fn uses_dco(
 
 fn home_depend(project: &Project) -> Result<Vec<Finding>> {
     let prefix = format!("{}/", project.name);
-    let is_keyword = |word: &str| word.chars().all(|c| c.is_ascii_uppercase() || c == '_');
     in_each_folder(project, "CMakeLists.txt", |source| {
-        let commands = cmake::commands(&source.text);
-        let used = commands.iter().flat_map(|command| {
-            command
-                .arguments
-                .iter()
-                .skip_while(|(word, _)| *word != "USEMODULES")
-                .skip(1)
-                .take_while(|(word, _)| !is_keyword(word))
-        });
         // The comment after an entry is no part of the match, so it stays, and group 3 is empty.
         let as_match = |(word, span): &(&str, std::ops::Range<usize>)| {
             Some(Match {
@@ -208,7 +198,10 @@ fn home_depend(project: &Project) -> Result<Vec<Finding>> {
                 ]),
             })
         };
-        used.filter_map(as_match).collect()
+        cmake::used_modules(&source.text)
+            .iter()
+            .filter_map(as_match)
+            .collect()
     })
 }
 

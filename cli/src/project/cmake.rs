@@ -55,6 +55,20 @@ pub(crate) fn commands(text: &str) -> Vec<Command<'_>> {
     commands
 }
 
+/// The entries after `USEMODULES` in a module's `CMakeLists.txt`.
+pub(crate) fn used_modules(text: &str) -> Vec<(&str, Span)> {
+    let is_keyword = |word: &str| word.chars().all(|c| c.is_ascii_uppercase() || c == '_');
+    let entries = commands(text).into_iter().flat_map(|command| {
+        let after = command
+            .arguments
+            .into_iter()
+            .skip_while(|(word, _)| *word != "USEMODULES")
+            .skip(1);
+        after.take_while(move |(word, _)| !is_keyword(word))
+    });
+    entries.collect()
+}
+
 /// Fills in `$ENV{NAME}`, and the variables that are known. `None` if there is another.
 fn expand(mut text: &str, known: &BTreeMap<&str, Vec<String>>) -> Option<String> {
     let mut expanded = String::new();

@@ -43,7 +43,7 @@ fn block(element: &Element) -> String {
 }
 
 fn find(name: &str) -> Result<Document> {
-    let file = if name.ends_with(".xml") {
+    let file = if name.to_lowercase().ends_with(".xml") {
         name.to_owned()
     } else {
         format!("platform-{name}.xml")

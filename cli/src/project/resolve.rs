@@ -8,10 +8,10 @@ use dueca_codegen::internal::{Diagnostic, Source, did_you_mean};
 
 use super::donors::{Access, Donors};
 use super::url::normalise;
-use super::{Manifest, ModuleFlags, ModuleList, Project, type_list};
+use super::{Manifest, ModuleFlags, ModuleList, Project, cmake, type_list};
 use crate::changes::Changes;
 use crate::error::{Result, choices, error};
-use crate::{files, ui};
+use crate::{files, names, ui};
 
 pub(crate) struct Module {
     pub(crate) project: String,
@@ -267,7 +267,7 @@ impl<'a> Resolver<'a> {
         if kind != ModuleKind::Data || (compiled && self.donors.access == Access::Inspect) {
             self.type_list(list, project, &folder, true);
         }
-        let index = self.needs.modules.len();
+        let (index, is_cpp) = (self.needs.modules.len(), kind == ModuleKind::Cpp);
         self.seen.insert(folder.clone(), Some(index));
         self.needs.modules.push(Module {
             project: project.into(),
@@ -283,7 +283,37 @@ impl<'a> Resolver<'a> {
         for path in manifest.into_iter().flat_map(|manifest| manifest.paths) {
             self.used_module(list, project, name, &path);
         }
+        if is_cpp {
+            self.used_by_cpp(list, project, &folder.join("CMakeLists.txt"));
+        }
         Some(index)
+    }
+
+    /// DUECA passes over a `USEMODULES` entry that leads nowhere, so here that is only a warning.
+    fn used_by_cpp(&mut self, list: &ModuleList, by: &str, path: &Path) {
+        let Some(source) = self
+            .has(by, path)
+            .then(|| Source::read(path).ok())
+            .flatten()
+        else {
+            return;
+        };
+        for (entry, span) in cmake::used_modules(&source.text) {
+            let (project, name) = entry.split_once('/').unwrap_or((by, entry));
+            if names::check("project", project).is_ok() && names::is_module(name) {
+                let locate = |error: Diagnostic| error.at(&source, &span).into_warning();
+                self.module(
+                    list,
+                    project,
+                    name,
+                    ModuleFlags::default(),
+                    &Request {
+                        by,
+                        locate: &locate,
+                    },
+                );
+            }
+        }
     }
 
     /// A dependency at `../name` is a module of the same project, and `../../Other/name` one of another.
@@ -295,11 +325,20 @@ impl<'a> Resolver<'a> {
         let mut parts = place
             .iter()
             .filter_map(|part| part.to_str())
-            .take_while(|part| crate::names::check("", part).is_ok());
+            .take_while(|part| names::check("", part).is_ok());
         if let (Some(project), Some(name)) = (parts.next(), parts.next()) {
             let locate = |error: Diagnostic| {
                 error.help(format!("the `Cargo.toml` of `{by}/{user}` depends on it"))
             };
+            if self.project.home == self.project.root && project != by && by == self.project.name {
+                let unreachable = locate(error(format!(
+                    "`{}` needs `{project}` beside this repository",
+                    path.display()
+                )));
+                return self.faults.push(unreachable.help(
+                    "get the project with `dueca clone`, which makes the outer folder for that",
+                ));
+            }
             self.module(
                 list,
                 project,

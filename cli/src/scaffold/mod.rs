@@ -41,7 +41,8 @@ pub(crate) enum Gui {
     Gtk3,
     Gtk4,
     Glut,
-    GlutGui,
+    #[value(name = "glut-gui")]
+    Glui,
 }
 
 impl Gui {

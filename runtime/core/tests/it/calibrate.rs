@@ -32,10 +32,10 @@ fn a_circular_count_wraps_at_the_start_of_its_range() {
 #[test]
 fn tracking_counts_whole_turns_both_ways() {
     let mut wheel = InputCalibrator::new(0..=1023, synchro().tracking());
-    let quarter_turns = (0..=9).chain((-6..9).rev());
+    let quarter_turns = (0..=9_i32).chain((-6..9).rev());
     for quarters in quarter_turns {
         assert_eq!(
-            wheel.convert((980 + 256 * quarters as i32).rem_euclid(1024)),
+            wheel.convert((980 + 256 * quarters).rem_euclid(1024)),
             90.0 * f64::from(quarters)
         );
     }
