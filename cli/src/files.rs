@@ -71,9 +71,12 @@ pub(crate) fn mirror(
             fs::remove_file(entry.path()).on("remove", entry.path())?;
         }
     }
-    files
-        .iter()
-        .try_for_each(|(path, bytes)| write(path, bytes).map(drop))
+    // A new file needs no rename: if it is cut short, the next command writes it again.
+    let create =
+        |path, bytes| fs::File::create_new(path).and_then(|mut file| file.write_all(bytes));
+    files.iter().try_for_each(|(path, bytes)| {
+        create(path, bytes.as_ref()).or_else(|_| write(path, bytes).map(drop))
+    })
 }
 
 /// Makes `path` a symbolic link to `target`, in one step.

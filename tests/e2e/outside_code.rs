@@ -133,3 +133,17 @@ fn awkward_names_build_and_clean_removes_only_what_was_built() {
     project.dueca("build --clean");
     assert!(!project.exists("build/solo") && project.exists("build/.gitignore"));
 }
+
+#[test]
+#[ignore = "needs gfortran"]
+fn the_model_can_be_in_fortran() {
+    let project = sandbox("fortran").project("P");
+    project.dueca("new-module lag --kind c");
+    std::fs::remove_file(project.path.join("lag/c/model.c")).unwrap();
+    project.write(
+        "lag/c/model.F90",
+        "real(8) function lag_step(output, input, dt) bind(c)\n  real(8), value :: output, input, dt\n  \
+         lag_step = output + (input - output) * dt / (TIME_CONSTANT + dt)\nend function\n",
+    );
+    assert!(project.cargo("test -p lag").stdout.contains("1 passed"));
+}

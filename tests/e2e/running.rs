@@ -252,3 +252,24 @@ fn a_wrong_channel_is_named_with_the_right_one() {
         "did you mean `StickInput://flight/left`?",
     ]);
 }
+
+#[test]
+fn without_the_privilege_for_real_time_there_is_one_warning() {
+    let folder = RunFolder::new("privilege");
+    // Root has the privilege whatever its limit, but not in a user namespace of its own.
+    let is_root = folder.0.run("id", "-u").stdout.trim() == "0";
+    let start = format!(
+        "ulimit -r 0; exec {} \"$0\" --duration 0.1",
+        if is_root { "unshare --user" } else { "" }
+    );
+    let run = Outcome::of(folder.0.command("bash").args(["-c", &start]).arg(binary()));
+    if !run.stderr.starts_with("unshare:") {
+        assert_eq!(
+            run.succeeds()
+                .stderr
+                .matches("/etc/security/limits.conf")
+                .count(),
+            1
+        );
+    }
+}
