@@ -59,7 +59,7 @@ pub(super) fn array_from_wire<T: Number, const N: usize>(bytes: &[u8]) -> [T; N]
     }
 }
 
-/// [`array_from_wire`] for a long array. Called from outside a `Result`, it fills the field of
+/// `array_from_wire` for a long array. Called from outside a `Result`, it fills the field of
 /// the object that is being returned, and spares two copies of the array.
 #[inline(never)]
 pub fn numbers<T: Number, const N: usize>(bytes: &[u8]) -> [T; N] {
