@@ -7,7 +7,8 @@ use crate::error::error;
 
 const LONGEST: usize = 100;
 /// The top-level names that a project uses for other things.
-pub(crate) const NOT_MODULES: [&str; 7] = [
+pub(crate) const NOT_MODULES: [&str; 8] = [
+    "typings",
     "build",
     "run",
     "comm-objects",

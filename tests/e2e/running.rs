@@ -22,29 +22,33 @@ fn flight() -> &'static Folder {
     })
 }
 
-fn binary() -> PathBuf {
-    flight().path.join("build/solo/dueca_run.x")
-}
-
 /// A run folder with the example's scripts, for one test alone.
 pub(crate) struct RunFolder(pub(crate) Folder);
 
 impl RunFolder {
     pub(crate) fn new(name: &str) -> Self {
-        let folder = flight().at("run").at(name).at("solo");
+        Self::of(flight(), name)
+    }
+
+    pub(crate) fn of(project: &Folder, name: &str) -> Self {
+        let folder = project.at("run").at(name).at("solo");
         for script in ["dueca_cnf.py", "dueca_mod.py"] {
-            folder.write(script, flight().read(&format!("run/solo/solo/{script}")));
+            folder.write(script, project.read(&format!("run/solo/solo/{script}")));
         }
         Self(folder)
     }
 
+    pub(crate) fn binary(&self) -> PathBuf {
+        self.0.path.join("../../../build/solo/dueca_run.x")
+    }
+
     pub(crate) fn run(&self, arguments: &str) -> Outcome {
-        self.0.run(binary(), arguments)
+        self.0.run(self.binary(), arguments)
     }
 
     /// Returns when the node has printed `ready` on stderr.
     pub(crate) fn start(&self, arguments: &str, ready: &str) -> Running {
-        let mut command = self.0.command(binary());
+        let mut command = self.0.command(self.binary());
         let mut child = command
             .args(arguments.split_whitespace())
             .stdout(Stdio::piped())
@@ -69,7 +73,7 @@ pub(crate) struct Running {
 }
 
 impl Running {
-    fn signal(&self, name: &str) {
+    pub(crate) fn signal(&self, name: &str) {
         let kill = format!("kill -{name} {}", self.child.id());
         Outcome::of(Command::new("sh").args(["-c", &kill])).succeeds();
     }
@@ -262,7 +266,13 @@ fn without_the_privilege_for_real_time_there_is_one_warning() {
         "ulimit -r 0; exec {} \"$0\" --duration 0.1",
         if is_root { "unshare --user" } else { "" }
     );
-    let run = Outcome::of(folder.0.command("bash").args(["-c", &start]).arg(binary()));
+    let run = Outcome::of(
+        folder
+            .0
+            .command("bash")
+            .args(["-c", &start])
+            .arg(folder.binary()),
+    );
     if !run.stderr.starts_with("unshare:") {
         assert_eq!(
             run.succeeds()

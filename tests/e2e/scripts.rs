@@ -1,5 +1,6 @@
 //! `dueca_cnf.py` and `dueca_mod.py`.
 
+use crate::lab::{lab, with_modules};
 use crate::running::{ECHO, RunFolder, lines};
 use crate::sandbox::saved_forms;
 
@@ -82,4 +83,228 @@ fn scripts_as_people_save_them_run_alike_and_print_to_stderr() {
             .says(&["René", "without DUECA's `log-view`"]);
         assert_eq!(lines(&run.stdout).len(), 5);
     }
+}
+
+#[test]
+fn mistakes_in_objects_come_with_those_before_an_exception() {
+    let folder = RunFolder::of(lab(), "object-mistakes");
+    folder.0.write(
+        "dueca_cnf.py",
+        "dueca.ObjectManager(1, 1)
+dueca.Environment().param(
+    graphic_interface='gkt3',
+    highest_priority=2,
+    priority_fifo=[5],
+    run_mode=1)
+dueca.Ticker().param(time_step=0)
+dueca.Ticker()
+dueca.NetMaster().param(
+    packer=dueca.Unpacker(),
+    setup_port=7500,
+    node_list='12')
+dueca.PackerSet(dueca.Packer(), None, dueca.Packer(), 4)
+dueca.Packr()
+dueca.ReplayFiler()",
+    );
+    folder.0.write(
+        "dueca_mod.py",
+        "for part in 'ab':
+    module = dueca.Module('probe', part, 1).param(
+        ('mass', -1), 'loose',
+        wind=dueca.WindGust(-1),
+        gains=dueca.Pose(),
+        pose=dueca.Gains().param(xy=[1], mode='Hard', k_q=1),
+        reads='A://b',
+        set_timing=dueca.TimeSpec(0, 0))
+gust = dueca.WindGust()
+gust.param(base=gust)
+print(modul)",
+    );
+    let stderr = folder.run("--duration 1").fails(&[]).stderr;
+    insta::assert_snapshot!(stderr);
+}
+
+#[test]
+fn a_level_that_does_not_exist_is_refused_as_a_parameter_too() {
+    with_modules(
+        "level",
+        "probe('').param(\nsecond_priority=dueca.PrioritySpec(5, 0))",
+    )
+    .run("--duration 1")
+    .fails(&[
+        "level 5, which does not exist",
+        "dueca_mod.py:3",
+        "highest is 4",
+    ]);
+}
+
+#[test]
+fn the_idioms_of_real_scripts_work() {
+    let folder = RunFolder::of(lab(), "idioms");
+    let link = folder.0.path.join("dueca_run.x");
+    std::os::unix::fs::symlink("../../../build/solo/dueca_run.x", link).unwrap();
+    folder.0.write(
+        "helper.py",
+        "import re, subprocess
+def toolkit():
+    banner = subprocess.run(['./dueca_run.x', '--version'], capture_output=True, check=True, text=True)
+    assert 'Adding object (WindGust)' in banner.stdout
+    found = re.search(r'^Init from *\\[dueca-(gtk.)\\]', banner.stdout, re.M)
+    return found[1] if found else 'none'",
+    );
+    folder.0.write(
+        "dueca_cnf.py",
+        "import dueca, os, sys
+sys.path.append(os.getcwd())
+from helper import toolkit
+open('ran', 'a').write('node ')
+this_node_id = 0
+dueca.ObjectManager().param(node_id=0, no_of_nodes=1).complete()
+dueca.Environment().param(multi_thread=True, highest_priority=4, graphic_interface=toolkit()).complete()
+never_completed = dueca.PackerManager()
+dueca.Ticker().param(('base-increment', 100), time_step=0.01, sync_mode=5).complete()
+if this_node_id: dueca.NetPeer().param(setup_port=1)
+assert hasattr(dueca, 'WindGust') and not hasattr(dueca, 'OSGViewer')",
+    );
+    folder.0.write(
+        "dueca_mod.py",
+        "open('ran', 'a').write('model')
+priority = dueca.PrioritySpec(1, 0)
+pairs = (('size+factor', 2), ('size_factor', 3))
+base = dueca.WindGust(1)
+gust = dueca.WindGust(10).param(*pairs, size_factor=0.5).param(base=base)
+gains = dueca.Gains().param(xy=(1, 2.5), mode='Firm', target=dueca.Pose().param(xy=[3, 4]))
+first = dueca.Module('probe', 'a', priority).param(wind=gust, gains=gains, pose=gains)
+priority.param(priority=9)
+for factor in (4,): base.param(('size+factor', factor))
+unused = dueca.Gains(); del unused
+dueca.ReplayFiler('e')
+not_placed = dueca.Module('of-another-class', '', priority)
+entity = dueca.Entity('z', [])
+entity.addModule(dueca.Module('probe', '', dueca.PrioritySpec(0, 0)).param(wind=gust, mass=2))
+if this_node_id == 0: dueca.Entity('e', [first])",
+    );
+    let stderr = folder.run("--fast --duration 0.1").succeeds().stderr;
+    let lines: Vec<_> = stderr
+        .lines()
+        .map(|line| line.split("wMOD ").last().unwrap())
+        .collect();
+    assert_eq!(
+        lines,
+        [
+            "completed 1 [4.0]",
+            "completed 10 [2.0, 3.0, 0.5]",
+            "made with mass 0, wind Some(34.0), Pose(xy={1,2.5})",
+            "Gains(xy={1,2.5},k_p=1.5,mode=Firm,target=Pose(xy={3,4}))",
+            "made with mass 2, wind Some(34.0), Pose(xy={0,0})",
+        ]
+    );
+    assert_eq!(folder.0.read("ran"), "node model");
+}
+
+#[test]
+fn a_further_script_adds_modules_while_they_are_stopped() {
+    let folder = with_modules(
+        "further",
+        "probe('first').param(wind=(gust := dueca.WindGust(7)))",
+    );
+    let node = folder.start("", "waiting for the operator");
+    let place = &folder.0;
+    place.write(
+        "more.py",
+        "dueca.Entity('e', [probe('second').param(wind=gust)])",
+    );
+    place.write(
+        "typo.py",
+        "dueca.Entity('e', [probe('third').param(mas=1)])\ndueca.Ticker()",
+    );
+    place.write(
+        "half.py",
+        "dueca.Entity('e', [probe('third'), probe('x').param(act='refuse')])",
+    );
+    place.dueca("ctl start");
+    place
+        .try_dueca("ctl script more.py")
+        .fails(&["not stopped", "`safe`"]);
+    place.dueca("ctl safe");
+    place
+        .try_dueca("ctl script typo.py")
+        .fails(&["typo.py:1", "`mass`", "another `Ticker`"]);
+    place.try_dueca("ctl script half.py").fails(&["it refuses"]);
+    place
+        .try_dueca("ctl script none.py")
+        .fails(&["cannot read", "none.py"]);
+    place.dueca("ctl script more.py");
+    let status = place.dueca("ctl start").stdout;
+    let modules: Vec<_> = status
+        .lines()
+        .skip(1)
+        .map(|line| Vec::from_iter(line.split_whitespace()))
+        .collect();
+    assert_eq!(
+        modules,
+        [["On", "probe://e/first"], ["On", "probe://e/second"]]
+    );
+    place.dueca("ctl quit");
+    let rest = node.finish().succeeds().stderr;
+    assert!(
+        rest.contains("wind Some(7.0)") && !rest.contains("completed"),
+        "{rest}"
+    );
+}
+
+#[test]
+fn a_frozen_configuration_runs_without_an_interpreter() {
+    let folder = RunFolder::new("frozen");
+    let flight = format!("--fast --duration 1 {ECHO}");
+    let expected = folder.run(&flight).succeeds().stdout;
+    folder.0.dueca("freeze --debug");
+    let bare = RunFolder(folder.0.with("PATH", "/nowhere"));
+    bare.run(&flight).fails(&["--frozen"]);
+    assert_eq!(
+        bare.run(&format!("{flight} --frozen dueca_frozen.json"))
+            .succeeds()
+            .stdout,
+        expected
+    );
+    folder
+        .run("--freeze dueca_mod.py")
+        .fails(&["is no frozen configuration"]);
+
+    std::fs::remove_file(folder.0.path.join("dueca_cnf.py")).unwrap();
+    // This is version 1 as it was released, and must always be read.
+    for form in saved_forms(include_str!("fixtures/frozen-1.json")) {
+        folder.0.write("dueca_frozen.json", form);
+        assert_eq!(bare.run(&flight).succeeds().stdout, expected);
+    }
+    for (old, new, words) in [
+        ("\"version\": 1", "\"version\": 2", "version 2"),
+        ("\"modules\": [", "\"modules\": [}", "line 1"),
+        ("\"format\"", "\"form\"", "no frozen configuration"),
+        (
+            "\"value\":1050.0",
+            "\"value\":{\"object\":99}",
+            "no object 99",
+        ),
+        (
+            "\"class\":\"aircraft\"",
+            "\"class\":7",
+            "`class` must be a string",
+        ),
+    ] {
+        folder
+            .0
+            .write("dueca_frozen.json", include_str!("fixtures/frozen-1.json"));
+        folder.0.replace("dueca_frozen.json", old, new);
+        bare.run(&flight).fails(&[words]);
+    }
+}
+
+#[test]
+fn an_interpreter_that_dies_is_reported() {
+    let folder = RunFolder::new("dies");
+    folder.0.write("dueca_mod.py", "import os\nos._exit(7)");
+    folder
+        .run("--duration 1")
+        .fails(&["`python3` ended before `dueca_mod.py` did", "7"]);
 }

@@ -10,10 +10,11 @@ use dueca_codegen::internal::{Diagnostic, is_keyword};
 use minijinja::{Value, context};
 
 use super::workspace::quoted;
-use super::{Options, cargo, hints};
+use super::{Options, cargo, hints, stubs};
 use crate::embedded::{self, render};
 use crate::error::{Context, Result, bail, choices, error};
 use crate::project::{ClassConfig, Module, ModuleKind, Needs, Project, Toml};
+use crate::scaffold::Script;
 use crate::{files, git, ui};
 
 pub(crate) const BINARY: &str = "dueca_run.x";
@@ -65,7 +66,7 @@ impl<'a> ClassCrate<'a> {
             &this.folder.join("main.rs"),
             render(
                 "generated/main.rs",
-                context!(modules => modules, sources => this.sources(needs)?),
+                context!(modules => modules, sources => this.sources(needs)?, language => format!("{:?}", Script::of(project))),
             ),
         )?;
 
@@ -128,7 +129,7 @@ impl<'a> ClassCrate<'a> {
     }
 
     fn dependencies(&self, needs: &Needs) -> Vec<Value> {
-        let mut keys = HashSet::from(["dueca", "std", "core"].map(String::from));
+        let mut keys = HashSet::from(["comm_objects", "dueca", "std", "core"].map(String::from));
         let dependency = |(module, package): (&Module, &str)| {
             let mut key = package.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
             while is_keyword(&key) || !keys.insert(key.clone()) {
@@ -195,8 +196,9 @@ impl<'a> ClassCrate<'a> {
         };
         self.keep_lock()?;
 
-        let binary = project.root.join("build").join(class).join(BINARY);
-        install(&built, &binary).on("write", &binary)?;
+        let binary = binary(project, class);
+        let is_new = install(&built, &binary).on("write", &binary)?;
+        stubs::update(project, class, &binary, is_new)?;
         files::write(&project.root.join("build/.gitignore"), "*\n")?;
         link_current(project)?;
         ui::status("Built", ui::shown(&binary));
@@ -215,6 +217,10 @@ impl<'a> ClassCrate<'a> {
     }
 }
 
+pub(crate) fn binary(project: &Project, class: &str) -> PathBuf {
+    project.root.join("build").join(class).join(BINARY)
+}
+
 /// Makes `build/dueca_run.x` the binary of the current class, or nothing while that is not built.
 pub(crate) fn link_current(project: &Project) -> Result {
     let (folder, link) = (
@@ -231,13 +237,13 @@ pub(crate) fn link_current(project: &Project) -> Result {
     }
 }
 
-/// By rename, so that a node that runs the old binary is not disturbed.
-fn install(built: &Path, binary: &Path) -> std::io::Result<()> {
+/// By rename, so that a node that runs the old binary is not disturbed. False if it was there already.
+fn install(built: &Path, binary: &Path) -> std::io::Result<bool> {
     let new = built.metadata()?;
     if binary.metadata().is_ok_and(|old| {
         (old.len(), old.mtime(), old.mtime_nsec()) == (new.len(), new.mtime(), new.mtime_nsec())
     }) {
-        return Ok(());
+        return Ok(false);
     }
     let folder = binary.parent().unwrap_or(binary);
     fs::create_dir_all(folder)?;
@@ -246,5 +252,6 @@ fn install(built: &Path, binary: &Path) -> std::io::Result<()> {
         .tempfile_in(folder)?;
     fs::copy(built, copy.path())?;
     copy.as_file().set_modified(new.modified()?)?;
-    Ok(copy.into_temp_path().persist(binary)?)
+    copy.into_temp_path().persist(binary)?;
+    Ok(true)
 }

@@ -4,11 +4,12 @@ mod cargo;
 mod class;
 mod comm_objects;
 mod hints;
+mod stubs;
 mod workspace;
 
 use std::fs;
 
-pub(crate) use self::class::{BINARY, link_current};
+pub(crate) use self::class::{BINARY, binary, link_current};
 pub(crate) use self::comm_objects::standalone as write_standalone_crate;
 use crate::error::{Context, Result, error};
 use crate::project::{Access, ClassConfig, Lock, ModuleKind, ModuleList, Needs, Project, Resolver};

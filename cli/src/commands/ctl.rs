@@ -1,3 +1,4 @@
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Subcommand};
@@ -57,6 +58,19 @@ enum Order {
         #[arg(long)]
         advance: bool,
     },
+    /// Run a further model script, while the modules are stopped
+    Script { file: PathBuf },
+    /// Set the lowest level that is logged
+    LogLevel {
+        #[arg(value_parser = ["debug", "info", "warning", "error"], ignore_case = true)]
+        level: String,
+        /// Only for this category, such as MOD
+        #[arg(long)]
+        category: Option<String>,
+        /// Only on the node with this number
+        #[arg(long, value_name = "NUMBER")]
+        on: Option<u8>,
+    },
     /// Go to safe mode at once
     Emergency,
     /// Stop in order, and end the node
@@ -73,6 +87,17 @@ impl Order {
             }
             Self::PrepareReplay { name, advance } => {
                 json!({ "command": "prepare-replay", "name": name, "advance": advance })
+            }
+            Self::Script { file } => {
+                let file = std::path::absolute(file).unwrap_or_default();
+                json!({ "command": "script", "name": file.to_string_lossy() })
+            }
+            Self::LogLevel {
+                level,
+                category,
+                on,
+            } => {
+                json!({ "command": "log-level", "level": level, "category": category, "node": on })
             }
             plain => json!({ "command": format!("{plain:?}").to_lowercase() }),
         }

@@ -7,7 +7,7 @@ use crate::error::{Result, bail};
 use crate::ui;
 
 /// Each with the least version that will do, whether all work needs it, and the remedy.
-const TOOLS: [(&str, &str, bool, &str); 6] = [
+const TOOLS: [(&str, &str, bool, &str); 7] = [
     (
         "cargo",
         env!("CARGO_PKG_RUST_VERSION"),
@@ -29,9 +29,15 @@ const TOOLS: [(&str, &str, bool, &str); 6] = [
     ("git", "2.27", true, "install git"),
     (
         "python3",
-        "3.8",
+        "3.9",
         true,
         "install Python 3, which runs a node's scripts",
+    ),
+    (
+        "guile",
+        "3.0",
+        false,
+        "install Guile 3 if the scripts are in Scheme",
     ),
     (
         "pkg-config",

@@ -10,6 +10,7 @@ mod ctl;
 mod dco;
 mod demo;
 mod doctor;
+mod inspect;
 mod new;
 mod new_dco;
 mod new_machine_class;
@@ -80,6 +81,12 @@ pub(crate) enum Verb {
     Build(build::Arguments),
     /// Build and run a node
     Run(run::Arguments),
+    /// Show how a script creates a module or an object, with its parameters
+    Describe(inspect::DescribeArguments),
+    /// Print the modules and channels that the scripts make, as a graph
+    Graph(inspect::GraphArguments),
+    /// Save what a node's scripts describe, so that it can start without an interpreter
+    Freeze(inspect::FreezeArguments),
     /// Command a running node, and wait until it has followed
     Ctl(ctl::Arguments),
     /// Make a crate of `.dco` files, outside any project
@@ -128,6 +135,9 @@ impl Verb {
             Self::Update(arguments) => update::run(arguments),
             Self::Build(arguments) => build::run(arguments),
             Self::Run(arguments) => run::run(arguments),
+            Self::Describe(arguments) => inspect::describe(arguments),
+            Self::Graph(arguments) => inspect::graph(arguments),
+            Self::Freeze(arguments) => inspect::freeze(arguments),
             Self::Ctl(arguments) => ctl::run(arguments),
             Self::Codegen(arguments) => codegen::run(arguments),
             Self::Dco(verb) => verb.run(),

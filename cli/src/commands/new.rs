@@ -19,7 +19,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "URL")]
     remote: Option<String>,
     /// The language of the scripts
-    #[arg(long, value_enum, default_value_t, conflicts_with = "example")]
+    #[arg(long, value_enum, default_value_t)]
     script: Script,
     /// The window toolkit of class solo
     #[arg(long, value_enum, default_value_t)]
@@ -59,7 +59,7 @@ pub(super) fn run(arguments: Arguments) -> Result {
             scaffold::project(&name, arguments.gui, arguments.script),
         )?;
         if let Some(Example::Flight) = arguments.example {
-            scaffold::add_flight_example(&root, &name)?;
+            scaffold::add_flight_example(&root, &name, arguments.script)?;
         }
         git::init(&root)?;
         git::commit_all(&root, &format!("Start {name}"))

@@ -97,8 +97,14 @@ pub(super) fn run(arguments: Arguments) -> Result {
     if pseudo || inactive {
         return Ok(());
     }
+    let script = scaffold::Script::of(&project);
+    let call = match script {
+        scaffold::Script::Python => format!("dueca.Module(\"{name}\", \"\", sim_priority),"),
+        scaffold::Script::Scheme => format!("(make-module '{name} \"\" sim-priority)"),
+    };
     ui::note(format!(
-        "To run it, add this to the modules in `dueca_mod.py`: dueca.Module(\"{name}\", \"\", sim_priority),"
+        "To run it, add this to the modules in `{}`: {call}",
+        script.files()[1]
     ));
     Ok(())
 }

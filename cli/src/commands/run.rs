@@ -1,11 +1,12 @@
 use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
 use std::process::Command;
 
 use clap::Args;
 
 use crate::build::{self, BINARY};
 use crate::error::{Context, Result};
-use crate::project::{Mapping, Project};
+use crate::project::{Mapping, NodeFolder, Project};
 use crate::{files, ui};
 
 #[derive(Args)]
@@ -33,6 +34,12 @@ pub(crate) struct Arguments {
     /// Replay this recording, and stop at its end
     #[arg(long, value_name = "NAME", conflicts_with_all = ["advance", "duration", "initial", "record_inputs"])]
     replay: Option<String>,
+    /// Create the modules and report their wiring, without starting the clock
+    #[arg(long, conflicts_with_all = ["advance", "duration", "echo", "initial", "record_inputs", "replay"])]
+    dry_run: bool,
+    /// Start from a file of `dueca freeze`, in place of the scripts
+    #[arg(long, value_name = "FILE")]
+    frozen: Option<PathBuf>,
     #[command(flatten)]
     build: super::build::Flags,
 }
@@ -54,33 +61,50 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
         .ok_or("expected a number of seconds")
 }
 
-pub(super) fn run(arguments: Arguments) -> Result {
-    let project = Project::find()?;
-    let node = project.node(
-        arguments.place.platform.as_deref(),
-        arguments.place.node.as_deref(),
-    )?;
-    let class = project.class(Mapping::read(&project)?.class_of(&node.name))?;
-    build::build(
-        &project,
-        std::slice::from_ref(&class),
-        &arguments.build.options(),
-    )?;
+/// A node whose binary is up to date.
+pub(super) struct Built {
+    pub(super) node: NodeFolder,
+    pub(super) binary: PathBuf,
+}
 
-    // Scripts run `./dueca_run.x --version` to see what is linked in.
-    let link = node.path.join(BINARY);
-    if link.is_symlink() || !link.exists() {
-        files::link(
-            &link,
-            &["../../../build", &class, BINARY]
-                .iter()
-                .collect::<std::path::PathBuf>(),
-        )?;
+impl Built {
+    pub(super) fn new(place: &Place, flags: &super::build::Flags) -> Result<Self> {
+        let project = Project::find()?;
+        let node = project.node(place.platform.as_deref(), place.node.as_deref())?;
+        let class = project.class(Mapping::read(&project)?.class_of(&node.name))?;
+        build::build(&project, std::slice::from_ref(&class), &flags.options())?;
+        // Scripts run `./dueca_run.x --version` to see what is linked in.
+        let link = node.path.join(BINARY);
+        if link.is_symlink() || !link.exists() {
+            files::link(
+                &link,
+                &PathBuf::from_iter(["../../../build", &class, BINARY]),
+            )?;
+        }
+        Ok(Self {
+            node,
+            binary: build::binary(&project, &class),
+        })
     }
-    let binary = project.root.join("build").join(&class).join(BINARY);
-    let mut command = Command::new(&binary);
+
+    pub(super) fn command(&self) -> Command {
+        let mut command = Command::new(&self.binary);
+        command.current_dir(&self.node.path);
+        command
+    }
+}
+
+pub(super) fn run(arguments: Arguments) -> Result {
+    let built = Built::new(&arguments.place, &arguments.build)?;
+    let Built { node, binary } = &built;
+    let mut command = built.command();
+    if let Some(file) = &arguments.frozen {
+        command
+            .arg("--frozen")
+            .arg(std::path::absolute(file).on("find", file)?);
+    }
     command
-        .current_dir(&node.path)
+        .args(arguments.dry_run.then_some("--dry-run"))
         .args(arguments.advance.then_some("--advance"))
         .args(arguments.fast.then_some("--fast"));
     command.args(
@@ -106,5 +130,5 @@ pub(super) fn run(arguments: Arguments) -> Result {
         format!("node {} in {}", node.name, ui::shown(&node.path)),
     );
     // The node takes this process's place, so that signals and the exit status are its own.
-    Err(command.exec()).on("start", &binary)
+    Err(command.exec()).on("start", binary)
 }

@@ -28,6 +28,7 @@ pub(crate) use self::lock::Lock;
 pub(crate) use self::manifest::Manifest;
 pub(crate) use self::mapping::Mapping;
 pub(crate) use self::modules_xml::{ModuleFlags, ModuleList};
+pub(crate) use self::nodes::NodeFolder;
 pub(crate) use self::platform_template::{ClassTemplate, PlatformTemplate};
 pub(crate) use self::resolve::{Module, ModuleKind, Needs, Resolver, missing_type};
 pub(crate) use self::toml::Toml;

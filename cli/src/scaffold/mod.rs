@@ -208,19 +208,20 @@ pub(crate) fn flight_type(class: &str) -> (String, String) {
     (path, text.into())
 }
 
-pub(crate) fn flight_script(display: bool) -> (String, String) {
+pub(crate) fn flight_script(script: Script, display: bool) -> (String, String) {
+    let [_, name] = script.files();
     (
-        "run/solo/solo/dueca_mod.py".into(),
-        render("flight/dueca_mod.py", context!(display => display)),
+        format!("run/solo/solo/{name}"),
+        render(&format!("flight/{name}"), context!(display => display)),
     )
 }
 
 /// Turns the new project in `root` into the flight example.
-pub(crate) fn add_flight_example(root: &Path, project: &str) -> Result {
+pub(crate) fn add_flight_example(root: &Path, project: &str, script: Script) -> Result {
     let mut all: Files = ["StickInput", "Controls", "AircraftState"]
         .map(flight_type)
         .into();
-    all.push(flight_script(true));
+    all.push(flight_script(script, true));
     all.extend(within(".config/class/ig", class("ig", Gui::None)));
     for (name, _) in FLIGHT_MODULES {
         all.extend(

@@ -10,7 +10,7 @@ use crate::error::error;
 use crate::files;
 use crate::project::{Project, cmake};
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Script {
     #[default]
     Python,
@@ -18,6 +18,14 @@ pub(crate) enum Script {
 }
 
 impl Script {
+    /// The node's script and the model's.
+    pub(crate) fn files(self) -> [&'static str; 2] {
+        match self {
+            Self::Python => ["dueca_cnf.py", "dueca_mod.py"],
+            Self::Scheme => ["dueca.cnf", "dueca.mod"],
+        }
+    }
+
     /// What a C++ project declares, or else what most of the nodes have.
     pub(crate) fn of(project: &Project) -> Self {
         let declared = Source::read(&project.root.join("CMakeLists.txt"))
@@ -111,12 +119,9 @@ impl Node {
     }
 
     pub(crate) fn files(&self, project: &str) -> Files {
-        let scripts = match self.script {
-            Script::Python => ["dueca_cnf.py", "dueca_mod.py"],
-            Script::Scheme => ["dueca.cnf", "dueca.mod"],
-        };
+        let scripts = self.script.files();
         let variables = context!(
-            project => project, class => &self.class, number => self.number, count => self.count, address => &self.address, gui => self.gui.name(),
+            project => project, model_script => scripts[1], class => &self.class, number => self.number, count => self.count, address => &self.address, gui => self.gui.name(),
             is_master => self.master.is_none(), master => self.master.as_ref().unwrap_or(&self.address),
             priorities => Vec::from_iter((1..=self.highest_priority).map(|level| 11 + level)),
             levels => Vec::from([1, 2, 3].map(|level| self.highest_priority.min(level)))

@@ -1,3 +1,4 @@
+use std::collections::HashSet;
 use std::fmt;
 
 /// The result of a module's code. `?` turns any error into an [`Error`].
@@ -6,6 +7,7 @@ pub type Result<T = (), E = Error> = std::result::Result<T, E>;
 /// What went wrong, and if known, where and what to do about it.
 pub struct Error(Vec<Report>);
 
+#[derive(Clone, PartialEq, Eq, Hash)]
 struct Report {
     message: String,
     place: Option<String>,
@@ -68,14 +70,40 @@ impl Error {
         }
     }
 
+    /// Files stay in the order in which they come, and each gets its lines in order.
+    pub(crate) fn in_order_of_place(mut self) -> Self {
+        let mut files = Vec::new();
+        self.0.sort_by_cached_key(|report| {
+            let place = report
+                .place
+                .as_deref()
+                .and_then(|place| place.split(", ").last());
+            let (file, line) = place
+                .and_then(|place| place.rsplit_once(':'))
+                .unwrap_or_default();
+            if !files.contains(&file.to_owned()) {
+                files.push(file.to_owned());
+            }
+            (
+                files.iter().position(|other| other == file),
+                line.parse::<u32>().ok(),
+            )
+        });
+        self
+    }
+
     fn each(mut self, change: impl FnMut(&mut Report)) -> Self {
         self.0.iter_mut().for_each(change);
         self
     }
 
-    /// One error that holds all of `errors`, if there are any.
+    /// One error that holds all of `errors`, if there are any. A loop can make one mistake often; it is kept once.
     pub(crate) fn all(errors: impl IntoIterator<Item = Self>) -> Result {
-        let reports: Vec<_> = errors.into_iter().flat_map(|error| error.0).collect();
+        let mut seen = HashSet::new();
+        let reports = errors.into_iter().flat_map(|error| error.0);
+        let reports: Vec<_> = reports
+            .filter(|report| seen.insert(report.clone()))
+            .collect();
         if reports.is_empty() {
             Ok(())
         } else {

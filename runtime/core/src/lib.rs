@@ -49,8 +49,9 @@ pub mod calibrate;
 pub mod channel;
 mod error;
 mod executor;
-mod journal;
+mod files;
 mod launch;
+pub mod log;
 pub mod module;
 pub mod node;
 pub mod queue;
@@ -58,21 +59,21 @@ pub mod queue;
 mod sys;
 pub mod time;
 pub mod trigger;
+mod wiring;
 
 pub use dueca_dco as dco;
-/// Messages of these macros reach stderr without I/O on the caller's thread.
-pub use log;
 
 pub use crate::error::{Error, Result};
 #[doc(hidden)]
-pub use crate::launch::main;
+pub use crate::launch::{Language, Program, main};
 
 /// What nearly every module needs.
 pub mod prelude {
     pub use crate::activity::{Activity, Cycle, PrioritySpec};
     pub use crate::archive::Recorder;
     pub use crate::channel::{Arity, ReadToken, ReadingMode, TimeAspect, WriteToken};
-    pub use crate::module::{Module, ModuleKind, Parameters, Registry, Setup};
+    pub use crate::log::{debug, error, info, warn};
+    pub use crate::module::{Module, ModuleKind, Parameters, Registry, ScriptCreatable, Setup};
     pub use crate::node::{Command, Node, SimulationState};
     pub use crate::time::{PeriodicTimeSpec, Tick, TimeSpec};
     pub use crate::trigger::{ManualTrigger, TimeWarp, Trigger};

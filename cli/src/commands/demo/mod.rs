@@ -103,7 +103,7 @@ fn make_project(folder: &Path) -> Result<Shell> {
 
 fn fly(project: &Shell) -> Result {
     heading("6. Fly: five seconds in real time, and then forty without waiting");
-    project.write([scaffold::flight_script(false)])?;
+    project.write([scaffold::flight_script(scaffold::Script::Python, false)])?;
     let mut lines = 0;
     project.dueca_lines(&format!("run --duration 5 --echo {CHANNEL}"), |line| {
         lines += 1;

@@ -11,6 +11,7 @@ use super::window::Window;
 use super::{Activity, ActivityStatus, Cycle, RunState, TimingCheck};
 use crate::Result;
 use crate::executor::guarded;
+use crate::log::Category;
 use crate::module::{ModuleKind, Transition};
 use crate::node::{Shared, StateChange};
 use crate::time::{PeriodicTimeSpec, Tick, TimeSpec};
@@ -139,15 +140,21 @@ impl Slot {
         self.filter.needs_ticks()
     }
 
+    /// The module and the trigger, unless this is a callback.
+    pub(crate) fn wiring(&self) -> Option<(usize, Trigger)> {
+        let trigger = self.filter.trigger().filter(|_| !self.callback)?;
+        Some((self.module, trigger.clone()))
+    }
+
     pub(crate) fn is_behind(&self) -> bool {
         self.backlog > 1
     }
 
+    #[track_caller]
     fn warn(&self, text: std::fmt::Arguments<'_>) {
         self.cycle
             .node
-            .journal
-            .warn(format_args!("{} {text}", self.status()));
+            .warn(Category::Act, format_args!("{} {text}", self.status()));
     }
 
     fn is_news(&mut self, warning: Warning) -> bool {
@@ -415,7 +422,8 @@ impl Slot {
             *self.status().report.lock() = Some(report);
             if report.criticals > 0 {
                 let (late, runs, worst) = (report.criticals, report.runs, report.completion.max);
-                self.warn(format_args!("ended after its critical limit in {late} of {runs} runs, at worst after {worst:?}"));
+                self.cycle.node.warn(Category::Tim, format_args!(
+                    "{} ended after its critical limit in {late} of {runs} runs, at worst after {worst:?}", self.status()));
             }
         }
     }

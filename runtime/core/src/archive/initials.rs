@@ -11,7 +11,8 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use toml_writer::ToTomlValue;
 
-use super::{Snapshot, check_name, file_error, read_text};
+use super::{Snapshot, check_name};
+use crate::files::{file_error, read_text};
 use crate::{Error, Result};
 
 const VERSION: &str = "1";

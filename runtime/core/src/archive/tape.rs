@@ -10,7 +10,8 @@ use base64::engine::general_purpose::STANDARD;
 use dueca_dco::AnyDco;
 use dueca_dco::json::Json;
 
-use super::{Track, file_error, read_text};
+use super::Track;
+use crate::files::{file_error, read_text};
 use crate::time::{Tick, TimeSpec};
 use crate::{Error, Result};
 

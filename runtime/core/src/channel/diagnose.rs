@@ -6,34 +6,60 @@ use super::end::{ChannelEnd, ReaderSpec, Selection};
 use super::entry::Entry;
 use super::{Directory, TimeAspect};
 use crate::error::nearest;
+use crate::log::Category;
+use crate::node::Shared;
+
+/// What is wrong with a token.
+struct Finding {
+    /// The module that it keeps from starting, if any.
+    module: Option<usize>,
+    reason: String,
+    /// Whether it is at odds with an entry, and this is the first time that it is seen.
+    is_news: bool,
+}
 
 impl Directory {
     /// Warns, once each, of the tokens that are at odds with an entry. Returns for each module
     /// with a token that is not valid, its number and the reason.
-    pub(crate) fn diagnose(&self) -> Vec<(usize, String)> {
+    pub(crate) fn diagnose(&self, node: &Shared) -> Vec<(usize, String)> {
+        let findings = self.examine().into_iter().filter_map(|finding| {
+            if finding.is_news {
+                node.warn(Category::Chn, format_args!("{}", finding.reason));
+            }
+            Some((finding.module?, finding.reason))
+        });
+        findings.collect()
+    }
+
+    /// The same reasons, without a warning.
+    pub(crate) fn faults(&self) -> Vec<String> {
+        self.examine()
+            .into_iter()
+            .map(|finding| finding.reason)
+            .collect()
+    }
+
+    fn examine(&self) -> Vec<Finding> {
         let ends = self.all();
         let written = ends
             .iter()
             .filter(|end| !end.tokens.lock().entries.is_empty());
         let written: Vec<_> = written.map(|end| &*end.name).collect();
-        let mut waiting = Vec::new();
+        let mut findings = Vec::new();
+        let mut find = |module, reason, is_news| {
+            findings.push(Finding {
+                module,
+                reason,
+                is_news,
+            })
+        };
         for end in &ends {
-            let warn_once = |explained: &mut bool, reason: &str| {
-                if !std::mem::replace(explained, true) {
-                    end.node.journal.warn(format_args!("{reason}"));
-                }
-            };
             let mut unwritten = Vec::new();
             let mut guard = end.tokens.lock();
             let tokens = &mut *guard;
             for refused in &mut tokens.refused {
-                warn_once(&mut refused.explained, &refused.reason);
-                waiting.extend(
-                    refused
-                        .holder
-                        .module
-                        .map(|module| (module, refused.reason.clone())),
-                );
+                let is_news = !std::mem::replace(&mut refused.explained, true);
+                find(refused.holder.module, refused.reason.clone(), is_news);
             }
             for reader in tokens
                 .readers
@@ -42,37 +68,36 @@ impl Directory {
             {
                 let module = reader.spec.holder.module.filter(|_| !reader.validity.get());
                 match mismatch(end, &reader.spec, &tokens.entries) {
-                    Some(reason) => {
-                        warn_once(&mut reader.explained, &reason);
-                        waiting.extend(module.map(|module| (module, reason)));
-                    }
-                    None if tokens.entries.is_empty() => {
-                        unwritten.extend(module.zip(Some(reader.spec.holder.clone())))
-                    }
-                    None => waiting
-                        .extend(module.map(|module| {
-                            (module, unselected(end, &reader.spec, &tokens.entries))
-                        })),
+                    Some(reason) => find(
+                        module,
+                        reason,
+                        !std::mem::replace(&mut reader.explained, true),
+                    ),
+                    None if module.is_none() => {}
+                    None if tokens.entries.is_empty() => unwritten.push(reader.spec.holder.clone()),
+                    None => find(
+                        module,
+                        unselected(end, &reader.spec, &tokens.entries),
+                        false,
+                    ),
                 }
             }
             drop(guard);
-            for (module, holder) in unwritten {
+            for holder in unwritten {
                 let remedy = match nearest(&end.name, written.iter().copied())
                     .or_else(|| same_class(&end.name, &written))
                 {
                     Some(name) => format!("did you mean `{name}`?"),
                     None => "add the module that writes it to the model script".to_owned(),
                 };
-                waiting.push((
-                    module,
-                    format!(
-                        "`{}` reads `{}`, which nothing writes; {remedy}",
-                        holder.name, end.name
-                    ),
-                ));
+                let reason = format!(
+                    "`{}` reads `{}`, which nothing writes; {remedy}",
+                    holder.name, end.name
+                );
+                find(holder.module, reason, false);
             }
         }
-        waiting
+        findings
     }
 }
 

@@ -13,6 +13,7 @@ use super::entry::Entry;
 use super::history::MANY_UNREAD;
 use super::watcher::Watch;
 use super::{Arity, EntryChange, EntryId, EntryInfo, Holder, ReadingMode, TimeAspect};
+use crate::log::Category;
 use crate::node::Shared;
 use crate::sys::Mutex;
 use crate::time::{Tick, TimeSpec};
@@ -93,7 +94,7 @@ pub(super) struct Reader {
     number: u64,
     pub(super) spec: ReaderSpec,
     pub(super) validity: Arc<Validity>,
-    source: Arc<Source>,
+    pub(super) source: Arc<Source>,
     pub(super) attached: Vec<Attachment>,
     /// Whether the user has been told why it attaches to nothing.
     pub(super) explained: bool,
@@ -223,9 +224,10 @@ impl ChannelEnd {
         });
         if unread > MANY_UNREAD {
             let (holder, name) = (&holder.name, &self.name);
-            self.node.journal.warn(format_args!(
-                "`{holder}` leaves {unread} items of `{name}` unread"
-            ));
+            self.node.warn(
+                Category::Chn,
+                format_args!("`{holder}` leaves {unread} items of `{name}` unread"),
+            );
         }
     }
 

@@ -26,6 +26,7 @@ mod options;
 mod read;
 #[allow(unsafe_code)]
 mod sample;
+mod survey;
 mod watcher;
 mod write;
 

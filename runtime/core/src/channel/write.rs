@@ -9,6 +9,7 @@ use super::entry::Entry;
 use super::history::{Item, Selector, Trouble};
 use super::{Data, EntryInfo, Holder, TimeAspect};
 use crate::executor::Footprint;
+use crate::log::Category;
 use crate::time::{Tick, TimeSpec};
 use crate::trigger::{Target, Trigger};
 
@@ -153,7 +154,7 @@ impl Core {
     fn drop_old(&mut self, time: TimeSpec, value: &mut dyn AnyDco) {
         if let Some(entry) = self.entry.as_ref().filter(|_| !self.warned_of_old_time) {
             let (writer, name, until) = (&entry.info.writer, &self.end.name, self.written_until);
-            self.end.node.journal.warn(format_args!(
+            self.end.node.warn(Category::Chn, format_args!(
                 "`{writer}` wrote `{name}` for {time}, but the stream has data until {until}; such writes are dropped"
             ));
         }
@@ -163,13 +164,13 @@ impl Core {
 
     #[cold]
     fn warn_of_reader(&self, reader: &str, trouble: Trouble) {
-        let (journal, name) = (&self.end.node.journal, &self.end.name);
+        let (node, name) = (&self.end.node, &self.end.name);
         match trouble {
-            Trouble::FarBehind(count) => journal.warn(format_args!(
+            Trouble::FarBehind(count) => node.warn(Category::Chn, format_args!(
                 "`{reader}` has over {count} unread items in `{name}`; \
                  read or flush them, or open the token with `ReadingMode::JumpToMatchTime`"
             )),
-            Trouble::LosingData(limit) => journal.warn(format_args!(
+            Trouble::LosingData(limit) => node.warn(Category::Chn, format_args!(
                 "`{reader}` is losing items of `{name}`, which keeps at most {limit} unread ones"
             )),
         }

@@ -6,6 +6,7 @@ use std::sync::mpsc;
 use std::thread::{self, JoinHandle};
 
 use super::Worker;
+use crate::log::Category;
 use crate::node::{Scheduling, Shared};
 use crate::{Error, Result, sys};
 
@@ -87,7 +88,7 @@ impl Workers {
                 if let Err(error) = sys::schedule_this_thread(class)
                     && !warned.swap(true, Ordering::Relaxed)
                 {
-                    worker.node.journal.warn(format_args!(
+                    worker.node.warn(Category::Act, format_args!(
                         "running without real-time priorities: {error}; to get them, add the lines \
                          `<user> - rtprio 99` and `<user> - nice -20` to `/etc/security/limits.conf`, and log in again"
                     ));

@@ -1,6 +1,7 @@
 //! The loop of one thread: read the mail, take the clock's steps, run the most urgent activity.
 
 use std::any::Any;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
@@ -9,6 +10,7 @@ use super::mailbox::USUAL_MESSAGES;
 use super::ready::Ready;
 use super::{Footprint, Mailbox, Message};
 use crate::activity::{Body, Plan, Slot};
+use crate::log::Voice;
 use crate::module::Hosted;
 use crate::node::Shared;
 use crate::time::{Tick, TimeSpec};
@@ -21,6 +23,7 @@ const CROWDED: usize = 2000;
 pub(crate) struct Worker {
     pub(crate) node: Arc<Shared>,
     mailbox: Arc<Mailbox>,
+    voice: Rc<Voice>,
     /// By their number in the node; `None` for those of other workers.
     pub(crate) modules: Vec<Option<Hosted>>,
     slots: Vec<Option<Slot>>,
@@ -39,6 +42,7 @@ pub(crate) struct Worker {
 impl Worker {
     pub(super) fn new(node: Arc<Shared>, mailbox: Arc<Mailbox>) -> Self {
         Self {
+            voice: Voice::new(&node, &mailbox),
             node,
             mailbox,
             modules: Vec::new(),
@@ -82,12 +86,12 @@ impl Worker {
 
     /// For a worker with a thread of its own.
     pub(super) fn serve(&mut self) {
-        let _entered = self.mailbox.enter();
+        let _entered = (self.mailbox.enter(), self.voice.speak());
         while !self.dismissed {
             self.work();
             let steps_on = self.ticking.as_ref().is_some_and(|slots| !slots.is_empty())
                 && self.next_tick < self.node.clock.horizon();
-            match self.node.clock.due(self.next_tick).filter(|_| steps_on) {
+            match self.node.clock.wake_up(self.next_tick).filter(|_| steps_on) {
                 _ if self.dismissed => {}
                 Some(due) => {
                     std::thread::park_timeout(due.saturating_duration_since(Instant::now()))
@@ -99,7 +103,7 @@ impl Worker {
 
     /// For a worker on the caller's thread.
     pub(super) fn run_until_idle(&mut self) {
-        let _entered = self.mailbox.enter();
+        let _entered = (self.mailbox.enter(), self.voice.speak());
         self.work();
     }
 

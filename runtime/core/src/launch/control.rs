@@ -9,6 +9,7 @@ use std::thread::{self, Thread};
 
 use dueca_dco::json::Json;
 
+use super::scripts::Scripts;
 use crate::node::{Command, Node, SimulationState};
 use crate::{Error, Result};
 
@@ -44,9 +45,9 @@ impl Control {
         Ok(Self { requests })
     }
 
-    pub(super) fn serve(&mut self, node: &mut Node) {
+    pub(super) fn serve(&mut self, node: &mut Node, scripts: &mut Scripts<'_>) {
         for (request, reply) in self.requests.try_iter() {
-            _ = reply.send(match obey(node, &request) {
+            _ = reply.send(match obey(node, scripts, &request) {
                 Ok(()) => Json::object([("status", node.status())]),
                 Err(error) => refusal(&error),
             });
@@ -104,7 +105,7 @@ fn converse(mut stream: &UnixStream, requests: &Sender<Request>, main: &Thread) 
     }
 }
 
-fn obey(node: &mut Node, request: &Json) -> Result {
+fn obey(node: &mut Node, scripts: &mut Scripts<'_>, request: &Json) -> Result {
     let name = || request.get("name").as_str().unwrap_or_default().to_owned();
     let command = match request.get("command").as_str().unwrap_or_default() {
         "status" => return Ok(()),
@@ -113,6 +114,23 @@ fn obey(node: &mut Node, request: &Json) -> Result {
             node.begin_stop();
             return Ok(());
         }
+        "script" => return scripts.load(node, name().as_ref()),
+        "log-level" => Command::LogLevel {
+            node: match request.get("node") {
+                Json::Null => None,
+                number => Some(
+                    number
+                        .number()
+                        .ok_or_else(|| Error::new(format!("`{number}` is no node number")))?,
+                ),
+            },
+            category: request
+                .get("category")
+                .as_str()
+                .map(str::parse)
+                .transpose()?,
+            level: request.get("level").as_str().unwrap_or_default().parse()?,
+        },
         "off" => Command::Off,
         "safe" => Command::Safe,
         "on" => Command::On,

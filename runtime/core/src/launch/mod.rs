@@ -1,32 +1,60 @@
 //! `dueca_run.x`: from the command line and the scripts to a running node.
 
-mod builtin;
+mod catalogue;
+mod config;
 mod control;
-mod description;
+mod echo;
+mod logbook;
 mod options;
-mod output;
 mod script;
+mod scripts;
 
 use std::io::Write;
 use std::process::ExitCode;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
+use dueca_dco::reflect::Class;
+
+use self::catalogue::Catalogue;
 use self::control::Control;
-use self::options::{Invocation, Options};
-use self::output::Output;
+use self::echo::Echo;
+use self::logbook::Logbook;
+use self::options::{Inspection, Invocation, Options};
+pub use self::script::Language;
+use self::scripts::{Scripts, create_modules};
+use crate::log::Category;
 use crate::module::Registry;
 use crate::node::{Node, RunMode};
 use crate::{Error, Result, sys};
 
-/// The `main` of a machine class's binary. `sources` are its repositories with their commits, and
-/// `register` adds its module types.
-pub fn main(sources: &[(&str, &str)], register: fn(&mut Registry)) -> ExitCode {
+/// What the `dueca` command knows of a machine class's binary.
+pub struct Program {
+    /// Its repositories, with their commits.
+    pub sources: &'static [(&'static str, &'static str)],
+    /// That of the project's scripts.
+    pub language: Language,
+    /// Those of the project's `.dco` files.
+    pub classes: &'static [&'static Class],
+    /// Adds its module types.
+    pub register: fn(&mut Registry),
+}
+
+/// The `main` of a machine class's binary.
+pub fn main(program: &Program) -> ExitCode {
     let mut registry = Registry::default();
-    register(&mut registry);
+    (program.register)(&mut registry);
+    registry.add_classes(program.classes);
+    let language = program.language.here();
     let outcome = match options::parse(std::env::args_os().skip(1)) {
-        Ok(Invocation::Run(options)) => run(&registry, &options),
-        Ok(Invocation::Version) => print(&banner(sources, &registry)),
+        Ok(Invocation::Run(options)) => match std::env::var_os("DUECA_SCRIPTINSTRUCTIONS") {
+            Some(name) => Catalogue::new(registry)
+                .instructions(&name.to_string_lossy(), language)
+                .and_then(|text| print(&text)),
+            None => start(&registry, language, &options),
+        },
+        Ok(Invocation::Catalogue) => print(&Catalogue::new(registry).to_json().to_string()),
+        Ok(Invocation::Version) => print(&catalogue::banner(program, &registry)),
         Ok(Invocation::Help) => print(options::HELP),
         Err(error) => {
             report(&format!("{error:#}"));
@@ -50,53 +78,67 @@ fn report(line: &str) {
     _ = writeln!(std::io::stderr(), "{line}");
 }
 
-/// Scripts read these lines to find out what is linked in.
-fn banner(sources: &[(&str, &str)], registry: &Registry) -> String {
-    let modules: String = registry
-        .modules
-        .iter()
-        .map(|(name, _)| format!("Adding module ({name})\n"))
-        .collect();
-    let sources: String = sources
-        .iter()
-        .map(|(name, commit)| format!("Built from    {name} {commit}\n"))
-        .collect();
-    format!(
-        "{modules}{sources}Init from     [dueca]\nDueca version {}\n",
-        env!("CARGO_PKG_VERSION")
-    )
-}
-
-fn run(registry: &Registry, options: &Options) -> Result<ExitCode> {
-    let mut plan = builtin::interpret(script::run()?, registry)?;
-    plan.warnings
-        .iter()
-        .for_each(|warning| report(&format!("warning: {warning}")));
-    if options.fast {
-        plan.config.mode = RunMode::Fast;
+fn start(registry: &Registry, language: Language, options: &Options) -> Result<ExitCode> {
+    let (mut scripts, description) = Scripts::start(registry, language, options)?;
+    let to_freeze = options
+        .freeze
+        .as_ref()
+        .map(|path| (path, description.frozen()));
+    let plan = scripts.configuration.take(description)?;
+    if let Some((path, text)) = to_freeze {
+        return config::write_frozen(path, &text).map(|()| ExitCode::SUCCESS);
     }
-    let mut node = Node::with_config(plan.config)?;
-    output::route_log_macros(&node);
-    Error::all(
-        plan.modules
-            .into_iter()
-            .filter_map(|factory| node.create(factory).err())
-            .collect::<Vec<_>>(),
-    )?;
-
-    options
-        .preparations
-        .iter()
-        .try_for_each(|command| node.obey(command))?;
-    let control = match Control::open() {
-        Ok(control) => Some(control),
+    let mut config = scripts.configuration.settings.config.clone();
+    if scripts.configuration.settings.node_count > 1 {
+        return Err(Error::new("this runtime runs single nodes only")
+            .help("use a platform with one node, such as `solo`"));
+    }
+    if options.fast || options.inspection.is_some() {
+        config.mode = RunMode::Fast;
+    }
+    if options.is_unattended() {
+        scripts.end_interpreter();
+    }
+    let control = match options.inspection.is_none().then(Control::open).transpose() {
         Err(error) if options.target().is_some() => {
             report(&format!("warning: {error}"));
             None
         }
-        Err(error) => return Err(error),
+        control => control?,
     };
-    let mut output = Output::start(&node, &options.echo)?;
+    // The log outlives the node, whose modules may log as they go.
+    let (logbook, mut node);
+    node = Node::with_config(config)?;
+    logbook = Logbook::start(&node.shared, control.is_some())?;
+    for (command, place) in logbook::initial_levels() {
+        if let Err(error) = command.and_then(|command| node.obey(&command)) {
+            node.shared
+                .warn(Category::Cnf, format_args!("{}", error.at(&place)));
+        }
+    }
+    create_modules(&mut node, plan)?;
+    match options.inspection {
+        Some(Inspection::Graph(notation)) => print(&node.wiring().graph(notation)),
+        Some(Inspection::DryRun) => {
+            let wiring = node.wiring();
+            print(&wiring.listing()).and_then(|success| wiring.check().map(|()| success))
+        }
+        None => run(&mut node, control, &logbook, &mut scripts, options),
+    }
+}
+
+fn run(
+    node: &mut Node,
+    control: Option<Control>,
+    logbook: &Logbook,
+    scripts: &mut Scripts<'_>,
+    options: &Options,
+) -> Result<ExitCode> {
+    options
+        .preparations
+        .iter()
+        .try_for_each(|command| node.obey(command))?;
+    let mut echo = Echo::start(node, &options.echo)?;
     sys::catch_stop_signals();
     options
         .duration
@@ -105,16 +147,14 @@ fn run(registry: &Registry, options: &Options) -> Result<ExitCode> {
     node.stops_after_replay = options.replays();
     match options.target() {
         Some(state) => node.head_for(state, options.is_unattended())?,
-        None => {
-            report("waiting for the operator: `dueca ctl start` goes to Advance, and Ctrl-C stops")
-        }
+        None => logbook
+            .tell("waiting for the operator: `dueca ctl start` goes to Advance, and Ctrl-C stops"),
     }
-    serve(&mut node, control, &mut output);
-    let written = output.finish();
+    serve(node, control, logbook, scripts, &mut echo);
+    let written = echo.finish();
     // Each failure has been reported when it happened.
     _ = node.dispose();
     let failures = node.shared.failure_count.load(Ordering::Relaxed);
-    drop(node);
     written.map(|()| {
         if failures == 0 {
             ExitCode::SUCCESS
@@ -125,7 +165,13 @@ fn run(registry: &Registry, options: &Options) -> Result<ExitCode> {
 }
 
 /// Returns when the node has ended.
-fn serve(node: &mut Node, mut control: Option<Control>, output: &mut Output) {
+fn serve(
+    node: &mut Node,
+    mut control: Option<Control>,
+    logbook: &Logbook,
+    scripts: &mut Scripts<'_>,
+    echo: &mut Echo,
+) {
     let (mut starting, mut signals) = (node.is_heading_somewhere(), 0);
     loop {
         node.settle();
@@ -143,10 +189,15 @@ fn serve(node: &mut Node, mut control: Option<Control>, output: &mut Output) {
             1 => node.begin_stop(),
             _ => node.hurry(),
         }
-        if !output.keep_up() {
+        if !node.shared.clock.real_time {
+            logbook.keep_up();
+        }
+        if !echo.keep_up() {
             node.begin_stop();
         }
-        control.iter_mut().for_each(|control| control.serve(node));
+        control
+            .iter_mut()
+            .for_each(|control| control.serve(node, scripts));
         if node.is_at_rest() && !node.shared.clock.real_time {
             // A fast clock has nothing to hurry for until the operator acts.
             std::thread::sleep(Duration::from_millis(1));

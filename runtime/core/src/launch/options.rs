@@ -1,8 +1,10 @@
 //! The command line of `dueca_run.x`. It is parsed by hand, to keep a parser out of every user's build.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use crate::node::{Command, SimulationState};
+use crate::wiring::Notation;
 use crate::{Error, Result};
 
 pub(super) const HELP: &str = "\
@@ -18,8 +20,15 @@ Options:
       --initial <NAME>        Start from this initial condition
       --record-inputs <NAME>  Record the inputs of the stay in Advance
       --replay <NAME>         Replay this recording, and stop at its end
+      --dry-run               Create the modules, and report their wiring, without starting the clock
+      --graph <NOTATION>      The same, but print the wiring as `mermaid` or `dot`
+      --freeze <FILE>         Run and check the scripts, and write what they describe
+      --frozen <FILE>         Start from that, without an interpreter
       --version               List the module types, and the commits that it is built from
       --help                  Print this help
+
+With DUECA_SCRIPTINSTRUCTIONS=NAME it prints how a script creates that module or object; with an
+empty name, all of them.
 ";
 
 #[derive(Default)]
@@ -30,6 +39,16 @@ pub(super) struct Options {
     pub(super) echo: Vec<String>,
     /// What to do before the start.
     pub(super) preparations: Vec<Command>,
+    pub(super) inspection: Option<Inspection>,
+    pub(super) freeze: Option<PathBuf>,
+    pub(super) frozen: Option<PathBuf>,
+}
+
+/// What to do with the modules, in place of running them.
+#[derive(Clone, Copy)]
+pub(super) enum Inspection {
+    DryRun,
+    Graph(Notation),
 }
 
 impl Options {
@@ -55,6 +74,8 @@ impl Options {
 
 pub(super) enum Invocation {
     Run(Options),
+    /// For the `dueca` command.
+    Catalogue,
     Version,
     Help,
 }
@@ -75,6 +96,17 @@ pub(super) fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Invocat
         match flag {
             "--version" => return Ok(Invocation::Version),
             "--help" | "-h" => return Ok(Invocation::Help),
+            "--catalogue" => return Ok(Invocation::Catalogue),
+            "--dry-run" => options.inspection = Some(Inspection::DryRun),
+            "--graph" => {
+                options.inspection = Some(Inspection::Graph(match &*value()? {
+                    "mermaid" => Notation::Mermaid,
+                    "dot" => Notation::Dot,
+                    _ => return Err(Error::new("`--graph` takes `mermaid` or `dot`")),
+                }));
+            }
+            "--freeze" => options.freeze = Some(value()?.into()),
+            "--frozen" => options.frozen = Some(value()?.into()),
             "--advance" => options.advance = true,
             "--fast" => options.fast = true,
             "--echo" => options.echo.push(value()?),

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use super::{Module, ModuleState, ModuleStatus};
 use crate::Result;
 use crate::archive::{Capture, Saved, StateHooks};
-use crate::executor::guarded;
 use crate::node::Shared;
 use crate::time::Tick;
 
@@ -98,7 +97,9 @@ impl Hosted {
             snapshot: (piece.save)(&mut *self.module),
             place: String::new(),
         };
-        let pieces = guarded(|| Ok(self.pieces.iter_mut().map(save).collect()));
+        let pieces = self
+            .status
+            .guarded(|| Ok(self.pieces.iter_mut().map(save).collect()));
         let pieces = pieces.map_err(|failure| {
             node.fault(
                 &self.status,
@@ -117,7 +118,10 @@ impl Hosted {
             place,
         } = saved;
         for piece in self.pieces.iter_mut().filter(|piece| piece.name == *name) {
-            if let Err(failure) = guarded(|| (piece.load)(&mut *self.module, snapshot.clone())) {
+            if let Err(failure) = self
+                .status
+                .guarded(|| (piece.load)(&mut *self.module, snapshot.clone()))
+            {
                 node.fault(
                     &self.status,
                     format_args!("{place}: loading `{name}` of `{module}` {failure}"),
@@ -134,7 +138,7 @@ impl Hosted {
             state @ ModuleState::Safe if tokens_valid => (state, ModuleState::Prepared),
             _ => return,
         };
-        match guarded(|| Ok(self.module.is_ready(state))) {
+        match self.status.guarded(|| Ok(self.module.is_ready(state))) {
             Ok(true) => self.status.change_state(state, next),
             Ok(false) => {}
             Err(failure) => {
@@ -151,7 +155,7 @@ impl Hosted {
     }
 
     pub(crate) fn follow(&mut self, transition: Transition, tick: Tick, node: &Shared) {
-        if let Err(failure) = guarded(|| self.module.follow(transition, tick)) {
+        if let Err(failure) = self.status.guarded(|| self.module.follow(transition, tick)) {
             let call = match transition {
                 Transition::InitialStart => "initial_start",
                 Transition::Start => "start",
@@ -169,7 +173,7 @@ impl Hosted {
     }
 
     pub(crate) fn dispose(self, node: &Shared) {
-        let dropped = guarded(|| {
+        let dropped = self.status.guarded(|| {
             drop(self.module);
             Ok(())
         });

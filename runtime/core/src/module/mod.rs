@@ -3,23 +3,28 @@
 //! A module lives on the thread of its priority level. Its activities and the calls below get
 //! `&mut self` there, one at a time, so it needs no lock and need not be `Send`.
 
+mod creatable;
 mod hosted;
+mod members;
 mod parameters;
 mod registry;
 mod setup;
 mod site;
 mod status;
+mod table;
 mod value;
 
+pub(crate) use self::creatable::ObjectType;
+pub use self::creatable::{Instance, ObjectRegistration, ScriptCreatable};
 pub(crate) use self::hosted::{Hosted, Transition};
 pub use self::parameters::Parameters;
-pub(crate) use self::parameters::Table;
 pub use self::registry::Registry;
-pub(crate) use self::registry::{Argument, Factory, ModuleType, Recipe};
+pub(crate) use self::registry::{Factory, ModuleType, Recipe};
 pub use self::setup::Setup;
 pub use self::status::ModuleState;
 pub(crate) use self::status::ModuleStatus;
-pub use self::value::{Parameter, Value};
+pub(crate) use self::table::{Argument, Row, Table};
+pub use self::value::{Parameter, Shape, Value};
 use crate::Result;
 use crate::time::Tick;
 

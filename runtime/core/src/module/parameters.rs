@@ -1,40 +1,46 @@
-//! A module's table of parameters.
+//! Declaring the parameters of a module or an object.
 
 use std::any::Any;
 use std::marker::PhantomData;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
-use super::{Argument, Parameter, Value};
-use crate::executor::panicked;
-use crate::{Error, Result};
+use dueca_dco::reflect::Object;
+use dueca_dco::{AnyDco, Dco};
 
-type Setter = Box<dyn Fn(&mut dyn Any, &Value) -> Result>;
-
-struct Row {
-    name: String,
-    help: String,
-    set: Setter,
-}
+use super::{Argument, Parameter, Row, Shape, Table, Value};
+use crate::Result;
 
 /// The parameters of settings `S`. A script may give them in any order, and more than once.
 ///
-/// A script can write `_` for each `-` or `+` in a name.
+/// A script can write `_` for each `-` or `+` in a name. `dueca describe` shows the table.
 pub struct Parameters<S> {
     table: Table,
     settings: PhantomData<fn(&mut S)>,
 }
 
+fn own<S: 'static>(settings: &mut dyn Any) -> &mut S {
+    settings
+        .downcast_mut()
+        .expect("a table is used with its own settings")
+}
+
 impl<S: 'static> Parameters<S> {
     pub(crate) fn declare(declare: impl FnOnce(&mut Self)) -> Table {
         let mut parameters = Self {
-            table: Table(Vec::new()),
+            table: Table::default(),
             settings: PhantomData,
         };
         declare(&mut parameters);
         parameters.table
     }
 
-    /// A parameter that sets a field.
+    /// Says what the module or the object is for.
+    pub fn description(&mut self, text: &str) -> &mut Self {
+        self.table.description = text.into();
+        self
+    }
+
+    /// A parameter that sets a field. Its default is the field's.
     pub fn field<T: Parameter>(
         &mut self,
         name: &str,
@@ -44,7 +50,9 @@ impl<S: 'static> Parameters<S> {
         self.setter(name, help, move |settings, value| {
             *field(settings) = value;
             Ok(())
-        })
+        });
+        self.last().get = Some(Box::new(move |settings| field(own(settings)).to_value()));
+        self
     }
 
     /// A parameter that calls `set` each time that a script gives it. An error refuses the value.
@@ -54,78 +62,114 @@ impl<S: 'static> Parameters<S> {
         help: &str,
         set: impl Fn(&mut S, T) -> Result + 'static,
     ) -> &mut Self {
-        let set = Box::new(move |settings: &mut dyn Any, value: &Value| {
-            let converted =
-                T::from_value(value).ok_or_else(|| wrong_type(&T::expected(), value))?;
+        self.row(name, help, T::shape(), move |settings, argument| {
+            let value = argument.read(T::from_value);
             set(
-                settings
-                    .downcast_mut()
-                    .expect("a table is used with its own settings"),
-                converted,
+                settings,
+                value.ok_or_else(|| argument.wrong(&T::expected()))?,
             )
-        });
-        self.table.0.push(Row {
-            name: name.into(),
-            help: help.into(),
-            set,
+        })
+    }
+
+    /// A parameter that takes an object of a class with `(Option ScriptCreatable)`: `T`, or a
+    /// class that descends from it.
+    pub fn dco_field<T: Dco>(
+        &mut self,
+        name: &str,
+        help: &str,
+        field: fn(&mut S) -> &mut T,
+    ) -> &mut Self {
+        let read = |value: &Value| match Arc::<dyn AnyDco>::from_value(value) {
+            Some(object) => (&*object as &dyn Object).downcast_ref().cloned(),
+            None => Arc::<T>::from_value(value).map(Arc::unwrap_or_clone),
+        };
+        self.row(
+            name,
+            help,
+            Shape::Object(T::CLASS_NAME.into()),
+            move |settings, argument| {
+                let wrong = || argument.wrong(&format!("a `{}` object", T::CLASS_NAME));
+                *field(settings) = argument.read(read).ok_or_else(wrong)?;
+                Ok(())
+            },
+        )
+    }
+
+    /// Refuses a value of the last parameter, if `holds` is false after it has been set.
+    ///
+    /// ```
+    /// # struct Settings { mass: f64 }
+    /// # fn parameters(table: &mut dueca::module::Parameters<Settings>) {
+    /// table.field("mass", "In kg", |s| &mut s.mass).require("a mass above 0", |s| s.mass > 0.0);
+    /// # }
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If there is no parameter yet.
+    pub fn require(&mut self, expected: &str, holds: fn(&S) -> bool) -> &mut Self {
+        let (row, expected) = (self.last(), expected.to_owned());
+        let set = std::mem::replace(&mut row.set, Box::new(|_, _| Ok(())));
+        row.set = Box::new(move |settings, argument| {
+            set(settings, argument)?;
+            match holds(own(settings)) {
+                true => Ok(()),
+                false => Err(argument.wrong(&expected)),
+            }
         });
         self
     }
-}
 
-fn wrong_type(expected: &str, value: &Value) -> Error {
-    Error::new(format!("expected {expected}, found `{value}`"))
-}
-
-/// The rows, without the type of their settings.
-pub(crate) struct Table(Vec<Row>);
-
-impl Table {
-    fn row(&self, written: &str) -> Option<&Row> {
-        let spells = |name: &str| {
-            let same = |(a, b)| a == b || (b == b'_' && b"-+".contains(&a));
-            name.len() == written.len() && name.bytes().zip(written.bytes()).all(same)
-        };
-        let exact = self.0.iter().find(|row| row.name == written);
-        exact.or_else(|| self.0.iter().find(|row| spells(&row.name)))
+    /// Lets a script give an object's last parameter by its place, as in `dueca.Gust(4.5)`.
+    ///
+    /// # Panics
+    ///
+    /// If there is no parameter yet.
+    pub fn positional(&mut self) -> &mut Self {
+        self.last().positional = true;
+        self
     }
 
-    /// Gives each argument, in order, to the first of `tables` that has its name. Reports all faults.
-    pub(crate) fn apply(
-        owner: &str,
-        tables: &mut [(&Table, &mut dyn Any)],
-        arguments: &[Argument],
-    ) -> Result {
-        Error::all(
-            arguments
-                .iter()
-                .filter_map(|Argument { name, value, place }| {
-                    let found = tables
-                        .iter_mut()
-                        .find_map(|(table, settings)| Some((table.row(name)?, settings)));
-                    let Some((row, settings)) = found else {
-                        let known = tables
-                            .iter()
-                            .flat_map(|(table, _)| &table.0)
-                            .map(|row| row.name.replace(['-', '+'], "_"));
-                        let error = Error::new(format!("`{owner}` has no parameter `{name}`"));
-                        return Some(
-                            error
-                                .suggest(&name.replace(['-', '+'], "_"), known)
-                                .at(place),
-                        );
-                    };
-                    let result = catch_unwind(AssertUnwindSafe(|| (row.set)(*settings, value)));
-                    let error = result
-                        .unwrap_or_else(|panic| Err(Error::new(panicked(&*panic))))
-                        .err()?;
-                    Some(
-                        error
-                            .context(format!("parameter `{name}` of `{owner}`"))
-                            .or_help(&row.help)
-                            .at(place),
-                    )
-                }),
+    /// Shows `value` as the default of the last parameter.
+    pub(crate) fn by_default(&mut self, value: impl Into<Value>) -> &mut Self {
+        let value = value.into();
+        self.last().get = Some(Box::new(move |_| Some(value.clone())));
+        self
+    }
+
+    /// A parameter that takes one of DUECA's own objects, of which only the class matters.
+    pub(crate) fn one_of(&mut self, name: &str, help: &str, classes: &'static [&str]) -> &mut Self {
+        let is_one = move |value: &Value| {
+            matches!(value, Value::Object(object) if classes.contains(&&*object.class))
+                .then_some(())
+        };
+        self.row(
+            name,
+            help,
+            Shape::Object(classes.join(" or ")),
+            move |_, argument| {
+                let wrong = || argument.wrong(&format!("a `{}` object", classes.join("` or `")));
+                argument.read(is_one).ok_or_else(wrong)
+            },
         )
+    }
+
+    fn row(
+        &mut self,
+        name: &str,
+        help: &str,
+        shape: Shape,
+        set: impl Fn(&mut S, &Argument) -> Result + 'static,
+    ) -> &mut Self {
+        let set = Box::new(move |settings: &mut dyn Any, argument: &Argument| {
+            set(own(settings), argument)
+        });
+        self.table.rows.push(Row::new(name, help, shape, set));
+        self
+    }
+
+    fn last(&mut self) -> &mut Row {
+        let last = self.table.rows.last_mut();
+        last.expect("this call follows the parameter that it is about")
     }
 }

@@ -5,23 +5,18 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Duration;
 
+use dueca_dco::reflect::Class;
+
 use super::site::{Common, Site};
 use super::{
-    Hosted, Module, ModuleKind, ModuleState, ModuleStatus, Parameters, Setup, Table, Value,
+    Argument, Hosted, Module, ModuleKind, ModuleState, ModuleStatus, ObjectRegistration,
+    ObjectType, Parameters, ScriptCreatable, Setup, Table,
 };
 use crate::activity::{PrioritySpec, TimingCheck};
 use crate::executor::{Worker, panicked};
+use crate::log::within_module;
 use crate::sys::Mutex;
 use crate::{Error, Result};
-
-/// One parameter as a script gave it.
-#[derive(Clone, Debug)]
-pub(crate) struct Argument {
-    pub(crate) name: String,
-    pub(crate) value: Value,
-    /// `file:line`, or empty.
-    pub(crate) place: String,
-}
 
 /// A module as a script describes it.
 #[derive(Clone, Debug)]
@@ -87,6 +82,15 @@ impl ModuleType {
                 )
             },
         }
+    }
+
+    /// Its own parameters and those of every module, each with its default.
+    pub(crate) fn describe(self) -> Table {
+        let mut table = (self.table)().with_defaults(&mut *(self.settings)());
+        table
+            .rows
+            .extend(Parameters::declare(common_parameters).rows);
+        table
     }
 
     /// Applies the recipe's parameters. Nothing of the module itself runs yet.
@@ -161,9 +165,11 @@ impl Factory {
             self.recipe.address(),
             self.common,
         );
-        let made = catch_unwind(AssertUnwindSafe(|| {
-            (self.module_type.new)(self.settings, site)
-        }));
+        let made = within_module(status.id, || {
+            catch_unwind(AssertUnwindSafe(|| {
+                (self.module_type.new)(self.settings, site)
+            }))
+        });
         let made = made.map_err(|panic| Error::new(panicked(&*panic)));
         let installed =
             made.and_then(|(module, site)| module.map(|module| site.install(module, worker)));
@@ -175,12 +181,13 @@ impl Factory {
     }
 }
 
-/// The module types that a program's scripts can create.
+/// The module types and the objects that a program's scripts can create.
 ///
 /// A module's crate adds its own in `pub fn register(registry: &mut Registry)`.
 #[derive(Default)]
 pub struct Registry {
     pub(crate) modules: Vec<(String, ModuleType)>,
+    pub(crate) objects: Vec<ObjectType>,
 }
 
 impl Registry {
@@ -188,5 +195,19 @@ impl Registry {
     pub fn module<M: Module>(&mut self, name: &str) -> &mut Self {
         self.modules.push((name.into(), ModuleType::of::<M>()));
         self
+    }
+
+    /// Lets scripts create `T`: as `dueca.SeaState` and `make-sea-state`, if `name` is `SeaState`.
+    pub fn object<T: ScriptCreatable>(&mut self, name: &str) -> ObjectRegistration<'_, T> {
+        ObjectRegistration::new(self.objects.push_mut(ObjectType::of::<T>(name)))
+    }
+
+    /// Adds those that have `(Option ScriptCreatable)`.
+    pub(crate) fn add_classes(&mut self, classes: &[&'static Class]) {
+        let creatable = classes
+            .iter()
+            .filter(|class| class.options().contains(&"ScriptCreatable"));
+        self.objects
+            .extend(creatable.map(|class| ObjectType::of_class(class)));
     }
 }

@@ -4,7 +4,10 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::ModuleKind;
+use crate::Result;
 use crate::activity::PrioritySpec;
+use crate::executor::guarded;
+use crate::log::within_module;
 use crate::node::StateChange;
 use crate::sys::Mutex;
 
@@ -55,6 +58,11 @@ impl ModuleStatus {
         if *state == from {
             *state = to;
         }
+    }
+
+    /// Runs the module's code, outside its activities.
+    pub(crate) fn guarded<T>(&self, code: impl FnOnce() -> Result<T>) -> Result<T, String> {
+        within_module(self.id, || guarded(code))
     }
 
     pub(crate) fn pieces(&self) -> &[String] {

@@ -75,6 +75,7 @@ impl<'a, M: Module> ModuleBuilder<'a, M> {
         self.recipe.arguments.push(Argument {
             name: name.into(),
             value: value.into(),
+            flat: false,
             place: String::new(),
         });
         self

@@ -2,6 +2,7 @@
 
 use super::conductor::{Conductor, Stage};
 use super::{Node, SimulationState};
+use crate::log::{Category, Level};
 use crate::module::{ModuleState, Transition};
 use crate::{Error, Result};
 
@@ -29,6 +30,15 @@ pub enum Command {
     PrepareReplay(String),
     /// The same, but the replay ends in `Advance`, where live input takes over.
     PrepareReplayAndAdvance(String),
+    /// Sets the lowest level that is logged, whatever the source files chose.
+    LogLevel {
+        /// One node, or all.
+        node: Option<u8>,
+        /// One category, or all.
+        category: Option<Category>,
+        /// The lowest that is logged.
+        level: Level,
+    },
 }
 
 impl Node {
@@ -48,6 +58,20 @@ impl Node {
             }
             Command::PrepareReplayAndAdvance(name) => {
                 return archivist.prepare_replay(conductor, name, SimulationState::Advance);
+            }
+            Command::LogLevel {
+                node,
+                category,
+                level,
+            } => {
+                if let Some(node) = node.filter(|node| *node != self.shared.number) {
+                    return Err(Error::new(format!("there is no node {node}")));
+                }
+                let chosen = Category::ALL
+                    .into_iter()
+                    .filter(|one| category.is_none_or(|only| only == *one));
+                chosen.for_each(|category| self.shared.set_log_level(category, *level));
+                return Ok(());
             }
             Command::Off => conductor.switch_off()?,
             Command::Safe => conductor.switch_safe()?,

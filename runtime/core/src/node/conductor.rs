@@ -113,7 +113,7 @@ impl Conductor {
     pub(super) fn poll_modules(&mut self) {
         let changes = self.node.channels.changes.load(Ordering::Acquire);
         if changes != std::mem::replace(&mut self.token_changes, changes) {
-            self.waiting = Arc::new(self.node.channels.diagnose());
+            self.waiting = Arc::new(self.node.channels.diagnose(&self.node));
         }
         let now = self.node.clock.now();
         if now < self.next_poll || self.is_busy() {

@@ -39,6 +39,10 @@ pub struct Config {
     pub increment: Tick,
     /// Seconds per step of the clock.
     pub time_step: f64,
+    /// The ticks over which a log point is throttled, if that is more than a step.
+    pub compatible_increment: Tick,
+    /// The seconds from when a step is due to when it is taken. Negative is earlier.
+    pub aim_ahead: f64,
     /// The priority levels above level 0.
     pub levels: Vec<Scheduling>,
     /// Commands take effect on a multiple of this many seconds.
@@ -51,6 +55,8 @@ pub struct Config {
     pub block_advance: bool,
     /// The folder that holds `initials` and `recordings`. The default is the current one.
     pub folder: PathBuf,
+    /// Of this node in the simulation.
+    pub(crate) number: u8,
 }
 
 impl Default for Config {
@@ -59,19 +65,27 @@ impl Default for Config {
             mode: RunMode::Fast,
             increment: 100,
             time_step: 0.01,
+            compatible_increment: 1,
+            aim_ahead: 0.0,
             levels: vec![Scheduling::Nice(0); 4],
             command_interval: 0.1,
             command_lead: 0.1,
             state_interval: None,
             block_advance: true,
             folder: PathBuf::new(),
+            number: 0,
         }
     }
 }
 
 impl Config {
-    pub(super) fn check(&self) -> Result {
-        let times = [self.time_step, self.command_interval, self.command_lead];
+    pub(crate) fn check(&self) -> Result {
+        let times = [
+            self.time_step,
+            self.aim_ahead,
+            self.command_interval,
+            self.command_lead,
+        ];
         if self.increment == 0
             || self.time_step <= 0.0
             || times.iter().any(|time| !time.is_finite())

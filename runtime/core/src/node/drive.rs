@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::pilot::{Approach, Descent, PATIENCE_WHEN_FAST, Progress, set_horizon, unconfirmed};
 use super::watchdog::is_drained;
 use super::{Command, Node, SimulationState};
+use crate::log::Category;
 use crate::time::Tick;
 use crate::{Error, Result};
 
@@ -227,9 +228,10 @@ impl Node {
                     .request_state(state, self.conductor.state_tick()),
             };
             if let Err(error) = granted {
-                self.shared
-                    .journal
-                    .warn(format_args!("`{}` asked for {state}: {error}", module.name));
+                self.shared.warn(
+                    Category::Sts,
+                    format_args!("`{}` asked for {state}: {error}", module.name),
+                );
             }
         }
     }
@@ -259,9 +261,10 @@ impl Node {
         }
         let then = self.archivist.replay.map(|replay| replay.then);
         if then.is_none() {
-            self.shared.journal.warn(format_args!(
-                "no replay is prepared, so the simulation goes back to HoldCurrent"
-            ));
+            self.shared.warn(
+                Category::Sts,
+                format_args!("no replay is prepared, so the simulation goes back to HoldCurrent"),
+            );
         }
         // A module that has failed forbids Advance, but never HoldCurrent.
         let hold = SimulationState::HoldCurrent;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::conductor::Conductor;
 use super::watchdog::is_drained;
 use crate::archive::{Capture, Saved, check_name, names_in, read_initial, write_initial};
+use crate::log::Category;
 use crate::time::Tick;
 use crate::{Error, Result};
 
@@ -113,11 +114,14 @@ pub(super) fn restore(conductor: &mut Conductor, folder: &Path) -> Result {
                 .position(|saved| *saved.module == *status.name && saved.name == *name)
             {
                 Some(at) => by_module.push((status.id, unused.remove(at))),
-                None => node.journal.warn(format_args!(
-                    "`{}` has no `{name}` of `{}`, which stays as it is",
-                    folder.display(),
-                    status.name
-                )),
+                None => node.warn(
+                    Category::Sts,
+                    format_args!(
+                        "`{}` has no `{name}` of `{}`, which stays as it is",
+                        folder.display(),
+                        status.name
+                    ),
+                ),
             }
         }
     }
@@ -128,8 +132,10 @@ pub(super) fn restore(conductor: &mut Conductor, folder: &Path) -> Result {
         ..
     } in &unused
     {
-        node.journal
-            .warn(format_args!("{place}: no module `{module}` takes `{name}`"));
+        node.warn(
+            Category::Sts,
+            format_args!("{place}: no module `{module}` takes `{name}`"),
+        );
     }
     let by_module = Arc::new(by_module);
     conductor.broadcast(move |worker| {

@@ -34,8 +34,10 @@ pub(crate) use self::state::StateChange;
 use self::watchdog::Watchdog;
 use crate::channel::{Channels, Data, Holder, ReadTokenBuilder, WriteTokenBuilder};
 use crate::executor::Workers;
+use crate::log::Message;
 use crate::module::{Factory, Module, ModuleState};
 use crate::time::{Tick, TimeSpec};
+use crate::wiring::Wiring;
 use crate::{Error, Result};
 
 /// One process's share of a simulation.
@@ -50,7 +52,6 @@ pub struct Node {
     watchdog: Watchdog,
     channels: Channels,
     names: HashSet<Arc<str>>,
-    next_id: usize,
     approach: Option<Approach>,
     descent: Option<Descent>,
     /// The ticks in `Advance` after which the node stops by itself.
@@ -85,7 +86,6 @@ impl Node {
                 holder,
             },
             names: HashSet::new(),
-            next_id: 0,
             approach: None,
             descent: None,
             duration: None,
@@ -101,14 +101,15 @@ impl Node {
     }
 
     pub(crate) fn create(&mut self, factory: Factory) -> Result<usize> {
-        let (id, status) = (self.next_id, factory.status(self.next_id));
+        let id = self.shared.modules.lock().len();
+        let status = factory.status(id);
         if self.names.contains(&status.name) {
             let error = Error::new(format!("there are two modules named `{}`", status.name));
             return Err(error
                 .help("give them different parts")
                 .at(&factory.recipe.place));
         }
-        self.next_id += 1;
+        self.shared.modules.lock().push(status.clone());
         let own = status.clone();
         if let Err(error) = self.workers.call(status.priority.level, move |worker| {
             factory.build(own, worker)
@@ -120,6 +121,52 @@ impl Node {
         self.names.insert(status.name.clone());
         self.conductor.add(status);
         Ok(id)
+    }
+
+    /// Drops a module that is not on, with its tokens.
+    pub(crate) fn remove(&mut self, name: &str) {
+        let is_it = |member: &mut conductor::Member| *member.status.name == *name;
+        for member in self.conductor.members.extract_if(.., is_it) {
+            let id = member.status.id;
+            for level in 0..self.shared.mailboxes.len() {
+                self.workers
+                    .call(level, move |worker| worker.remove_module(id));
+            }
+            self.shared
+                .tracks
+                .lock()
+                .retain(|track| *track.entry.writer != *name);
+        }
+        self.names.remove(name);
+    }
+
+    /// Whether modules may come and go: none is on, and no command is under way.
+    pub(crate) fn check_stopped(&self) -> Result {
+        self.check_not_stopping()?;
+        let mut members = self.conductor.members.iter();
+        if members.any(|member| member.stage == conductor::Stage::On) || !self.is_settled() {
+            return Err(
+                Error::new("the modules are not stopped").help("command `safe` or `off` first")
+            );
+        }
+        Ok(())
+    }
+
+    /// Who reads and writes what, once the modules' callbacks have opened their tokens too.
+    pub(crate) fn wiring(&mut self) -> Wiring {
+        let mut activities = Vec::new();
+        self.workers.run_local();
+        for level in 0..self.shared.mailboxes.len() {
+            activities.extend(self.workers.call(level, |worker| {
+                Vec::from_iter(worker.slots().filter_map(|slot| slot.wiring()))
+            }));
+        }
+        let members = self.conductor.members.iter();
+        Wiring::new(
+            &self.shared,
+            members.map(|member| &*member.status),
+            activities,
+        )
     }
 
     /// A module of a [fast](RunMode::Fast) node, to look into or to change.
@@ -174,11 +221,10 @@ impl Node {
         }
     }
 
-    /// Takes the warnings and errors so far. What is left when the node is dropped goes to stderr.
+    /// Takes the log so far, as lines like `warning: text`. What is left when the node is dropped goes to stderr.
     pub fn messages(&mut self) -> Vec<String> {
-        std::iter::from_fn(|| self.shared.journal.take())
-            .map(|message| message.to_string())
-            .collect()
+        let messages = self.shared.take_messages(true);
+        messages.iter().map(Message::brief).collect()
     }
 }
 
@@ -193,8 +239,10 @@ impl Drop for Node {
         if !std::thread::panicking() {
             _ = self.stop();
         }
-        self.messages()
-            .iter()
-            .for_each(|message| eprintln!("{message}"));
+        if !self.shared.is_main() {
+            self.messages()
+                .iter()
+                .for_each(|message| eprintln!("{message}"));
+        }
     }
 }

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering;
 use super::SimulationState;
 use super::conductor::{Conductor, Member, Stage};
 use crate::activity::Control;
+use crate::log::Category;
 use crate::module::{ModuleState, Transition};
 use crate::time::Tick;
 use crate::{Error, Result};
@@ -107,11 +108,10 @@ impl Approach {
         }
         if waited >= BEFORE_WARNING && patience > PATIENCE_WITH_TOKENS && !self.warned {
             self.warned = true;
-            conductor.node.journal.warn(format_args!(
-                "waiting to go to {}: {}",
-                self.target,
-                reason()
-            ));
+            conductor.node.warn(
+                Category::Sts,
+                format_args!("waiting to go to {}: {}", self.target, reason()),
+            );
         }
         Ok(Progress::UnderWay)
     }

@@ -4,14 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use log::Level;
-
 use super::{Config, RunMode, SimulationState};
 use crate::activity::{Activity, ActivityStatus};
 use crate::archive::Track;
 use crate::channel::Directory;
 use crate::executor::Mailbox;
-use crate::journal::Journal;
+use crate::log::{Category, Journal, Level};
 use crate::module::ModuleStatus;
 use crate::sys::Mutex;
 use crate::time::Clock;
@@ -20,6 +18,8 @@ use crate::time::Clock;
 const MOST_KEPT: usize = 16;
 
 pub(crate) struct Shared {
+    /// Of this node in the simulation.
+    pub(crate) number: u8,
     pub(crate) clock: Clock,
     pub(crate) journal: Journal,
     pub(crate) channels: Directory,
@@ -28,6 +28,8 @@ pub(crate) struct Shared {
     pub(crate) highest_level: usize,
     /// By their ids.
     pub(crate) activities: Mutex<Vec<Arc<ActivityStatus>>>,
+    /// By their ids, with those that could not be made.
+    pub(crate) modules: Mutex<Vec<Arc<ModuleStatus>>>,
     /// Counts the errors that send all critical activities to their safe bodies.
     pub(crate) critical_errors: AtomicU32,
     /// The entries that a recording holds.
@@ -46,16 +48,14 @@ impl Shared {
             1
         };
         Self {
-            clock: Clock::new(
-                config.increment,
-                config.time_step,
-                config.mode != RunMode::Fast,
-            ),
-            journal: Journal::new(),
+            number: config.number,
+            clock: Clock::new(config),
+            journal: Journal::new(config),
             channels: Directory::default(),
             mailboxes: (0..workers).map(|_| Arc::new(Mailbox::new())).collect(),
             highest_level: config.levels.len(),
             activities: Mutex::default(),
+            modules: Mutex::default(),
             critical_errors: 0.into(),
             tracks: Mutex::default(),
             failure_count: 0.into(),
@@ -86,9 +86,12 @@ impl Shared {
         });
         activities.push(status.clone());
         if level != wanted {
-            self.journal.warn(format_args!(
-                "{status} runs at priority level {level}, since there is no level {wanted}"
-            ));
+            self.warn(
+                Category::Act,
+                format_args!(
+                    "{status} runs at priority level {level}, since there is no level {wanted}"
+                ),
+            );
         }
         let mailbox = self.mailbox(level).clone();
         Activity {
@@ -100,9 +103,10 @@ impl Shared {
 
     /// Reports a failure, which makes the run end with an error.
     #[cold]
+    #[track_caller]
     pub(crate) fn failure(&self, message: fmt::Arguments<'_>) {
         self.failure_count.fetch_add(1, Ordering::Relaxed);
-        self.journal.add(Level::Error, message);
+        self.log(Level::Error, Category::Sys, message);
         let message = message.to_string();
         let mut failures = self.failures.lock();
         if failures.len() < MOST_KEPT {
@@ -111,6 +115,7 @@ impl Shared {
     }
 
     /// A failure that also gives the module a safety stop.
+    #[track_caller]
     pub(crate) fn fault(&self, module: &ModuleStatus, message: fmt::Arguments<'_>) {
         module.halt();
         self.failure(message);

@@ -4,6 +4,7 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::Shared;
+use crate::log::Category;
 use crate::time::Tick;
 
 const LONG_RUN: Duration = Duration::from_millis(500);
@@ -43,7 +44,7 @@ impl Watchdog {
                 && !std::mem::replace(&mut seen.warned_of_run, true)
             {
                 let culprit = culprit(node, level);
-                node.journal.warn(format_args!(
+                node.warn(Category::Act, format_args!(
                     "{culprit} has run for over {LONG_RUN:?}, and holds up priority level {level}"
                 ));
             }
@@ -51,9 +52,10 @@ impl Watchdog {
                 && !std::mem::replace(&mut seen.warned_of_loss, true)
             {
                 let culprit = culprit(node, level);
-                node.journal.warn(format_args!(
-                    "priority level {level} is losing triggers, while {culprit} runs"
-                ));
+                node.warn(
+                    Category::Act,
+                    format_args!("priority level {level} is losing triggers, while {culprit} runs"),
+                );
             }
         }
     }

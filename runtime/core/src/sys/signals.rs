@@ -1,32 +1,58 @@
-//! Counting SIGINT and SIGTERM. Invariant: the handler makes only async-signal-safe calls.
+//! Signals, and sudden ends. Invariant: the handlers make only async-signal-safe calls.
 
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 static RECEIVED: AtomicU32 = AtomicU32::new(0);
+static LINGERS: AtomicBool = AtomicBool::new(false);
 
 /// The first signal stops in order, and the second without waiting for hardware.
 const SIGNALS_TO_KILL: u32 = 3;
+const LINGER_MILLISECONDS: libc::c_int = 200;
 
 extern "C" fn count(signal: libc::c_int) {
     if RECEIVED.fetch_add(1, Ordering::Relaxed) + 1 >= SIGNALS_TO_KILL {
+        linger();
         // SAFETY: `_exit` is async-signal-safe.
         unsafe { libc::_exit(128 + signal) };
     }
 }
 
-pub(crate) fn catch_stop_signals() {
-    for signal in [libc::SIGINT, libc::SIGTERM] {
-        // SAFETY: `count` has the signature of a handler, and keeps the invariant.
-        unsafe {
-            libc::signal(
-                signal,
-                count as extern "C" fn(libc::c_int) as libc::sighandler_t,
-            )
-        };
+extern "C" fn linger() {
+    if LINGERS.load(Ordering::Relaxed) {
+        // SAFETY: with no descriptors `poll` only sleeps, and it is async-signal-safe.
+        unsafe { libc::poll(std::ptr::null_mut(), 0, LINGER_MILLISECONDS) };
     }
+}
+
+extern "C" fn linger_and_die(signal: libc::c_int) {
+    linger();
+    // SAFETY: both are async-signal-safe.
+    unsafe {
+        libc::signal(signal, libc::SIG_DFL);
+        libc::raise(signal);
+    }
+}
+
+fn handle(signal: libc::c_int, handler: extern "C" fn(libc::c_int)) {
+    // SAFETY: `handler` has the signature of a handler, and keeps the invariant.
+    unsafe { libc::signal(signal, handler as libc::sighandler_t) };
+}
+
+pub(crate) fn catch_stop_signals() {
+    handle(libc::SIGINT, count);
+    handle(libc::SIGTERM, count);
 }
 
 /// How many have come so far.
 pub(crate) fn stop_signals() -> u32 {
     RECEIVED.load(Ordering::Relaxed)
+}
+
+/// While it is set, a thread that aborts or exits first leaves the others time to write the log.
+pub(crate) fn linger_at_sudden_end(lingers: bool) {
+    if !LINGERS.swap(lingers, Ordering::Relaxed) && lingers {
+        handle(libc::SIGABRT, linger_and_die);
+        // SAFETY: `linger` takes no arguments and does not unwind.
+        unsafe { libc::atexit(linger) };
+    }
 }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use super::Tick;
+use crate::node::{Config, RunMode};
 
 pub(crate) struct Clock {
     /// Seconds per tick.
@@ -12,6 +13,8 @@ pub(crate) struct Clock {
     /// Ticks per step of the clock.
     pub(crate) increment: Tick,
     pub(crate) real_time: bool,
+    /// The seconds from when a step is due to when it is taken.
+    aim: f64,
     /// When tick 0 was due. Every later time counts from here, so that nothing drifts.
     epoch: OnceLock<Instant>,
     stepped: AtomicU64,
@@ -20,11 +23,12 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    pub(crate) fn new(increment: Tick, time_step: f64, real_time: bool) -> Self {
+    pub(crate) fn new(config: &Config) -> Self {
         Self {
-            granule: time_step / increment as f64,
-            increment,
-            real_time,
+            granule: config.time_step / config.increment as f64,
+            increment: config.increment,
+            real_time: config.mode != RunMode::Fast,
+            aim: config.aim_ahead,
             epoch: OnceLock::new(),
             stepped: AtomicU64::new(0),
             horizon: AtomicU64::new(Tick::MAX),
@@ -51,7 +55,7 @@ impl Clock {
         let Some(epoch) = self.epoch.get().filter(|_| self.real_time) else {
             return self.stepped.load(Ordering::Relaxed);
         };
-        let ticks = (epoch.elapsed().as_secs_f64() / self.granule) as Tick;
+        let ticks = ((epoch.elapsed().as_secs_f64() - self.aim) / self.granule) as Tick;
         self.round_up(ticks.saturating_add(1).min(self.horizon()))
     }
 
@@ -61,8 +65,17 @@ impl Clock {
 
     /// When `tick` is due in real time, if that is known.
     pub(crate) fn due(&self, tick: Tick) -> Option<Instant> {
+        self.after(tick as f64 * self.granule)
+    }
+
+    /// When to wake up for the step that starts at `tick`.
+    pub(crate) fn wake_up(&self, tick: Tick) -> Option<Instant> {
+        self.after((tick as f64 * self.granule + self.aim).max(0.0))
+    }
+
+    fn after(&self, seconds: f64) -> Option<Instant> {
         let epoch = self.epoch.get().filter(|_| self.real_time)?;
-        epoch.checked_add(Duration::try_from_secs_f64(tick as f64 * self.granule).ok()?)
+        epoch.checked_add(Duration::try_from_secs_f64(seconds).ok()?)
     }
 
     pub(crate) fn ticks(&self, seconds: f64) -> Tick {

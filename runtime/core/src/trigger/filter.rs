@@ -77,6 +77,10 @@ impl Filter {
         free
     }
 
+    pub(crate) fn trigger(&self) -> Option<&Trigger> {
+        Some(&self.nodes.first()?.as_ref()?.trigger)
+    }
+
     pub(crate) fn clear(&mut self) {
         self.sole_input = None;
         self.nodes.clear();

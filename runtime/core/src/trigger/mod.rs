@@ -27,6 +27,7 @@ pub use self::handles::{AperiodicAlarm, ManualTrigger, PeriodicAlarm, TimeWarp, 
 pub(crate) use self::source::{Source, Target};
 use crate::sys::Mutex;
 use crate::time::TimeSpec;
+use crate::wiring::Need;
 
 /// A source of spans, or a combination of them. Any number of activities can share one.
 #[derive(Clone)]
@@ -136,6 +137,35 @@ impl Trigger {
                 Kind::Warp(base, _) | Kind::Grid(base, ..) => base.holds(other),
                 Kind::Ticker | Kind::Source(_) | Kind::Aperiodic(_) => false,
             }
+    }
+}
+
+impl Trigger {
+    /// What it needs in order to go on firing. `writers` names those behind a token's source.
+    pub(crate) fn needs(&self, writers: &impl Fn(&Arc<Source>) -> Option<Vec<String>>) -> Need {
+        // A manual trigger can start a loop, but cannot keep it going.
+        let terms = |terms: &Terms| {
+            let needs = terms.get().into_iter().map(|term| term.needs(writers));
+            Vec::from_iter(needs.filter(|need| *need != Need::Unknown))
+        };
+        let need = match &*self.0 {
+            Kind::Source(source) => match writers(source) {
+                Some(writers) => Need::Written(source.name().into(), writers),
+                None => Need::Unknown,
+            },
+            Kind::And(all) => Need::All(terms(all)),
+            Kind::Or(any) => Need::Any(terms(any)),
+            Kind::Warp(base, ticks) if ticks.load(Ordering::Relaxed) > 0 => {
+                Need::Ahead(base.needs(writers).into())
+            }
+            Kind::Grid(base, Cut::Greedy, _) => Need::Ahead(base.needs(writers).into()),
+            Kind::Warp(base, _) | Kind::Grid(base, ..) => base.needs(writers),
+            Kind::Ticker | Kind::Aperiodic(_) => Need::Clock,
+        };
+        match need {
+            Need::All(terms) | Need::Any(terms) if terms.is_empty() => Need::Unknown,
+            need => need,
+        }
     }
 }
 

@@ -21,7 +21,8 @@ mod write;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use self::tree::Element;
+#[doc(hidden)]
+pub use self::tree::Element;
 use crate::dco::Dco;
 use crate::reflect::Object;
 use crate::text::{Filler, ReadError, strict};

@@ -8,21 +8,26 @@ use xmlparser::{ElementEnd, StrSpan, Token, Tokenizer};
 
 use crate::text::{MAX_DEPTH, ReadError};
 
+/// The runtime shares it, to spare every user the build of a second parser.
 #[derive(Default)]
-pub(super) struct Element<'a> {
-    pub(super) tag: &'a str,
+#[allow(missing_docs)]
+pub struct Element<'a> {
+    pub tag: &'a str,
+    /// Where it starts in the text.
+    pub offset: usize,
     attributes: Vec<(&'a str, String)>,
-    pub(super) children: Vec<Element<'a>>,
-    pub(super) text: String,
+    pub children: Vec<Element<'a>>,
+    pub text: String,
 }
 
+#[allow(missing_docs)]
 impl<'a> Element<'a> {
-    pub(super) fn attribute(&self, name: &str) -> Option<&str> {
+    pub fn attribute(&self, name: &str) -> Option<&str> {
         let found = self.attributes.iter().find(|(key, _)| *key == name);
         found.map(|(_, value)| value.as_str())
     }
 
-    pub(super) fn parse(text: &'a str) -> Result<Self, ReadError> {
+    pub fn parse(text: &'a str) -> Result<Self, ReadError> {
         let mut ancestors = Vec::new();
         let mut open = Self::default();
         let mut offset = 0;
@@ -35,7 +40,7 @@ impl<'a> Element<'a> {
                 }
                 Token::ElementStart { local, .. } => {
                     ancestors.push(core::mem::take(&mut open));
-                    open.tag = local.as_str();
+                    (open.tag, open.offset) = (local.as_str(), local.start());
                 }
                 Token::Attribute { local, value, .. } => {
                     open.attributes

@@ -39,6 +39,7 @@ impl Module for Aircraft {
     type Settings = Settings;
 
     fn parameters(table: &mut Parameters<Settings>) {
+        table.description("A light aircraft, which starts in level flight.");
         table.field("altitude", "At the start, in m", |s| &mut s.altitude);
         table.field("airspeed", "At the start, in m/s", |s| &mut s.airspeed);
     }

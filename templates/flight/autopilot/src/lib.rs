@@ -47,6 +47,7 @@ impl Module for Autopilot {
     type Settings = Settings;
 
     fn parameters(table: &mut Parameters<Settings>) {
+        table.description("Holds an altitude and an airspeed, unless the stick says otherwise.");
         table.field("altitude", "To hold, in m", |s| &mut s.altitude);
         table.field("airspeed", "To hold, in m/s", |s| &mut s.airspeed);
     }

@@ -38,6 +38,7 @@ impl Module for Joystick {
     type Settings = Settings;
 
     fn parameters(table: &mut Parameters<Settings>) {
+        table.description("Plays scripted moves of a stick.");
         let help = "A time in s, and the pitch and roll to hold from then on";
         table.setter("add-move", help, Settings::add_move);
     }

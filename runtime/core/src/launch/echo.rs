@@ -1,4 +1,4 @@
-//! Writing messages to stderr and echoed data to stdout, away from the threads that compute.
+//! Writing echoed data to stdout, away from the threads that compute.
 
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::sync::Arc;
@@ -10,34 +10,13 @@ use dueca_dco::AnyDco;
 use dueca_dco::json::{self, Json};
 
 use crate::channel::{Arity, Channels, Holder, ReadToken, ReadingMode};
-use crate::node::{Node, Shared};
+use crate::node::Node;
 use crate::time::TimeSpec;
 use crate::{Error, Result};
 
 const PERIOD: Duration = Duration::from_millis(10);
 
-pub(super) fn route_log_macros(node: &Node) {
-    struct ToJournal(Arc<Shared>);
-
-    impl log::Log for ToJournal {
-        fn enabled(&self, _: &log::Metadata<'_>) -> bool {
-            true
-        }
-
-        fn log(&self, record: &log::Record<'_>) {
-            self.0.journal.add(record.level(), *record.args());
-        }
-
-        fn flush(&self) {}
-    }
-
-    if log::set_boxed_logger(Box::new(ToJournal(node.shared.clone()))).is_ok() {
-        log::set_max_level(log::LevelFilter::Warn);
-    }
-}
-
 struct Printer {
-    node: Arc<Shared>,
     echoed: Vec<ReadToken<dyn AnyDco>>,
     stdout: BufWriter<io::Stdout>,
     result: io::Result<()>,
@@ -45,9 +24,6 @@ struct Printer {
 
 impl Printer {
     fn print(&mut self) {
-        while let Some(message) = self.node.journal.take() {
-            super::report(&message.to_string());
-        }
         if self.result.is_ok() {
             self.result = self.echo();
         }
@@ -81,14 +57,14 @@ impl Printer {
 }
 
 /// In a fast run the clock waits for the output. In real time it must not, so that has a thread.
-pub(super) struct Output {
+pub(super) struct Echo {
     printer: Option<Printer>,
     thread: Option<JoinHandle<Printer>>,
     /// Set by either side: when the run is over, or when stdout is.
     over: Arc<AtomicBool>,
 }
 
-impl Output {
+impl Echo {
     pub(super) fn start(node: &Node, echo: &[String]) -> Result<Self> {
         let holder = Holder {
             module: None,
@@ -120,13 +96,12 @@ impl Output {
         };
         let echoed = echo.iter().map(open).collect::<Result<_>>()?;
         let mut printer = Printer {
-            node: node.shared.clone(),
             echoed,
             stdout: BufWriter::new(io::stdout()),
             result: Ok(()),
         };
         let over = Arc::new(AtomicBool::new(false));
-        if !node.shared.clock.real_time {
+        if !node.shared.clock.real_time || echo.is_empty() {
             return Ok(Self {
                 printer: Some(printer),
                 thread: None,
@@ -134,16 +109,14 @@ impl Output {
             });
         }
         let own = over.clone();
-        let thread = thread::Builder::new()
-            .name("output".into())
-            .spawn(move || {
-                while !own.load(Ordering::Relaxed) {
-                    printer.print();
-                    own.fetch_or(printer.result.is_err(), Ordering::Relaxed);
-                    thread::park_timeout(PERIOD);
-                }
-                printer
-            })?;
+        let thread = thread::Builder::new().name("echo".into()).spawn(move || {
+            while !own.load(Ordering::Relaxed) {
+                printer.print();
+                own.fetch_or(printer.result.is_err(), Ordering::Relaxed);
+                thread::park_timeout(PERIOD);
+            }
+            printer
+        })?;
         Ok(Self {
             printer: None,
             thread: Some(thread),
@@ -170,7 +143,7 @@ impl Output {
         let mut printer = self
             .printer
             .or(joined)
-            .ok_or_else(|| Error::new("the output thread has failed"))?;
+            .ok_or_else(|| Error::new("the echo thread has failed"))?;
         printer.print();
         match printer.result {
             // Whoever reads the pipe has seen enough.

@@ -1,0 +1,90 @@
+//! The verbs that ask a binary something, in place of running it.
+
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::Command;
+
+use clap::{Args, ValueEnum};
+
+use super::Machine;
+use super::run::{Built, Place};
+use crate::build;
+use crate::error::{Context, Result, bail};
+use crate::project::Project;
+use crate::ui;
+
+#[derive(Args)]
+pub(crate) struct DescribeArguments {
+    /// A module type or an object [default: all]
+    name: Option<String>,
+    #[command(flatten)]
+    machine: Machine,
+    #[command(flatten)]
+    build: super::build::Flags,
+}
+
+#[derive(Args)]
+pub(crate) struct GraphArguments {
+    /// The notation
+    #[arg(long, value_enum, default_value_t)]
+    format: Notation,
+    #[command(flatten)]
+    place: Place,
+    #[command(flatten)]
+    build: super::build::Flags,
+}
+
+#[derive(Clone, Copy, Debug, Default, ValueEnum)]
+enum Notation {
+    #[default]
+    Mermaid,
+    Dot,
+}
+
+#[derive(Args)]
+pub(crate) struct FreezeArguments {
+    /// The file to write [default: dueca_frozen.json in the node's folder]
+    #[arg(long, short, value_name = "FILE")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    place: Place,
+    #[command(flatten)]
+    build: super::build::Flags,
+}
+
+pub(super) fn describe(arguments: DescribeArguments) -> Result {
+    let project = Project::find()?;
+    let class = arguments.machine.class(&project)?;
+    build::build(
+        &project,
+        std::slice::from_ref(&class),
+        &arguments.build.options(),
+    )?;
+    let binary = build::binary(&project, &class);
+    let mut command = Command::new(&binary);
+    command.env(
+        "DUECA_SCRIPTINSTRUCTIONS",
+        arguments.name.unwrap_or_default(),
+    );
+    Err(command.exec()).on("start", &binary)
+}
+
+pub(super) fn graph(arguments: GraphArguments) -> Result {
+    let built = Built::new(&arguments.place, &arguments.build)?;
+    let flag = format!("--graph={:?}", arguments.format).to_lowercase();
+    Err(built.command().arg(flag).exec()).on("start", &built.binary)
+}
+
+pub(super) fn freeze(arguments: FreezeArguments) -> Result {
+    let built = Built::new(&arguments.place, &arguments.build)?;
+    let file = match arguments.out {
+        Some(file) => std::path::absolute(&file).on("find", &file)?,
+        None => built.node.path.join("dueca_frozen.json"),
+    };
+    let status = built.command().arg("--freeze").arg(&file).status();
+    if !status.on("start", &built.binary)?.success() {
+        bail!("nothing was frozen");
+    }
+    ui::status("Frozen", ui::shown(&file));
+    Ok(())
+}

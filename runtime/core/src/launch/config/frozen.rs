@@ -1,0 +1,70 @@
+//! A configuration as a file, for a computer with no interpreter.
+
+use std::fs;
+use std::path::Path;
+
+use dueca_dco::json::Json;
+
+use super::Description;
+use super::description::Call;
+use crate::files::{file_error, read_text};
+use crate::launch::Language;
+use crate::{Error, Result};
+
+const FORMAT: &str = "dueca-configuration";
+const VERSION: u64 = 1;
+
+impl Description {
+    /// With a line for each object and module, so that two versions can be compared.
+    pub(crate) fn frozen(&self) -> String {
+        let lines = |calls: &[Call]| {
+            Vec::from_iter(calls.iter().map(|call| format!("\n    {}", call.json))).join(",")
+        };
+        format!(
+            "{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {VERSION},\n  \"language\": \"{}\",\n  \
+             \"objects\": [{}\n  ],\n  \"modules\": [{}\n  ]\n}}\n",
+            self.language.name(),
+            lines(&self.objects),
+            lines(&self.modules),
+        )
+    }
+
+    pub(crate) fn thaw(path: &Path) -> Result<Self> {
+        let text = read_text(path)?;
+        let read = || {
+            let json = Json::parse(&text)?;
+            let again = "`dueca freeze` writes it again";
+            if json.get("format").as_str() != Some(FORMAT) {
+                return Err(Error::new("this is no frozen configuration").help(again));
+            }
+            if json.get("version").number() != Some(VERSION) {
+                let error = Error::new(format!(
+                    "it has version {}, and this node reads {VERSION}",
+                    json.get("version")
+                ));
+                return Err(error.help("build the node with a newer `dueca`"));
+            }
+            let language = json.get("language").as_str().and_then(Language::named);
+            let language = language
+                .ok_or_else(|| Error::new("`language` must be `python` or `scheme`").help(again))?;
+            Self::from_json(language, &json).map_err(|error| error.help(again))
+        };
+        read().map_err(|error| error.context(format!("cannot use `{}`", path.display())))
+    }
+}
+
+/// Replaces the file whole or not at all, and never one that is something else.
+pub(crate) fn write_frozen(path: &Path, text: &str) -> Result {
+    if path.exists() && !read_text(path)?.contains(FORMAT) {
+        let error = Error::new(format!(
+            "`{}` exists, and is no frozen configuration",
+            path.display()
+        ));
+        return Err(error.help("choose another name"));
+    }
+    let draft = path.with_file_name(format!(".draft-{}", std::process::id()));
+    let written = fs::write(&draft, text).and_then(|()| fs::rename(&draft, path));
+    written
+        .inspect_err(|_| _ = fs::remove_file(&draft))
+        .map_err(file_error("write", path))
+}

@@ -1,0 +1,151 @@
+//! Running scripts. They run in `python3` or `guile`, so that no binary has to link an interpreter.
+
+mod language;
+
+use std::io::{BufRead, BufReader, ErrorKind, Write};
+use std::net::Shutdown;
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::path::Path;
+use std::process::{Child, Command};
+use std::time::{Duration, Instant};
+
+use dueca_dco::json::Json;
+
+pub use self::language::Language;
+use super::config::Description;
+use crate::files::read_text;
+use crate::{Error, Result};
+
+const PYTHON_RUNNER: &str = include_str!("python/runner.py");
+const PYTHON_PACKAGE: &str = include_str!("python/dueca/__init__.py");
+const SCHEME_RUNNER: &str = include_str!("runner.scm");
+/// For an interpreter to close its scripts' files, before it is killed.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+pub(super) struct Script {
+    pub(super) name: String,
+    pub(super) text: String,
+}
+
+impl Script {
+    pub(super) fn read(path: &Path) -> Result<Self> {
+        Ok(Self {
+            name: path.display().to_string(),
+            text: read_text(path)?,
+        })
+    }
+
+    /// One that the run folder must have.
+    pub(super) fn expected(name: &str) -> Result<Self> {
+        if !Path::new(name).is_file() {
+            let folder = std::env::current_dir().unwrap_or_default();
+            let error = Error::new(format!("there is no `{name}` in `{}`", folder.display()));
+            return Err(error.help(
+                "start a node in its run folder, such as `run/solo/solo`, or use `dueca run`",
+            ));
+        }
+        Self::read(Path::new(name))
+    }
+}
+
+/// It keeps the scripts' namespace for as long as it lives.
+pub(super) struct Interpreter {
+    language: Language,
+    child: Child,
+    socket: BufReader<UnixStream>,
+}
+
+impl Interpreter {
+    /// `classes` are the names of the objects that scripts can create, in that language.
+    pub(super) fn start(language: Language, classes: &[String]) -> Result<Self> {
+        let (programs, arguments): (&[_], &[_]) = match language {
+            Language::Python => (
+                &["python3"],
+                &[
+                    "-I",
+                    "-B",
+                    "-X",
+                    "utf8",
+                    "-c",
+                    PYTHON_RUNNER,
+                    PYTHON_PACKAGE,
+                ],
+            ),
+            Language::Scheme => (
+                &["guile-3.0", "guile"],
+                &["--no-auto-compile", "-q", "-c", SCHEME_RUNNER],
+            ),
+        };
+        for program in programs {
+            let (socket, theirs) = UnixStream::pair()?;
+            let mut command = Command::new(program);
+            match command
+                .args(arguments)
+                .args(classes)
+                .stdout(OwnedFd::from(theirs))
+                .spawn()
+            {
+                Ok(child) => {
+                    return Ok(Self {
+                        language,
+                        child,
+                        socket: BufReader::new(socket),
+                    });
+                }
+                Err(error) if error.kind() == ErrorKind::NotFound => {}
+                Err(error) => {
+                    return Err(Error::from(error).context(format!("cannot start `{program}`")));
+                }
+            }
+        }
+        let (script, program) = (language.node_script(), language.program());
+        let error = Error::new(format!("`{script}` needs `{program}`, which was not found"));
+        Err(error.help(format!(
+            "{}; or start with `--frozen`, from a file of `dueca freeze`",
+            language.how_to_install()
+        )))
+    }
+
+    pub(super) fn run(&mut self, Script { name, text }: &Script) -> Result<Description> {
+        let request = format!("{} {}\n{name}{text}", name.len(), text.len());
+        let mut answer = Vec::new();
+        let sent = self.socket.get_mut().write_all(request.as_bytes());
+        if sent
+            .and_then(|()| self.socket.read_until(b'\n', &mut answer))
+            .is_err()
+            || !answer.ends_with(b"\n")
+        {
+            let (program, status) = (self.language.program(), self.end());
+            let error = Error::new(format!(
+                "`{program}` ended before `{name}` did, with {status}"
+            ));
+            return Err(error.help(format!(
+                "if the script did not end it, {}",
+                self.language.how_to_install()
+            )));
+        }
+        let json = Json::parse(&String::from_utf8_lossy(&answer));
+        let json = json.map_err(|error| Error::from(error).context("a value cannot be passed on"));
+        json.and_then(|json| Description::from_json(self.language, &json))
+            .map_err(|error| error.at(name))
+    }
+
+    fn end(&mut self) -> String {
+        _ = self.socket.get_ref().shutdown(Shutdown::Both);
+        let start = Instant::now();
+        while matches!(self.child.try_wait(), Ok(None)) && start.elapsed() < PATIENCE {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        _ = self.child.kill();
+        self.child
+            .wait()
+            .map_or_else(|error| error.to_string(), |status| status.to_string())
+    }
+}
+
+impl Drop for Interpreter {
+    fn drop(&mut self) {
+        self.end();
+    }
+}

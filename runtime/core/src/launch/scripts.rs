@@ -1,0 +1,87 @@
+//! A node's scripts, from the first to those that the operator adds.
+
+use std::path::Path;
+
+use super::Language;
+use super::config::{Configuration, Description, Plan, class_names};
+use super::options::Options;
+use super::script::{Interpreter, Script};
+use crate::log::Category;
+use crate::module::Registry;
+use crate::node::Node;
+use crate::{Error, Result};
+
+pub(super) const FROZEN: &str = "dueca_frozen.json";
+
+pub(super) struct Scripts<'a> {
+    pub(super) configuration: Configuration<'a>,
+    interpreter: Option<Interpreter>,
+}
+
+impl<'a> Scripts<'a> {
+    /// Runs the node's script and the model's, or reads what they described.
+    pub(super) fn start(
+        registry: &'a Registry,
+        language: Language,
+        options: &Options,
+    ) -> Result<(Self, Description)> {
+        let mut scripts = Self {
+            configuration: Configuration::new(registry),
+            interpreter: None,
+        };
+        let only_frozen = !Path::new(language.node_script()).exists() && Path::new(FROZEN).exists();
+        if let Some(path) = options
+            .frozen
+            .as_deref()
+            .or(only_frozen.then_some(Path::new(FROZEN)))
+        {
+            return Ok((scripts, Description::thaw(path)?));
+        }
+        let own = Script::expected(language.node_script())?;
+        let model = Script::expected(language.model_script())?;
+        let interpreter = scripts.interpreter.insert(Interpreter::start(
+            language,
+            &class_names(registry, language),
+        )?);
+        let mut description = interpreter.run(&own)?;
+        if description.is_finished() {
+            description.extend(interpreter.run(&model)?);
+        }
+        Ok((scripts, description))
+    }
+
+    /// For a node that nobody will give a further script.
+    pub(super) fn end_interpreter(&mut self) {
+        self.interpreter = None;
+    }
+
+    pub(super) fn load(&mut self, node: &mut Node, path: &Path) -> Result {
+        node.check_stopped()?;
+        let interpreter = self.interpreter.as_mut().ok_or_else(|| {
+            Error::new("this node has no interpreter").help("a node keeps one if it starts from scripts, and with no `--duration`, `--replay` or `--fast`")
+        })?;
+        let plan = self
+            .configuration
+            .take(interpreter.run(&Script::read(path)?)?)?;
+        create_modules(node, plan)
+    }
+}
+
+/// If one cannot be made, none of the new ones stays.
+pub(super) fn create_modules(node: &mut Node, plan: Plan) -> Result {
+    for warning in &plan.warnings {
+        node.shared.warn(Category::Cnf, format_args!("{warning}"));
+    }
+    let (mut added, mut errors) = (Vec::new(), Vec::new());
+    for (factory, replaces) in plan.modules {
+        let name = factory.recipe.name();
+        if replaces {
+            node.remove(&name);
+        }
+        match node.create(factory) {
+            Ok(_) => added.extend((!replaces).then_some(name)),
+            Err(error) => errors.push(error),
+        }
+    }
+    Error::all(errors).inspect_err(|_| added.iter().rev().for_each(|name| node.remove(name)))
+}

@@ -1,0 +1,139 @@
+//! A node's messages: gathering them from its threads, in the order of time.
+
+use std::collections::{HashMap, VecDeque};
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, SystemTime};
+
+use super::thresholds::Thresholds;
+use super::writer::{Header, Lane, Origin, Writer};
+use super::{Level, Message, Point};
+use crate::node::{Config, Shared};
+use crate::sys::{self, Mutex};
+use crate::time::Tick;
+
+/// So that the reports of a flood are no flood.
+const NANOSECONDS_BETWEEN_REPORTS: u64 = 1_000_000_000;
+
+pub(crate) struct Journal {
+    pub(super) thresholds: Thresholds,
+    /// For the threads that are no priority level.
+    pub(super) common: Mutex<Writer>,
+    /// The span over which a log point is throttled.
+    pub(super) window_ticks: Tick,
+    pub(super) window_nanoseconds: u64,
+    reader: Mutex<Reader>,
+}
+
+struct Reader {
+    lanes: Vec<Lane>,
+    /// How often each point has logged, with what was dropped.
+    counts: HashMap<Point, u64>,
+    last_report: u64,
+}
+
+impl Journal {
+    pub(crate) fn new(config: &Config) -> Self {
+        let (writer, lane) = Writer::new();
+        let window_ticks = config.compatible_increment.max(config.increment);
+        let granule = config.time_step / config.increment as f64;
+        Self {
+            thresholds: Thresholds::new(),
+            common: Mutex::new(writer),
+            window_ticks,
+            window_nanoseconds: (window_ticks as f64 * granule * 1e9) as u64,
+            reader: Mutex::new(Reader {
+                lanes: vec![lane],
+                counts: HashMap::new(),
+                last_report: 0,
+            }),
+        }
+    }
+
+    pub(super) fn new_writer(&self) -> Writer {
+        let (writer, lane) = Writer::new();
+        self.reader.lock().lanes.push(lane);
+        writer
+    }
+}
+
+impl Shared {
+    /// The messages so far. With `all_losses`, the reports of dropped ones do not wait their turn.
+    pub(crate) fn take_messages(&self, all_losses: bool) -> Vec<Message> {
+        let mut guard = self.journal.reader.lock();
+        let reader = &mut *guard;
+        let now = sys::monotonic_nanoseconds();
+        let mut taken = VecDeque::new();
+        for lane in &mut reader.lanes {
+            // Only what is there now, or a flood would keep this thread here.
+            for _ in 0..lane.headers.slots() {
+                let Ok(header) = lane.headers.pop() else {
+                    break;
+                };
+                let mut text = vec![0; header.bytes as usize];
+                _ = lane.texts.pop_entire_slice(&mut text);
+                taken.push_back((header, String::from_utf8_lossy(&text).into_owned()));
+            }
+        }
+        taken
+            .make_contiguous()
+            .sort_by_key(|(header, _)| header.origin.nanoseconds);
+        let count = |(header, text): (Header, String)| {
+            let count = reader.counts.entry(header.point).or_default();
+            *count += 1 + u64::from(header.skipped);
+            self.message(&header.point, header.origin, *count, text)
+        };
+        let mut messages: Vec<_> = taken.into_iter().map(count).collect();
+        if all_losses || now >= reader.last_report + NANOSECONDS_BETWEEN_REPORTS {
+            reader.last_report = now;
+            for lane in &mut reader.lanes {
+                messages.extend(self.losses(lane, now));
+            }
+        }
+        messages
+    }
+
+    fn losses(&self, lane: &mut Lane, nanoseconds: u64) -> impl Iterator<Item = Message> {
+        let points = lane.losses.iter().zip(&mut lane.reported);
+        points.filter_map(move |(losses, reported)| {
+            let (mut point, total) = (*losses.point.get()?, losses.count.load(Relaxed));
+            let dropped = total - std::mem::replace(reported, total);
+            point.level = point.level.max(Level::Warning);
+            let origin = Origin {
+                nanoseconds,
+                activity: 0,
+                module: 0,
+            };
+            (dropped > 0).then(|| {
+                let (file, line) = (point.file, point.line);
+                let text =
+                    format!("{dropped} messages of {file}:{line} came too fast, and were dropped");
+                self.message(&point, origin, 0, text)
+            })
+        })
+    }
+
+    fn message(&self, point: &Point, origin: Origin, count: u64, text: String) -> Message {
+        let index = |id: u32| id.checked_sub(1).map(|index| index as usize);
+        let activity =
+            index(origin.activity).and_then(|at| self.activities.lock().get(at).cloned());
+        let module = match &activity {
+            Some(activity) => Some(activity.module.clone()),
+            None => index(origin.module).and_then(|at| self.modules.lock().get(at).cloned()),
+        };
+        let age = sys::monotonic_nanoseconds().saturating_sub(origin.nanoseconds);
+        let since_1970 = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        Message {
+            time: since_1970.saturating_sub(Duration::from_nanos(age)),
+            count,
+            level: point.level,
+            category: point.category,
+            place: format!("{}:{}", point.file, point.line),
+            node: self.number,
+            priority: (activity.as_ref().map(|activity| activity.level))
+                .or(module.as_ref().map(|module| module.priority.level)),
+            module: module.map(|module| module.name.to_string()),
+            activity: activity.map(|activity| activity.name.clone()),
+            text,
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Parameters without the type of their settings, and giving a script's arguments to them.
+
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::{Shape, Value};
+use crate::executor::panicked;
+use crate::{Error, Result};
+
+/// One parameter as a script gave it.
+#[derive(Clone, Debug)]
+pub(crate) struct Argument {
+    pub(crate) name: String,
+    pub(crate) value: Value,
+    /// Whether it is Scheme's list of all that follows a label, which may stand for its one item.
+    pub(crate) flat: bool,
+    /// `file:line`, or empty.
+    pub(crate) place: String,
+}
+
+pub(super) type Setter = Box<dyn Fn(&mut dyn Any, &Argument) -> Result>;
+pub(super) type Getter = Box<dyn Fn(&mut dyn Any) -> Option<Value>>;
+
+pub(crate) struct Row {
+    pub(crate) name: String,
+    pub(crate) help: String,
+    pub(crate) shape: Shape,
+    /// Whether a Python script can give it by its place.
+    pub(crate) positional: bool,
+    /// Filled in by [`Table::with_defaults`].
+    pub(crate) default: Option<Value>,
+    pub(super) set: Setter,
+    pub(super) get: Option<Getter>,
+}
+
+#[derive(Default)]
+pub(crate) struct Table {
+    pub(crate) description: String,
+    pub(crate) rows: Vec<Row>,
+}
+
+impl Argument {
+    /// The first reading of the value that `read` takes.
+    pub(super) fn read<T>(&self, mut read: impl FnMut(&Value) -> Option<T>) -> Option<T> {
+        let sole = match &self.value {
+            Value::List(items) if self.flat && items.len() == 1 => items.first(),
+            _ => None,
+        };
+        sole.and_then(&mut read).or_else(|| read(&self.value))
+    }
+
+    pub(super) fn wrong(&self, expected: &str) -> Error {
+        Error::new(match &self.value {
+            Value::List(items) if self.flat && items.is_empty() => {
+                format!("expected {expected}, found nothing")
+            }
+            value if self.flat => format!("expected {expected}, found `{value:#}`"),
+            value => format!("expected {expected}, found `{value}`"),
+        })
+    }
+}
+
+impl Row {
+    pub(super) fn new(name: &str, help: &str, shape: Shape, set: Setter) -> Self {
+        Self {
+            name: name.into(),
+            help: help.into(),
+            shape,
+            positional: false,
+            default: None,
+            set,
+            get: None,
+        }
+    }
+
+    /// As a Python keyword.
+    pub(crate) fn keyword(&self) -> String {
+        self.name.replace(['-', '+'], "_")
+    }
+}
+
+impl Table {
+    pub(crate) fn with_defaults(mut self, settings: &mut dyn Any) -> Self {
+        for row in &mut self.rows {
+            row.default = row.get.as_ref().and_then(|get| get(settings));
+        }
+        self
+    }
+
+    fn row(&self, written: &str) -> Option<&Row> {
+        let spells = |name: &str| {
+            let same = |(a, b)| a == b || (b == b'_' && b"-+".contains(&a));
+            name.len() == written.len() && name.bytes().zip(written.bytes()).all(same)
+        };
+        let exact = self.rows.iter().find(|row| row.name == written);
+        exact.or_else(|| self.rows.iter().find(|row| spells(&row.name)))
+    }
+
+    /// Gives each argument, in order, to the first of `tables` that has its name. Reports all faults.
+    pub(crate) fn apply(
+        owner: &str,
+        tables: &mut [(&Table, &mut dyn Any)],
+        arguments: &[Argument],
+    ) -> Result {
+        let errors = arguments.iter().filter_map(|argument| {
+            let error = Self::apply_one(owner, tables, argument).err()?;
+            Some(error.at(&argument.place))
+        });
+        Error::all(errors)
+    }
+
+    fn apply_one(
+        owner: &str,
+        tables: &mut [(&Table, &mut dyn Any)],
+        argument: &Argument,
+    ) -> Result {
+        let name = &argument.name;
+        let found = tables
+            .iter_mut()
+            .find_map(|(table, settings)| Some((table.row(name)?, settings)));
+        let Some((row, settings)) = found else {
+            let rows = tables.iter().flat_map(|(table, _)| &table.rows);
+            // In the script's own spelling.
+            let known = rows.map(|row| match argument.flat || name.contains(['-', '+']) {
+                true => row.name.clone(),
+                false => row.keyword(),
+            });
+            return Err(
+                Error::new(format!("`{owner}` has no parameter `{name}`")).suggest(name, known)
+            );
+        };
+        let result = catch_unwind(AssertUnwindSafe(|| (row.set)(*settings, argument)));
+        let result = result.unwrap_or_else(|panic| Err(Error::new(panicked(&*panic))));
+        result.map_err(|error| {
+            error
+                .context(format!("parameter `{name}` of `{owner}`"))
+                .or_help(&row.help)
+        })
+    }
+}
