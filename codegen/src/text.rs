@@ -48,7 +48,22 @@ impl TextFile {
         if text.contains('\0') {
             return Err(io::Error::other("it is not text; save it as UTF-8"));
         }
-        let line_end = ["\r\n", "\r"].into_iter().find(|end| text.contains(end));
+        let (pairs, returns, feeds) = (
+            text.matches("\r\n").count(),
+            text.matches('\r').count(),
+            text.matches('\n').count(),
+        );
+        // Of mixed line ends, the commonest is written back.
+        let ends = [
+            ("\r", returns - pairs),
+            ("\r\n", pairs),
+            ("\n", feeds - pairs),
+        ];
+        let line_end = ends
+            .into_iter()
+            .max_by_key(|(_, count)| *count)
+            .map(|(end, _)| end)
+            .filter(|_| returns > 0);
         Ok(Self {
             text: match line_end {
                 Some(_) => text.replace("\r\n", "\n").replace('\r', "\n"),

@@ -50,8 +50,8 @@ fn a_message_says_where_it_comes_from() {
     ends(
         0,
         format!(
-            "probe/src/lib.rs:{} N0 P1 probe://e/p - | made",
-            line("made with")
+            " 1 w MOD probe/src/lib.rs:{} N0 P1 probe://e/p - | made",
+            line("made with") - 1
         ),
     );
     ends(

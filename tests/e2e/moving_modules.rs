@@ -164,3 +164,38 @@ fn a_rename_reaches_the_lists_and_the_modules_that_use_it() {
     );
     project.dueca("check");
 }
+
+#[test]
+fn what_git_overlooks_is_neither_deleted_nor_staged() {
+    let project = sandbox("overlooked").project("P");
+    for name in ["nested", "hidden", "moved"] {
+        project.dueca(&format!("new-module {name}"));
+    }
+    project.made("nested/lib").git("init --quiet");
+    project.at("nested/lib").commit();
+    project.commit();
+    project.git("update-index --assume-unchanged hidden/src/lib.rs");
+    project.append("hidden/src/lib.rs", "// mine");
+    for name in ["nested", "hidden"] {
+        project
+            .dueca(&format!("remove-module {name}"))
+            .says(&["stays"]);
+    }
+    assert!(project.exists("nested/lib/.git") && project.exists("hidden/src/lib.rs"));
+
+    project.write("moved/notes.txt", "mine");
+    project.append("moved/src/lib.rs", "// mine");
+    project.dueca("rename-module moved new");
+    let status = project.git("status --porcelain");
+    assert!(
+        status.contains("RM moved/src/lib.rs -> new/src/lib.rs")
+            && status.contains("?? new/notes.txt"),
+        "{status}"
+    );
+
+    project.write("build/notes.txt", "mine");
+    project.git("add --force build/notes.txt");
+    project.write("build/solo/dueca_run.x", "");
+    project.dueca("build --clean");
+    assert!(project.exists("build/notes.txt") && !project.exists("build/solo"));
+}

@@ -43,3 +43,19 @@ fn a_tag_and_a_report_record_the_donors_of_a_project_that_is_in_step() {
     }
     assert_eq!(project.git("status --porcelain"), "");
 }
+
+#[test]
+fn a_state_that_cannot_be_built_or_found_again_is_not_marked() {
+    let project = sandbox("unmarked").project("P");
+    project.git("switch --quiet --detach");
+    project.refuses("report solo yes fine", &["on no branch"]);
+    project.write(".config/class/solo/Cargo.lock", "version = 4");
+    project.dueca("new-module late");
+    project.commit();
+    project.refuses("tag-version v1", &["does not have `late`", "dueca build"]);
+    project.write(
+        ".config/class/solo/config.toml",
+        "version = 1\nfeatures = ['late/none']",
+    );
+    project.refuses("check", &["`late/none`"]);
+}

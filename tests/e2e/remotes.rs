@@ -279,3 +279,54 @@ fn a_donors_links_do_not_lead_outside() {
         project.refuses(&format!("{command} --remote ../../Sticks/Sticks"), &[words]);
     }
 }
+
+#[test]
+fn a_move_never_overwrites_a_file_that_git_does_not_track() {
+    let folder = sandbox("untracked");
+    let source = donor(&folder, "D", "all");
+    let project = folder.project("P");
+    project.dueca("borrow-module data --pseudo --remote ../../all/D.git");
+    for (theirs, mine) in [
+        ("new.txt", "new.txt"),
+        ("ignored.orig", "ignored.orig"),
+        ("a/b", "a"),
+        ("c", "c/d"),
+    ] {
+        source.write(&format!("data/{theirs}"), "theirs");
+        source.git("add --force data");
+        source.commit();
+        source.git("push --quiet");
+        project.write(&format!("../D/data/{mine}"), "mine");
+        project.refuses("update", &["is yours", "move it away"]);
+        std::fs::remove_file(project.path.join("../D/data").join(mine)).unwrap();
+        project.dueca("update");
+        assert_eq!(project.read(&format!("../D/data/{theirs}")), "theirs");
+    }
+}
+
+#[test]
+fn updating_a_donor_takes_its_own_donor_along() {
+    let folder = sandbox("along");
+    let (inner, outer) = (donor(&folder, "C", "all"), donor(&folder, "B", "all"));
+    let publish = |project: &Folder| {
+        project.commit();
+        project.git("push --quiet");
+    };
+    outer.dueca(&format!(
+        "borrow-project --remote '{}'",
+        folder.at("all/C.git").url()
+    ));
+    outer.dueca("new-module user");
+    outer.append("user/comm-objects.lst", "C/comm-objects/A.dco");
+    outer.dueca("refresh");
+    publish(&outer);
+    let project = folder.project("P");
+    project.dueca("borrow-module user --remote ../../all/B.git");
+
+    inner.write("comm-objects/New.dco", "(Type int) (Object New (int a))");
+    publish(&inner);
+    outer.dueca("update C");
+    outer.append("user/comm-objects.lst", "C/comm-objects/New.dco");
+    publish(&outer);
+    project.dueca("update B").says(&["Moving B", "Moving C"]);
+}

@@ -2,14 +2,13 @@
 
 use std::collections::HashSet;
 use std::fs;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use dueca_codegen::internal::{Diagnostic, is_keyword};
 use minijinja::{Value, context};
 
-use super::workspace::quoted;
+use super::workspace::{place_number, quoted};
 use super::{Options, cargo, hints, stubs};
 use crate::embedded::{self, render};
 use crate::error::{Context, Result, bail, choices, error};
@@ -51,12 +50,10 @@ impl<'a> ClassCrate<'a> {
             folder: project.generated().join("class").join(class),
             config,
         };
-        this.check_features(needs)?;
+        check_features(project, class, &this.config, needs)?;
         let modules = this.dependencies(needs);
         // Projects may share a target folder, where binaries of one name would replace each other.
-        let mut place = DefaultHasher::new();
-        this.folder.hash(&mut place);
-        let binary = format!("dueca_run_{:08x}", place.finish() as u32);
+        let binary = format!("dueca_run_{:08x}", place_number(&this.folder));
         let manifest = render(
             "generated/class.toml",
             context!(binary => binary, modules => modules.clone()),
@@ -101,31 +98,6 @@ impl<'a> ClassCrate<'a> {
             .chain(&needs.donors)
             .map(source)
             .collect()
-    }
-
-    fn check_features(&self, needs: &Needs) -> Result {
-        let known: Vec<_> = linked(needs)
-            .flat_map(|(module, _)| {
-                module
-                    .features
-                    .iter()
-                    .map(|feature| format!("{}/{feature}", module.name))
-            })
-            .collect();
-        let Some(unknown) = self
-            .config
-            .features
-            .iter()
-            .find(|feature| !known.contains(feature))
-        else {
-            return Ok(());
-        };
-        let file = ui::shown(&self.project.class_folder(self.class).join("config.toml"));
-        Err(error(format!(
-            "`{file}` asks for `{unknown}`, which no module of the class has"
-        ))
-        .maybe_help(choices(unknown, &known))
-        .into())
     }
 
     fn dependencies(&self, needs: &Needs) -> Vec<Value> {
@@ -215,6 +187,35 @@ impl<'a> ClassCrate<'a> {
         }
         Ok(())
     }
+}
+
+pub(crate) fn check_features(
+    project: &Project,
+    class: &str,
+    config: &ClassConfig,
+    needs: &Needs,
+) -> Result {
+    let known: Vec<_> = linked(needs)
+        .flat_map(|(module, _)| {
+            module
+                .features
+                .iter()
+                .map(|feature| format!("{}/{feature}", module.name))
+        })
+        .collect();
+    let Some(unknown) = config
+        .features
+        .iter()
+        .find(|feature| !known.contains(feature))
+    else {
+        return Ok(());
+    };
+    let file = ui::shown(&project.class_folder(class).join("config.toml"));
+    Err(error(format!(
+        "`{file}` asks for `{unknown}`, which no module of the class has"
+    ))
+    .maybe_help(choices(unknown, &known))
+    .into())
 }
 
 pub(crate) fn binary(project: &Project, class: &str) -> PathBuf {

@@ -9,7 +9,7 @@ mod workspace;
 
 use std::fs;
 
-pub(crate) use self::class::{BINARY, binary, link_current};
+pub(crate) use self::class::{BINARY, binary, check_features, link_current};
 pub(crate) use self::comm_objects::standalone as write_standalone_crate;
 use crate::error::{Context, Result, error};
 use crate::project::{Access, ClassConfig, Lock, ModuleKind, ModuleList, Needs, Project, Resolver};
@@ -128,18 +128,17 @@ fn refuse_cpp(class: &str, list: &ModuleList, needs: &Needs, skip: bool) -> Resu
         .into())
 }
 
-/// Removes what was compiled. A target folder that is shared with other projects stays.
+/// Empties `build/`, but for what git tracks. A target folder that is shared with other projects stays.
 pub(crate) fn clean(project: &Project) -> Result {
     let _turn = project.take_turn()?;
     let build = project.root.join("build");
-    let built = build
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten()
-        .filter(|entry| entry.file_name() != ".gitignore" && !build.is_symlink());
+    let entries = build.read_dir().into_iter().flatten().flatten();
+    let built = entries.map(|entry| entry.path()).filter(|path| {
+        !path.ends_with(".gitignore")
+            && !build.is_symlink()
+            && !git::tracks_any_of(&project.root, path)
+    });
     for path in built
-        .map(|entry| entry.path())
         .chain([project.generated().join("target")])
         .filter(|path| files::exists(path))
     {

@@ -101,6 +101,17 @@ impl Checker<'_> {
             for list in &lists {
                 let (found, faults) = resolver.survey(list, &[]);
                 self.faults.append(faults);
+                let class = classes
+                    .iter()
+                    .find(|class| list.path().starts_with(project.class_folder(class)));
+                if let Some(class) = class
+                    && let Ok((config, _)) = ClassConfig::read(project, class)
+                    && found.absent.is_empty()
+                {
+                    self.note(crate::build::check_features(
+                        project, class, &config, &found,
+                    ));
+                }
                 needs.push(found);
             }
         }

@@ -6,7 +6,7 @@ use clap::Args;
 
 use crate::error::{Result, bail, choices, error};
 use crate::git::Checkout;
-use crate::project::{Lock, Project};
+use crate::project::{Lock, Module, ModuleKind, Project};
 use crate::ui;
 
 #[derive(Args)]
@@ -51,6 +51,16 @@ fn in_step(project: &Project) -> Result<(Checkout, String)> {
             .find(|donor| !lock.pins.contains_key(*donor))
         {
             bail!("class `{class}` needs `{donor}`, which is not pinned"; "run `dueca refresh --all`, and commit `dueca.lock`");
+        }
+        let crates = fs::read_to_string(project.class_folder(&class).join("Cargo.lock"));
+        let is_missing = |module: &&Module| match (&module.kind, &crates) {
+            (ModuleKind::Rust { package }, Ok(crates)) => {
+                module.listed && !crates.contains(&format!("name = \"{package}\""))
+            }
+            _ => false,
+        };
+        if let Some(module) = needs.modules.iter().find(is_missing) {
+            bail!("the `Cargo.lock` of class `{class}` does not have `{}`", module.name; "run `dueca build --machine {class}`, and commit that file");
         }
     }
     let mut donors = String::new();
@@ -99,6 +109,9 @@ pub(super) fn report(arguments: ReportArguments) -> Result {
         bail!("the result is empty"; "say what was done, and how it went");
     }
     let (checkout, donors) = in_step(&project)?;
+    if checkout.branch().is_none() {
+        bail!("the project is on no branch, so a report would get lost"; "make one with `git switch --create NAME`");
+    }
     let numbers = checkout
         .tags()
         .into_iter()

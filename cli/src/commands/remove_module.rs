@@ -193,9 +193,11 @@ pub(super) fn rename(arguments: RenameArguments) -> Result {
     }
     changes.rename(&from, &to)?;
     build::generate(&project)?;
+    Checkout::open(&project.root, &project.name)
+        .iter()
+        .try_for_each(|checkout| checkout.admit(&new))?;
     changes.commit();
-    git::unstage(&project.root, &old);
-    git::stage(&project.root, &to);
+    git::restage(&project.root, &old, &new);
     ui::status("Renamed", format!("{old} to {new}"));
     ui::note("Its crate, and the names that scripts know, stay as they are");
     Ok(())

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use git2::{Oid, Repository};
+use git2::{Delta, Oid, Repository};
+use walkdir::WalkDir;
 
 use super::{program, short};
 use crate::error::{Result, bail, error};
@@ -203,6 +204,12 @@ impl Checkout {
         )
     }
 
+    pub(crate) fn descends(&self, commit: Oid, ancestor: Oid) -> bool {
+        self.repository
+            .graph_descendant_of(commit, ancestor)
+            .unwrap_or(false)
+    }
+
     fn changes(&self) -> Result<String> {
         program::run(
             &self.root,
@@ -246,7 +253,57 @@ impl Checkout {
         Ok(walk.next().map(|_| "local commits".into()))
     }
 
+    /// A file that git does not track, where `commit` has one. In a sparse checkout, git itself
+    /// would overwrite it without a word.
+    fn in_the_way_of(&self, commit: Oid) -> Result<Option<PathBuf>> {
+        let old = self
+            .repository
+            .head()
+            .and_then(|head| head.peel_to_tree())
+            .ok();
+        let new = self.repository.find_commit(commit)?.tree()?;
+        let changes = self
+            .repository
+            .diff_tree_to_tree(old.as_ref(), Some(&new), None)?;
+        let is_tracked = |path: &Path| old.as_ref().is_some_and(|tree| tree.get_path(path).is_ok());
+        let holds_own = |path: &Path| {
+            let mut inside = WalkDir::new(self.root.join(path))
+                .follow_root_links(false)
+                .into_iter()
+                .flatten();
+            inside.any(|entry| {
+                !entry.file_type().is_dir()
+                    && entry
+                        .path()
+                        .strip_prefix(&self.root)
+                        .is_ok_and(|path| !is_tracked(path))
+            })
+        };
+        let is_own_file = |path: &&Path| {
+            self.root
+                .join(path)
+                .symlink_metadata()
+                .is_ok_and(|found| !found.is_dir())
+                && !is_tracked(path)
+        };
+        let mut added = changes
+            .deltas()
+            .filter(|delta| delta.status() == Delta::Added);
+        Ok(added.find_map(|delta| {
+            let path = delta.new_file().path()?;
+            let found = path
+                .ancestors()
+                .find(is_own_file)
+                .or(holds_own(path).then_some(path));
+            found.map(Path::to_owned)
+        }))
+    }
+
     pub(crate) fn move_to(&self, commit: Oid) -> Result {
+        if let Some(path) = self.in_the_way_of(commit)? {
+            let path = ui::shown(&self.root.join(path));
+            bail!("`{path}` is yours, and commit {} has a file in its place", short(commit); "move it away, and run the command again");
+        }
         self.repository
             .reference(&format!("{PINS}{commit}"), commit, true, "pinned")?;
         program::run(

@@ -81,11 +81,14 @@ fn ambiguous_version(remote: &Remote, version: &str) -> Diagnostic {
 }
 
 fn unknown_version(remote: &Remote, version: &str, known: &[impl AsRef<str>]) -> Diagnostic {
+    let known = Vec::from_iter(std::collections::BTreeSet::from_iter(
+        known.iter().map(AsRef::as_ref),
+    ));
     error(format!(
         "`{}` has no branch, tag or commit `{version}`",
         remote.name
     ))
-    .maybe_help(choices(version, known))
+    .maybe_help(choices(version, &known))
 }
 
 /// Makes a repository on branch `main`.
@@ -143,6 +146,33 @@ pub(crate) fn unstage(root: &Path, folder: &str) {
             .remove_dir(Path::new(folder), 0)
             .and_then(|()| index.write());
     }
+}
+
+pub(crate) fn tracks_any_of(root: &Path, path: &Path) -> bool {
+    let index = Repository::open(root).and_then(|repository| repository.index());
+    let is_inside = |entry: git2::IndexEntry| {
+        root.join(&*String::from_utf8_lossy(&entry.path))
+            .starts_with(path)
+    };
+    index.is_ok_and(|index| index.iter().any(is_inside))
+}
+
+/// Moves a folder's entries in the index, as `git mv` does: what was not staged stays so.
+pub(crate) fn restage(root: &Path, old: &str, new: &str) {
+    _ = Checkout::open(root, "").and_then(|checkout| {
+        let mut index = checkout.repository.index()?;
+        let prefix = format!("{old}/");
+        let moved: Vec<_> = index
+            .iter()
+            .filter(|entry| entry.path.starts_with(prefix.as_bytes()))
+            .collect();
+        index.remove_dir(Path::new(old), 0)?;
+        for mut entry in moved {
+            entry.path.splice(..old.len(), new.bytes());
+            index.add(&entry)?;
+        }
+        Ok(index.write()?)
+    });
 }
 
 /// Adds new files to the index, so that `git commit -a` does not miss them. It is a courtesy, so

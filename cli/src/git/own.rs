@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use git2::BranchType;
+use walkdir::WalkDir;
 
 use super::{Checkout, program, unknown_version};
 use crate::error::{Result, bail};
@@ -134,9 +135,23 @@ impl Checkout {
             "--",
             folder,
         ];
+        // Git does not look into a repository within, nor at a file that it was told to overlook.
+        let path = self.root.join(folder);
+        let has_repository = || {
+            WalkDir::new(&path)
+                .into_iter()
+                .flatten()
+                .any(|entry| entry.file_name() == ".git")
+        };
+        let listed = program::run(
+            &self.root,
+            &["--literal-pathspecs", "ls-files", "-v", "--", folder],
+        )?;
+        let overlooks = path.exists() && listed.lines().any(|line| !line.starts_with('H'));
         Ok(program::run(&self.root, &arguments)?.is_empty()
             && self.has_folder(folder)
-            && !self.root.join(folder).join(".git").exists())
+            && !has_repository()
+            && !overlooks)
     }
 
     /// Whether the file is as the last commit has it.

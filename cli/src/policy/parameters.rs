@@ -80,12 +80,18 @@ impl<'a> Parameters<'a> {
     }
 
     pub(super) fn regex(&self, pattern: &str) -> Result<Regex> {
-        Regex::new(pattern).map_err(|cause| {
-            self.error(
-                format!("`{pattern}` is no regular expression: {cause}"),
-                None,
-            )
-        })
+        // Policies are written for Python, where a `$` also matches before the text's last newline.
+        let open = pattern
+            .strip_suffix('$')
+            .filter(|rest| !rest.ends_with('\\') && !rest.contains("(?m"));
+        Regex::new(&open.map_or(pattern.into(), |rest| format!(r"{rest}(?=\n?\z)"))).map_err(
+            |cause| {
+                self.error(
+                    format!("`{pattern}` is no regular expression: {cause}"),
+                    None,
+                )
+            },
+        )
     }
 
     /// What a name must be like: the parameter's text, or with `regex`, what starts with a match. If

@@ -295,8 +295,8 @@ impl<'a> Donors<'a> {
             };
         };
         let (folder, commit) = (ui::shown(checkout.root()), git::short(commit));
-        let drift = error(format!("`{folder}` differs from its pin, {commit}: it has {work}"))
-            .help(format!("to go back to the pin, commit or stash any changes there, and run `git switch --detach {commit}`"));
+        let drift = error(format!("`{folder}` differs from its pin, {commit}: it has {work}, so it stays as it is, and is built so"))
+            .help(format!("to go back to the pin, commit your work there on a branch, and run `git switch --detach {commit}`"));
         if self.access == Access::Locked {
             return Err(drift.into());
         }
@@ -347,12 +347,21 @@ fn fetch(project: &Project, access: Access<'_>, lock: &Lock, wish: &Wish) -> Res
         Some(commit) => checkout.obtain(remote, commit).map(|()| commit)?,
         None => checkout.find(remote, version.as_deref())?,
     };
+    // A donor that was updated may need more of its own donor; but no pin is taken back.
+    let is_newer = |tried: &Oid| {
+        matches!(access, Access::Update(_))
+            && pinned.is_some()
+            && checkout.obtain(remote, *tried).is_ok()
+            && checkout.descends(*tried, commit)
+    };
+    let newer = wish.tried.filter(is_newer);
+    let commit = newer.unwrap_or(commit);
     if draft.is_some() {
         checkout.move_to(commit)?;
     }
     Ok(Fetched {
         commit,
-        was_pinned: pinned.is_some(),
+        was_pinned: pinned.is_some() && newer.is_none(),
         draft,
     })
 }

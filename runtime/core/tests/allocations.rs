@@ -55,6 +55,11 @@ impl Module for Link {
             writer.push(input.read(cycle)?.airspeed);
             sent.rewrite(cycle)?;
             received.read(cycle)?;
+            warn!(
+                "cycle {} at {:.1} m/s",
+                cycle.time(),
+                output.previous().airspeed
+            );
             output.write(cycle)?.airspeed = queue.pop().unwrap() + 1.0;
             Ok(())
         };
@@ -104,6 +109,7 @@ fn a_running_node_allocates_nothing() -> Result {
             "{mode:?}"
         );
         assert_eq!(last.latest()?.airspeed, 20.0);
+        assert!(node.messages().len() > 99);
     }
     Ok(())
 }

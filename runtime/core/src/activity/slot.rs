@@ -82,6 +82,9 @@ pub(crate) struct Slot {
     errors_seen: u32,
     /// The end of the last run.
     done_until: Tick,
+    /// The tick of a stop, until the safe body has run after it. The clock stands in for a trigger
+    /// that has gone silent, as data does when its writer stops too.
+    owes_safe_cycle: Option<Tick>,
     warned: u8,
 }
 
@@ -115,6 +118,7 @@ impl Slot {
             as_before: false,
             errors_seen: 0,
             done_until: 0,
+            owes_safe_cycle: None,
             warned: 0,
             cycle: Cycle {
                 time: TimeSpec::START_OF_TIME,
@@ -137,7 +141,7 @@ impl Slot {
     }
 
     pub(crate) fn needs_ticks(&self) -> bool {
-        self.filter.needs_ticks()
+        self.filter.needs_ticks() || self.owes_safe_cycle.is_some()
     }
 
     /// The module and the trigger, unless this is a callback.
@@ -221,6 +225,7 @@ impl Slot {
 
     fn order_work(&mut self, tick: Tick) {
         if self.errors() == self.errors_seen {
+            self.owes_safe_cycle = None;
             self.window.switch_work(tick);
         } else {
             self.warn(format_args!(
@@ -239,13 +244,24 @@ impl Slot {
                 self.control(Control::On(tick))
             }
             (Transition::Start, true) => self.order_work(tick),
-            (Transition::Stop, true) => self.window.switch_safe(tick),
+            (Transition::Stop, true) => {
+                let is_at_risk = self.window.phase.work_ordered && !self.filter.needs_ticks();
+                self.owes_safe_cycle = is_at_risk.then_some(tick);
+                self.window.switch_safe(tick);
+            }
             (Transition::Stop, false) | (Transition::FinalStop, true) => {
                 self.control(Control::Off(tick))
             }
             (Transition::InitialStart | Transition::FinalStop, false) => {}
         }
         self.publish_state();
+    }
+
+    /// For a module whose `start` has failed. Its critical activities stay safe by themselves.
+    pub(crate) fn stop_if_halted(&mut self, tick: Tick) {
+        if !self.critical && self.status().module.is_halted() {
+            self.follow(Transition::Stop, tick);
+        }
     }
 
     /// Switches off at `tick`, unless that happens sooner already.
@@ -279,6 +295,13 @@ impl Slot {
         span: TimeSpec,
         mut schedule: impl FnMut(TimeSpec),
     ) -> bool {
+        let is_overdue =
+            |stop: &mut Tick| input.is_none() && self.backlog == 0 && span.start() > *stop;
+        if self.owes_safe_cycle.take_if(is_overdue).is_some() {
+            self.window.stop_work();
+            self.backlog += 1;
+            schedule(span);
+        }
         let Self {
             filter,
             window,
@@ -385,6 +408,8 @@ impl Slot {
             self.measure(late, start);
         }
         self.done_until = time.end();
+        self.owes_safe_cycle
+            .take_if(|stop| !self.window.phase.working && time.end() > *stop);
         self.as_before = self.window.is_cruising(time)
             && taken == Taken::Nothing
             && self.states.is_steady()

@@ -65,14 +65,16 @@ impl Recorder {
         let mut written = false;
         while let Some((time, bytes)) = self.tape.get(self.next).filter(due) {
             let time = *time + change.tick;
-            if is_stream && time != now {
+            // The last span of a run is cut off where the run stops.
+            let is_last = self.next + 1 == self.tape.len() && time.start() == now.start();
+            if is_stream && time != now && !is_last {
                 let error = Error::new(format!(
                     "`{}` was recorded for {time}, and is replayed for {now}",
                     track.key
                 ));
                 return Err(error.help("replay with the timing of the recording"));
             }
-            token.write_packed(time, &mut bytes.as_slice())?;
+            token.write_packed(if is_stream { now } else { time }, &mut bytes.as_slice())?;
             (self.next, written) = (self.next + 1, true);
         }
         if is_stream && !written {

@@ -12,7 +12,7 @@ use dueca_dco::json::Json;
 
 use super::Track;
 use crate::files::{file_error, read_text};
-use crate::time::{Tick, TimeSpec};
+use crate::time::{PeriodicTimeSpec, Tick, TimeSpec};
 use crate::{Error, Result};
 
 const VERSION: u64 = 1;
@@ -31,7 +31,12 @@ pub(crate) struct TapeWriter {
 }
 
 impl TapeWriter {
-    pub(crate) fn create(path: PathBuf, granule: f64, tracks: &[Arc<Track>]) -> Result<Self> {
+    pub(crate) fn create(
+        path: PathBuf,
+        granule: f64,
+        start: Tick,
+        tracks: &[Arc<Track>],
+    ) -> Result<Self> {
         let file = BufWriter::new(File::create_new(&path).map_err(file_error("make", &path))?);
         let track = |track: &Arc<Track>| {
             let class = track.entry.class.name();
@@ -50,6 +55,7 @@ impl TapeWriter {
         writer.line(&Json::object([
             ("version", VERSION.into()),
             ("granule", Json::Number(format!("{granule:?}"))),
+            ("start", start.into()),
             ("tracks", tracks),
         ]))?;
         Ok(writer)
@@ -81,12 +87,33 @@ impl TapeWriter {
     }
 }
 
-/// A tape for each of `tracks`, and the length of the recording.
+/// The ticks at which a replay meets the inputs' cycles as the recording did.
+fn phase(start: Tick, tapes: &[Tape], granule: f64) -> Option<PeriodicTimeSpec> {
+    const MOST_SECONDS_TO_WAIT: f64 = 10.0;
+    let divisor = |mut a: Tick, mut b: Tick| {
+        while b > 0 {
+            (a, b) = (b, a % b);
+        }
+        a
+    };
+    // The first and the last span may have been trimmed.
+    let spans = tapes.iter().filter_map(|tape| tape.get(tape.len() / 2));
+    let mut periods = spans
+        .map(|(time, _)| time.end() - time.start())
+        .filter(|period| *period > 0);
+    let period = periods.try_fold(1, |all: Tick, period| {
+        all.checked_mul(period / divisor(all, period))
+    })?;
+    (period as f64 * granule <= MOST_SECONDS_TO_WAIT)
+        .then(|| PeriodicTimeSpec::new(start % period, period))
+}
+
+/// A tape for each of `tracks`, the length of the recording, and the ticks to start at.
 pub(crate) fn read_tapes(
     path: &Path,
     granule: f64,
     tracks: &[Arc<Track>],
-) -> Result<(Vec<Tape>, Tick)> {
+) -> Result<(Vec<Tape>, Tick, Option<PeriodicTimeSpec>)> {
     let text = read_text(path)?;
     let place = |index: usize| format!("{}:{}", path.display(), index + 1);
     let mut lines = text
@@ -123,7 +150,8 @@ pub(crate) fn read_tapes(
         .filter_map(|tape| tape.last())
         .map(|(time, _)| time.end())
         .max();
-    Ok((tapes, length.or(last).unwrap_or_default()))
+    let phase = phase(header.get("start").number().unwrap_or(0), &tapes, granule);
+    Ok((tapes, length.or(last).unwrap_or_default(), phase))
 }
 
 /// For each recorded track, its place among `tracks`.

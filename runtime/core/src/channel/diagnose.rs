@@ -22,7 +22,7 @@ impl Directory {
     /// Warns, once each, of the tokens that are at odds with an entry. Returns for each module
     /// with a token that is not valid, its number and the reason.
     pub(crate) fn diagnose(&self, node: &Shared) -> Vec<(usize, String)> {
-        let findings = self.examine().into_iter().filter_map(|finding| {
+        let findings = self.examine(true).into_iter().filter_map(|finding| {
             if finding.is_news {
                 node.warn(Category::Chn, format_args!("{}", finding.reason));
             }
@@ -33,13 +33,13 @@ impl Directory {
 
     /// The same reasons, without a warning.
     pub(crate) fn faults(&self) -> Vec<String> {
-        self.examine()
+        self.examine(false)
             .into_iter()
             .map(|finding| finding.reason)
             .collect()
     }
 
-    fn examine(&self) -> Vec<Finding> {
+    fn examine(&self, explains: bool) -> Vec<Finding> {
         let ends = self.all();
         let written = ends
             .iter()
@@ -58,7 +58,7 @@ impl Directory {
             let mut guard = end.tokens.lock();
             let tokens = &mut *guard;
             for refused in &mut tokens.refused {
-                let is_news = !std::mem::replace(&mut refused.explained, true);
+                let is_news = explains && !std::mem::replace(&mut refused.explained, true);
                 find(refused.holder.module, refused.reason.clone(), is_news);
             }
             for reader in tokens
@@ -71,7 +71,7 @@ impl Directory {
                     Some(reason) => find(
                         module,
                         reason,
-                        !std::mem::replace(&mut reader.explained, true),
+                        explains && !std::mem::replace(&mut reader.explained, true),
                     ),
                     None if module.is_none() => {}
                     None if tokens.entries.is_empty() => unwritten.push(reader.spec.holder.clone()),

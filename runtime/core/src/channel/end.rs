@@ -210,7 +210,7 @@ impl ChannelEnd {
                 );
             }
             drop(history);
-            entry.reserve(self.node.clock.increment);
+            entry.reserve(&self.node.clock);
             reader.attached.push(Attachment {
                 entry: entry.clone(),
                 serial: serial.then_some(reader.number),
@@ -289,8 +289,8 @@ impl ChannelEnd {
                     return (tokens.count, None);
                 }
             }
-            let entry = Arc::new(Entry::new(info, reservations));
-            entry.reserve(self.node.clock.increment);
+            let entry = Arc::new(Entry::new(info, reservations, &self.node.clock));
+            entry.reserve(&self.node.clock);
             tokens.entries.push(entry.clone());
             tokens
                 .watches

@@ -6,7 +6,7 @@ use dueca_dco::{AnyDco, GlobalId};
 use super::history::History;
 use super::{Arity, Packing, TimeAspect, Transport};
 use crate::sys::Mutex;
-use crate::time::Tick;
+use crate::time::Clock;
 
 /// The number of an entry in its channel. It counts from 0, and is used again when it is free.
 pub type EntryId = u16;
@@ -41,6 +41,11 @@ pub struct EntryInfo {
 const MOST_RESERVED_ITEMS: usize = 256;
 const MOST_RESERVED_BYTES: usize = 1 << 20;
 
+/// Data is kept for a level that is at most this late.
+const MOST_LATE_SECONDS: f64 = 10.0;
+/// The node finds out only now and then that no level is late.
+const USUAL_LATE_SECONDS: f64 = 0.05;
+
 pub(super) struct Entry {
     pub(super) history: Mutex<History>,
     pub(super) info: EntryInfo,
@@ -49,10 +54,14 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    pub(super) fn new(info: EntryInfo, reservations: u32) -> Self {
+    pub(super) fn new(info: EntryInfo, reservations: u32, clock: &Clock) -> Self {
         let prototype = info.class.create();
         Self {
-            history: Mutex::new(History::new(size_of_val(&*prototype), reservations)),
+            history: Mutex::new(History::new(
+                size_of_val(&*prototype),
+                reservations,
+                clock.ticks(MOST_LATE_SECONDS),
+            )),
             info,
             prototype,
         }
@@ -70,10 +79,18 @@ impl Entry {
     }
 
     /// Allocates what a writer at every step of the clock will need, so that it need not.
-    pub(super) fn reserve(&self, increment: Tick) {
+    pub(super) fn reserve(&self, clock: &Clock) {
         let most = (MOST_RESERVED_BYTES / size_of_val(&*self.prototype).max(1))
             .clamp(4, MOST_RESERVED_ITEMS);
-        let missing = self.history.lock().missing_values(increment, most);
+        let least_span = if clock.real_time {
+            clock.ticks(USUAL_LATE_SECONDS)
+        } else {
+            0
+        };
+        let missing = self
+            .history
+            .lock()
+            .missing_values(clock.increment, least_span, most);
         let values: Vec<_> = (0..missing).map(|_| self.new_value()).collect();
         self.history.lock().add_values(values);
     }

@@ -51,23 +51,27 @@ pub(super) struct History {
     /// The number of the oldest item.
     first: u64,
     span: Tick,
+    most_grace: Tick,
     depth: usize,
     limit: usize,
     reservations: u32,
+    lost_reserved: bool,
     cursors: Vec<Cursor>,
     /// Expired values, for the writer to fill again.
     spare: Vec<Arc<dyn AnyDco>>,
 }
 
 impl History {
-    pub(super) fn new(value_size: usize, reservations: u32) -> Self {
+    pub(super) fn new(value_size: usize, reservations: u32, most_grace: Tick) -> Self {
         Self {
             items: VecDeque::new(),
             first: 0,
             span: LEAST_SPAN,
+            most_grace,
             depth: 1,
             limit: (MOST_BYTES / value_size.max(1)).clamp(16, MOST_ITEMS),
             reservations,
+            lost_reserved: false,
             cursors: Vec::new(),
             spare: Vec::new(),
         }
@@ -77,9 +81,9 @@ impl History {
         (self.span, self.depth) = (self.span.max(span), self.depth.max(depth));
     }
 
-    pub(super) fn missing_values(&self, increment: Tick, most: usize) -> usize {
+    pub(super) fn missing_values(&self, increment: Tick, least_span: Tick, most: usize) -> usize {
         // Besides those in the span: the newest, the one being written, and two being read.
-        let needed = usize::try_from(self.span / increment)
+        let needed = usize::try_from(self.span.max(least_span) / increment)
             .unwrap_or(most)
             .max(self.depth)
             .saturating_add(4);
@@ -129,14 +133,26 @@ impl History {
 
     /// Adds an item. Returns the value to fill next, which a reader may still hold.
     #[inline]
-    pub(super) fn push(&mut self, item: Item) -> Option<Arc<dyn AnyDco>> {
+    pub(super) fn push(
+        &mut self,
+        item: Item,
+        done_before: Tick,
+        now: impl FnOnce() -> Tick,
+    ) -> Option<Arc<dyn AnyDco>> {
         let cursors = self.cursors.iter().map(|cursor| cursor.next);
         let held_from = if self.reservations > 0 {
             0
         } else {
             cursors.min().unwrap_or(u64::MAX)
         };
-        let expired_before = item.time.start().saturating_sub(self.span);
+        // A level that is late finds the data of its queued runs, up to a limit.
+        let in_time = done_before.saturating_add(self.span / 2);
+        let grace = match item.time.start() > in_time {
+            true => item.time.start().min(now()).saturating_sub(in_time),
+            false => 0,
+        };
+        let expired_before = (item.time.start())
+            .saturating_sub(self.span.saturating_add(grace.min(self.most_grace)));
         let mut next = None;
         while self.first < held_from
             && self.items.len() > self.depth
@@ -175,6 +191,15 @@ impl History {
             self.spare
                 .extend(self.items.pop_front().map(|old| old.value));
             self.first += 1;
+            if self.reservations > 0
+                && self.cursors.is_empty()
+                && !std::mem::replace(&mut self.lost_reserved, true)
+            {
+                return Some((
+                    "the reader with a reservation".into(),
+                    Trouble::LosingData(self.limit),
+                ));
+            }
         }
         let (first, end, many) = (
             self.first,
@@ -258,6 +283,14 @@ impl History {
     pub(super) fn oldest_time(&self, serial: Option<u64>) -> Option<TimeSpec> {
         let from = serial.map_or(Some(0), |reader| self.position(reader))?;
         self.items.get(from).map(|item| item.time)
+    }
+
+    pub(super) fn has_expired(&self, tick: Tick) -> bool {
+        self.first > 0
+            && self
+                .items
+                .front()
+                .is_some_and(|oldest| tick < oldest.time.start())
     }
 
     pub(super) fn latest_time(&self) -> Option<TimeSpec> {

@@ -157,11 +157,11 @@ impl Channels {
                     .help("name it with `.channel(…)`"));
             }
         };
-        if !name
-            .split_once("://")
-            .is_some_and(|(class, rest)| !class.is_empty() && !rest.is_empty())
-        {
-            let example = format!("{}://{}", name.trim_matches([':', '/']), self.holder.place);
+        if !name.split_once("://").is_some_and(|(class, rest)| {
+            !class.is_empty() && !rest.is_empty() && !rest.starts_with('/')
+        }) {
+            let class = name.split(':').next().filter(|class| !class.is_empty());
+            let example = format!("{}://{}", class.unwrap_or("Class"), self.holder.place);
             let error = Error::new(format!("`{name}` is not the name of a channel"));
             return Err(error.help(format!(
                 "a name reads `Class://entity` or `Class://entity/part`, like `{example}`"

@@ -13,12 +13,19 @@ use crate::trigger::{Source, Trigger, operators};
 pub struct NoData {
     channel: Arc<str>,
     time: TimeSpec,
+    /// Whether all that is held is later.
+    is_too_old: bool,
 }
 
 impl fmt::Display for NoData {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.time {
             TimeSpec::END_OF_TIME => write!(f, "`{}` has no data", self.channel),
+            time if self.is_too_old => write!(
+                f,
+                "`{}` has only data from after {time}; to look further back, open the token with `keep_seconds`",
+                self.channel
+            ),
             time => write!(f, "`{}` has no data for {time}", self.channel),
         }
     }
@@ -95,10 +102,19 @@ fn read<T: Data + ?Sized>(
     let sample = attached
         .iter()
         .find_map(|one| Some(Sample::new(fetch(one, select(one))?, &one.entry.info)));
-    sample.ok_or_else(|| NoData {
+    sample.ok_or_else(|| no_data(end, attached, time))
+}
+
+#[cold]
+fn no_data(end: &ChannelEnd, attached: &[Attachment], time: TimeSpec) -> NoData {
+    let has_expired = |one: &Attachment| {
+        one.serial.is_none() && one.entry.history.lock().has_expired(time.start())
+    };
+    NoData {
         channel: end.name.clone(),
         time,
-    })
+        is_too_old: attached.iter().any(has_expired),
+    }
 }
 
 /// The reads that a token and one of its entries have in common.

@@ -1,6 +1,7 @@
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use dueca_dco::{AnyDco, UnpackError};
 
@@ -59,6 +60,7 @@ struct Core {
     aspect: Option<TimeAspect>,
     targets: Vec<Target>,
     version: VersionWatch,
+    done_before: Arc<AtomicU64>,
     /// The end of the stream so far.
     written_until: Tick,
     warned_of_old_time: bool,
@@ -81,6 +83,7 @@ impl Core {
             spare,
             targets,
             version: VersionWatch::new(&end),
+            done_before: end.node.done_before.clone(),
             written_until: 0,
             warned_of_old_time: false,
             end,
@@ -125,7 +128,11 @@ impl Core {
         let Some(value) = shared else { return };
 
         let mut history = entry.history.lock();
-        self.spare = history.push(Item { time, value });
+        self.spare = history.push(
+            Item { time, value },
+            self.done_before.load(Ordering::Relaxed),
+            || self.end.node.clock.now(),
+        );
         let front = history.front_address();
         let trouble = history.check_limit();
         drop(history);
@@ -301,6 +308,8 @@ impl<T: ?Sized> fmt::Debug for WriteToken<T> {
 }
 
 /// An open write. It dereferences to the value, and publishes it when it is dropped.
+///
+/// Leaving by `?` drops it too, so do what can fail before the write.
 pub struct WriteGuard<'a, T: Data + ?Sized> {
     token: &'a mut WriteToken<T>,
     /// `None` once discarded.

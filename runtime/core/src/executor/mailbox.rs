@@ -52,6 +52,8 @@ pub(crate) struct Monitor {
     pub(crate) runs: AtomicU64,
     /// The id of the running activity, plus one; or 0.
     pub(crate) running: AtomicU32,
+    /// The start of the span of the latest run.
+    pub(crate) run_start: AtomicU64,
     pub(crate) blocked: AtomicBool,
     /// The first tick whose step the worker still has to take.
     pub(crate) next_tick: AtomicU64,

@@ -158,6 +158,7 @@ impl Worker {
             Message::Job(job) => {
                 self.count_run();
                 job(self);
+                self.ticking = None;
             }
         }
     }
@@ -237,6 +238,10 @@ impl Worker {
         };
         let running = &self.mailbox.monitor.running;
         running.store(slot.id + 1, Ordering::Relaxed);
+        self.mailbox
+            .monitor
+            .run_start
+            .store(time.start(), Ordering::Relaxed);
         let module: &mut dyn Any = match self.modules.get_mut(slot.module) {
             Some(Some(hosted)) => hosted.before_run(time.start(), &self.node),
             _ => &mut (),

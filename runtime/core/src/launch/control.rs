@@ -139,6 +139,9 @@ fn obey(node: &mut Node, scripts: &mut Scripts<'_>, request: &Json) -> Result {
         "hold" => Command::State(SimulationState::HoldCurrent),
         "calibrate" => Command::State(SimulationState::CalibrateHoldCurrent),
         "advance" => Command::State(SimulationState::Advance),
+        "replay" if !node.has_replay() => {
+            return Err(Error::new("no replay is prepared").help("command `prepare-replay` first"));
+        }
         "replay" => Command::State(SimulationState::Replay),
         "snapshot" => Command::SaveInitial(name()),
         "initial" => Command::LoadInitial(name()),

@@ -138,6 +138,9 @@ fn run(
         .preparations
         .iter()
         .try_for_each(|command| node.obey(command))?;
+    for fault in node.wiring().loops() {
+        node.shared.warn(Category::Chn, format_args!("{fault}"));
+    }
     let mut echo = Echo::start(node, &options.echo)?;
     sys::catch_stop_signals();
     options

@@ -104,9 +104,10 @@ impl Shared {
                 module: 0,
             };
             (dropped > 0).then(|| {
-                let (file, line) = (point.file, point.line);
-                let text =
-                    format!("{dropped} messages of {file}:{line} came too fast, and were dropped");
+                let text = format!(
+                    "{dropped} messages of {} came too fast, and were dropped",
+                    point.place()
+                );
                 self.message(&point, origin, 0, text)
             })
         })
@@ -127,7 +128,7 @@ impl Shared {
             count,
             level: point.level,
             category: point.category,
-            place: format!("{}:{}", point.file, point.line),
+            place: point.place(),
             node: self.number,
             priority: (activity.as_ref().map(|activity| activity.level))
                 .or(module.as_ref().map(|module| module.priority.level)),

@@ -41,6 +41,15 @@ impl Point {
         }
     }
 
+    /// `file:line`, from the crate's folder on.
+    pub(super) fn place(&self) -> String {
+        let crate_end = self.file.rfind("/src/").unwrap_or(0);
+        let start = self.file[..crate_end]
+            .rfind('/')
+            .map_or(0, |slash| slash + 1);
+        format!("{}:{}", &self.file[start..], self.line)
+    }
+
     /// Whether the file chose a level at all, and whether that is each of the lowest three.
     pub const fn in_file_that_chose(mut self, [any, debug, info, warning]: [bool; 4]) -> Self {
         if any {

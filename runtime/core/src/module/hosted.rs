@@ -162,13 +162,13 @@ impl Hosted {
                 Transition::Stop => "stop",
                 Transition::FinalStop => "final_stop",
             };
-            self.status
-                .faults
-                .fetch_add(1, std::sync::atomic::Ordering::Release);
-            node.failure(format_args!(
-                "`{call}` of `{}` for tick {tick} {failure}",
-                self.status.name
-            ));
+            node.fault(
+                &self.status,
+                format_args!(
+                    "`{call}` of `{}` for tick {tick} {failure}",
+                    self.status.name
+                ),
+            );
         }
     }
 

@@ -163,13 +163,14 @@ impl Archivist {
         check_frozen(conductor)?;
         let folder = self.old_folder(RECORDINGS, "a recording", name)?;
         let tracks = conductor.node.tracks.lock().clone();
-        let (tapes, length) =
+        let (tapes, length, phase) =
             read_tapes(&folder.join(INPUTS), conductor.node.clock.granule, &tracks)?;
         restore(conductor, &folder.join(INITIAL))?;
         tracks
             .iter()
             .zip(tapes)
             .for_each(|(track, tape)| *track.tape.lock() = Arc::new(tape));
+        conductor.replay_phase = phase;
         self.replay = Some(Replay { length, then });
         Ok(())
     }
@@ -207,8 +208,12 @@ impl Archivist {
         if advancing && recording.running.is_none() {
             fs::create_dir_all(&recording.folder)?;
             let tracks = node.tracks.lock().clone();
-            let writer =
-                TapeWriter::create(recording.folder.join(INPUTS), node.clock.granule, &tracks)?;
+            let writer = TapeWriter::create(
+                recording.folder.join(INPUTS),
+                node.clock.granule,
+                change.tick,
+                &tracks,
+            )?;
             recording.running = Some((writer, change.tick));
             self.saving = Some(Saving::start(
                 conductor,

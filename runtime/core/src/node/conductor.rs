@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::{Config, Shared, SimulationState, StateChange};
 use crate::executor::Worker;
 use crate::module::{ModuleKind, ModuleState, ModuleStatus, Transition};
-use crate::time::Tick;
+use crate::time::{PeriodicTimeSpec, Tick};
 use crate::{Error, Result};
 
 /// Seconds between two rounds of asking modules whether they are prepared.
@@ -39,6 +39,8 @@ pub(super) struct Conductor {
     before_change: SimulationState,
     /// The ticks in `Advance` before the latest change.
     pub(super) advanced: Tick,
+    /// A replay starts on a line of this grid.
+    pub(super) replay_phase: Option<PeriodicTimeSpec>,
     pub(super) jobs_sent: u64,
     unfinished_jobs: Arc<AtomicUsize>,
     next_poll: Tick,
@@ -64,6 +66,7 @@ impl Conductor {
             change: StateChange::INITIAL,
             before_change: SimulationState::Inactive,
             advanced: 0,
+            replay_phase: None,
             jobs_sent: 0,
             unfinished_jobs: Arc::default(),
             next_poll: 0,
@@ -213,6 +216,9 @@ impl Conductor {
                 module.follow(transition, tick, &worker.node);
             }
         });
+        if transition == Transition::Start {
+            self.broadcast(move |worker| worker.slots().for_each(|slot| slot.stop_if_halted(tick)));
+        }
     }
 
     /// Stops the modules that are on, and starts safe mode in those that are ready for it.
@@ -309,6 +315,13 @@ impl Conductor {
         };
         match state.way_to(request) {
             Some(command) => {
+                let phase = self
+                    .replay_phase
+                    .filter(|_| command == SimulationState::Replay);
+                let tick = phase.map_or(tick, |phase| {
+                    let (start, period) = (phase.span().start(), phase.period());
+                    start + tick.saturating_sub(start).div_ceil(period) * period
+                });
                 self.change_state(command, tick);
                 Ok(())
             }

@@ -133,6 +133,10 @@ impl Node {
         self.is_settled() && !self.state().is_moving()
     }
 
+    pub(crate) fn has_replay(&self) -> bool {
+        self.archivist.replay.is_some()
+    }
+
     pub(crate) fn is_heading_somewhere(&self) -> bool {
         self.approach.is_some()
     }
@@ -227,6 +231,17 @@ impl Node {
                     .conductor
                     .request_state(state, self.conductor.state_tick()),
             };
+            let stays = self.config.block_advance && !self.conductor.change.state.is_moving();
+            if granted.is_ok() && stays && self.duration.is_some() && self.approach.is_none() {
+                self.shared.warn(
+                    Category::Sts,
+                    format_args!(
+                        "`{}` has asked for {state}, which ends the run before its duration",
+                        module.name
+                    ),
+                );
+                return self.begin_stop();
+            }
             if let Err(error) = granted {
                 self.shared.warn(
                     Category::Sts,

@@ -130,6 +130,8 @@ pub(super) struct Descent {
     /// When to leave `Advance`, if that is fixed.
     leave_at: Option<Tick>,
     give_up_at: Tick,
+    /// When to say what it waits for, unless that has been said.
+    explain_at: Option<Tick>,
     /// When the last activity stops, once that is commanded.
     pub(super) end: Option<Tick>,
 }
@@ -142,6 +144,11 @@ impl Descent {
             give_up_at: clock
                 .now()
                 .saturating_add(clock.ticks(PATIENCE_WHEN_STOPPING)),
+            explain_at: Some(
+                clock
+                    .now()
+                    .saturating_add(clock.ticks(PATIENCE_WHEN_STOPPING / 10.0)),
+            ),
             end: None,
         }
     }
@@ -173,6 +180,17 @@ impl Descent {
                 .failure(format_args!("stopping though {reason}"));
             return self.stop(conductor);
         }
+        if self
+            .explain_at
+            .take_if(|tick| conductor.node.clock.now() >= *tick)
+            .is_some()
+            && let Some(reason) = unconfirmed(conductor)
+        {
+            conductor.node.warn(
+                Category::Sts,
+                format_args!("waiting to stop: {reason}; Ctrl-C stops without waiting"),
+            );
+        }
         let next = match conductor.change.state.end() {
             SimulationState::Advance | SimulationState::Replay => SimulationState::HoldCurrent,
             _ => SimulationState::Inactive,
@@ -197,7 +215,9 @@ impl Descent {
         let needs_safe_cycles =
             conductor.node.clock.is_started() && conductor.members.iter().any(critical);
         let end = if needs_safe_cycles {
-            conductor.command_tick().max(tick + conductor.lead)
+            conductor
+                .command_tick()
+                .max(tick + conductor.lead.max(3 * conductor.node.clock.increment))
         } else {
             tick
         };

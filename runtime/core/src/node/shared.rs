@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 
 use super::{Config, RunMode, SimulationState};
 use crate::activity::{Activity, ActivityStatus};
@@ -12,7 +12,7 @@ use crate::executor::Mailbox;
 use crate::log::{Category, Journal, Level};
 use crate::module::ModuleStatus;
 use crate::sys::Mutex;
-use crate::time::Clock;
+use crate::time::{Clock, Tick};
 
 /// Modules that fail, or ask for a state, at every cycle must not fill the memory.
 const MOST_KEPT: usize = 16;
@@ -23,6 +23,8 @@ pub(crate) struct Shared {
     pub(crate) clock: Clock,
     pub(crate) journal: Journal,
     pub(crate) channels: Directory,
+    /// Every level has done its runs from before this tick. Channels keep what later runs may read.
+    pub(crate) done_before: Arc<AtomicU64>,
     /// One per worker.
     pub(crate) mailboxes: Vec<Arc<Mailbox>>,
     pub(crate) highest_level: usize,
@@ -52,6 +54,14 @@ impl Shared {
             clock: Clock::new(config),
             journal: Journal::new(config),
             channels: Directory::default(),
+            done_before: Arc::new(
+                if config.mode == RunMode::Fast {
+                    Tick::MAX
+                } else {
+                    0
+                }
+                .into(),
+            ),
             mailboxes: (0..workers).map(|_| Arc::new(Mailbox::new())).collect(),
             highest_level: config.levels.len(),
             activities: Mutex::default(),

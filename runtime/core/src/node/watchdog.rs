@@ -1,9 +1,11 @@
 //! Watching the workers from outside, so that they need not time themselves.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::Shared;
+use crate::executor::Mailbox;
 use crate::log::Category;
 use crate::time::Tick;
 
@@ -31,6 +33,8 @@ impl Watchdog {
     }
 
     pub(super) fn look(&mut self, node: &Shared) {
+        node.done_before
+            .fetch_max(done_before(node), Ordering::Relaxed);
         for (level, (seen, mailbox)) in self.0.iter_mut().zip(&node.mailboxes).enumerate() {
             let monitor = &mailbox.monitor;
             let runs = monitor.runs.load(Ordering::Relaxed);
@@ -67,6 +71,18 @@ impl Watchdog {
             .position(|seen| seen.since.elapsed() > limit)
             .map(|level| culprit(node, level))
     }
+}
+
+fn done_before(node: &Shared) -> Tick {
+    let now = node.clock.now();
+    let of_level = |mailbox: &Arc<Mailbox>| {
+        let monitor = &mailbox.monitor;
+        match mailbox.is_idle() || monitor.blocked.load(Ordering::Relaxed) {
+            true => monitor.next_tick.load(Ordering::Relaxed),
+            false => monitor.run_start.load(Ordering::Relaxed),
+        }
+    };
+    node.mailboxes.iter().map(of_level).fold(now, Tick::min)
 }
 
 fn culprit(node: &Shared, level: usize) -> String {

@@ -165,6 +165,10 @@ impl Wiring {
         )
     }
 
+    pub(crate) fn loops(&self) -> Vec<Error> {
+        loops::find(&self.modules)
+    }
+
     pub(crate) fn check(&self) -> Result {
         let faults = self
             .faults
@@ -173,6 +177,6 @@ impl Wiring {
                 Some((fault, remedy)) => Error::new(fault).help(remedy),
                 None => Error::new(fault),
             });
-        Error::all(faults.chain(loops::find(&self.modules)))
+        Error::all(faults.chain(self.loops()))
     }
 }

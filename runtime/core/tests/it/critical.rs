@@ -4,7 +4,7 @@ use dueca::activity::RunState;
 use dueca::module::ModuleState;
 use dueca::prelude::*;
 
-use crate::probe::{Log, Probe, add_at, assert_says, assert_warns, span};
+use crate::probe::{Log, Number, Probe, add_at, assert_says, assert_warns, span};
 
 type Mishap = fn(&Cycle) -> Result;
 
@@ -172,4 +172,38 @@ fn an_error_in_a_safe_body_makes_every_module_safe_and_the_body_runs_on() {
     );
     assert_eq!(pair.activities[0].run_state(), RunState::Running);
     assert_warns(&mut pair.node, &["all critical activities"]);
+}
+
+#[test]
+fn the_clock_gives_a_safe_cycle_if_the_data_stops_with_the_modules() -> Result {
+    for emergency in [false, true] {
+        let (mut node, log) = (Node::new(), Log::default());
+        add_at::<false, _>(&mut node, "source", 1, |setup| {
+            let mut output = setup.write_token::<Number>().open().unwrap();
+            setup.activity("write", setup.clock(), move |_, cycle| {
+                Ok(output.rewrite(cycle)?)
+            });
+        });
+        let (safe, work) = (log.body(|_| "safe"), log.body(|_| "work"));
+        add_at::<false, _>(&mut node, "drive", 2, |setup| {
+            let input = setup.read_token::<Number>().open().unwrap();
+            let (trigger, mut safe) = (Trigger::from(&input), safe);
+            setup.critical_activity(
+                "drive",
+                trigger,
+                move |probe, cycle| safe(probe, cycle).map(|()| _ = &input),
+                work,
+            );
+        });
+        node.advance()?;
+        node.run_for(0.1)?;
+        if emergency {
+            node.command(Command::Emergency)?;
+            node.run_for(0.1)?;
+        } else {
+            node.stop()?;
+        }
+        assert!(log.take().ends_with("work work safe"));
+    }
+    Ok(())
 }

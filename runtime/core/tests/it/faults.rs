@@ -147,3 +147,85 @@ fn a_run_that_hogs_its_level_is_named_while_it_lasts() -> Result {
     assert!(named);
     node.stop()
 }
+
+#[test]
+fn a_module_whose_start_fails_does_not_run() {
+    struct Stubborn(u32);
+
+    impl Module for Stubborn {
+        type Settings = ();
+        const KIND: ModuleKind = ModuleKind::Hardware;
+
+        fn new((): (), setup: &mut Setup<Self>) -> Result<Self> {
+            setup.activity("count", setup.clock(), |module, _| {
+                module.0 += 1;
+                Ok(())
+            });
+            Ok(Self(0))
+        }
+
+        fn start(&mut self, _: Tick) -> Result {
+            Err(Error::new("no power"))
+        }
+    }
+
+    let mut node = Node::new();
+    let module = node.module::<Stubborn>("stubborn").add().unwrap();
+    let error = node.advance().unwrap_err().to_string();
+    assert!(
+        error.contains("no power") && error.contains("has failed"),
+        "{error}"
+    );
+    assert_eq!(node.time().start(), 0);
+    node.run_for(0.1).unwrap();
+    assert_eq!(node.get(module).0, 0);
+}
+
+#[test]
+fn losing_reserved_or_expired_data_is_said() -> Result {
+    let mut node = Node::new();
+    let mut writer = node
+        .write_token::<crate::probe::Number>()
+        .reservations(1)
+        .open()?;
+    (0..70_000).try_for_each(|tick| writer.rewrite(TimeSpec::new(tick, tick + 1)))?;
+    crate::probe::assert_warns(&mut node, &["with a reservation", "is losing items"]);
+    let error = node
+        .read_token::<crate::probe::Number>()
+        .open()?
+        .read(5)
+        .unwrap_err();
+    assert!(error.to_string().contains("keep_seconds"), "{error}");
+    Ok(())
+}
+
+#[test]
+fn a_level_that_is_late_finds_the_data_of_its_queued_runs() -> Result {
+    use crate::probe::{Number, add_at, node_with};
+    let mut node = node_with(|config| config.mode = dueca::node::RunMode::Multi);
+    add_at::<false, _>(&mut node, "source", 2, |setup| {
+        let mut output = setup.write_token::<Number>().open().unwrap();
+        setup.activity("write", setup.clock(), move |_, cycle| {
+            Ok(output.rewrite(cycle)?)
+        });
+    });
+    let (done, runs) = std::sync::mpsc::channel();
+    add_at::<false, _>(&mut node, "slow", 1, move |setup| {
+        let mut input = setup
+            .read_token::<Number>()
+            .keep_seconds(0.02)
+            .open()
+            .unwrap();
+        setup.activity("read", Trigger::from(&input), move |_, cycle| {
+            if cycle.time().start() == 500 {
+                std::thread::sleep(std::time::Duration::from_millis(300));
+            }
+            Ok(done.send(input.read(cycle)?.time())?)
+        });
+    });
+    node.advance()?;
+    node.run_for(0.5)?;
+    node.stop()?;
+    assert!(runs.try_iter().count() >= 50);
+    Ok(())
+}

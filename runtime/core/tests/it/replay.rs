@@ -160,7 +160,7 @@ fn a_recording_that_does_not_fit_says_why() -> Result {
         ("0.0001", "0.001", "a tick of the recording is 0.001 s"),
         ("Button:", "Buton:", "did you mean `Buton://test;`?"),
         ("\"0x", "\"0y", "class `GlobalId` has changed"),
-        ("\"start\"", "start", "damaged, at"),
+        ("\"end\"", "end", "damaged, at"),
     ] {
         fs::write(&path, text.replacen(old, new, 1))?;
         assert_says(attempt(100), &[words, "inputs.jsonl:"]);
@@ -184,4 +184,26 @@ fn a_recording_needs_an_input_and_a_key_is_unique() {
         format!("{second:?}"),
         &["[None, Some(two recorders have the key `GlobalId://test;`"],
     );
+}
+
+#[test]
+fn a_replay_starts_in_the_phase_of_its_recording() -> Result {
+    let folder = tempfile::tempdir()?;
+    let (mut node, log) = simulator(folder.path(), 1, 700);
+    node.go_to(HoldCurrent)?;
+    node.run_for(0.15)?;
+    node.command(Command::PrepareRecording("run".into()))?;
+    node.advance()?;
+    node.run_for(0.5)?;
+    node.go_to(HoldCurrent)?;
+    node.wait()?;
+    let recorded = log.take();
+    assert!(recorded.split(' ').count() > 5);
+    for delay in [0.0, 0.1, 0.2] {
+        let (mut node, log) = simulator(folder.path(), 2, 700);
+        node.run_for(delay)?;
+        replay(&mut node, Command::PrepareReplay)?;
+        assert_eq!(log.take(), recorded);
+    }
+    Ok(())
 }
