@@ -76,6 +76,7 @@ fn main() -> ExitCode {
             sources: &[],
             language: Language::Python,
             classes: &[],
+            connect: None,
             register: |registry| _ = registry.module::<Link>("link"),
         });
     }

@@ -6,6 +6,7 @@ mod commands;
 mod control;
 mod dynamic;
 mod embedded;
+mod ensemble;
 mod error;
 mod fault;
 mod files;
@@ -16,6 +17,7 @@ mod project;
 #[cfg(test)]
 mod reference;
 mod scaffold;
+mod ssh;
 mod ui;
 mod wire_changes;
 

@@ -105,10 +105,7 @@ impl Order {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result {
-    let node = Project::find()?.node(
-        arguments.place.platform.as_deref(),
-        arguments.place.node.as_deref(),
-    )?;
+    let node = arguments.place.node(&Project::find()?)?;
     let mut client = Client::connect(&node.path)?;
     let failures = |status: &Option<Value>| {
         status
@@ -144,6 +141,16 @@ fn describe(status: &Value) -> String {
     let seconds = status["tick"].as_f64().unwrap_or_default()
         * status["granule"].as_f64().unwrap_or_default();
     let mut lines = format!("{} at {seconds:.2} s\n", text(&status["confirmed"]));
+    for node in status["nodes"].as_array().into_iter().flatten() {
+        let micros = |key: &str| node[key].as_f64().unwrap_or_default() * 1e6;
+        let link = match (node["connected"] == true, node["master"] == true) {
+            (false, _) => "is not connected".into(),
+            (true, true) => "is the master".into(),
+            (true, false) => format!("has offset {:+.0} µs, delay {:.0} µs", micros("offset"), micros("delay")),
+        };
+        let name = node["name"].as_str().map(|name| format!(" ({name})"));
+        lines += &format!("  node {}{} {link}\n", node["number"], name.unwrap_or_default());
+    }
     for module in status["modules"].as_array().into_iter().flatten() {
         let line = format!(
             "  {:<11} {}  {}",

@@ -7,7 +7,7 @@ use std::process::Command;
 use clap::{Args, ValueEnum};
 
 use super::Machine;
-use super::run::{Built, Place};
+use super::run::{self, Place};
 use crate::build;
 use crate::error::{Context, Result, bail};
 use crate::project::Project;
@@ -70,21 +70,33 @@ pub(super) fn describe(arguments: DescribeArguments) -> Result {
 }
 
 pub(super) fn graph(arguments: GraphArguments) -> Result {
-    let built = Built::new(&arguments.place, &arguments.build)?;
     let flag = format!("--graph={:?}", arguments.format).to_lowercase();
-    Err(built.command().arg(flag).exec()).on("start", &built.binary)
+    run::start(&Project::find()?, &arguments.place, &arguments.build, &[flag])
 }
 
 pub(super) fn freeze(arguments: FreezeArguments) -> Result {
-    let built = Built::new(&arguments.place, &arguments.build)?;
-    let file = match arguments.out {
-        Some(file) => std::path::absolute(&file).on("find", &file)?,
-        None => built.node.path.join("dueca_frozen.json"),
+    let project = Project::find()?;
+    let nodes = match arguments.place.ensemble(&project)? {
+        Some(_) if arguments.out.is_some() => bail!("`--out` takes what one node describes"; "name it with `--node`"),
+        Some(platform) => platform.nodes.into_iter().map(|(node, _)| node).collect(),
+        None => vec![arguments.place.node(&project)?],
     };
-    let status = built.command().arg("--freeze").arg(&file).status();
-    if !status.on("start", &built.binary)?.success() {
-        bail!("nothing was frozen");
+    let commands = run::build_nodes(&project, &Vec::from_iter(&nodes), &arguments.build)?;
+    for (node, mut command) in nodes.iter().zip(commands) {
+        let file = match &arguments.out {
+            Some(file) => std::path::absolute(file).on("find", file)?,
+            None => node.path.join("dueca_frozen.json"),
+        };
+        let platform = project.platform(&node.platform());
+        let leader = platform.leader().ok().filter(|leader| platform.is_ensemble() && leader.name != node.name);
+        if let Some(model) = leader.and_then(|leader| leader.script(1)) {
+            command.arg("--model").arg(model);
+        }
+        let status = command.arg("--freeze").arg(&file).status();
+        if !status.on("start", command.get_program().as_ref())?.success() {
+            bail!("nothing was frozen of node `{}`", node.name);
+        }
+        ui::status("Frozen", ui::shown(&file));
     }
-    ui::status("Frozen", ui::shown(&file));
     Ok(())
 }

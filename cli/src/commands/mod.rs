@@ -11,6 +11,7 @@ mod dco;
 mod demo;
 mod doctor;
 mod inspect;
+mod keys;
 mod new;
 mod new_dco;
 mod new_machine_class;
@@ -79,7 +80,7 @@ pub(crate) enum Verb {
     Report(release::ReportArguments),
     /// Build the binary of a machine class
     Build(build::Arguments),
-    /// Build and run a node
+    /// Build and run a node, or all nodes of a platform
     Run(run::Arguments),
     /// Show how a script creates a module or an object, with its parameters
     Describe(inspect::DescribeArguments),
@@ -87,6 +88,8 @@ pub(crate) enum Verb {
     Graph(inspect::GraphArguments),
     /// Save what a node's scripts describe, so that it can start without an interpreter
     Freeze(inspect::FreezeArguments),
+    /// Make the keys with which the nodes of a platform know each other
+    Keys(keys::Arguments),
     /// Command a running node, and wait until it has followed
     Ctl(ctl::Arguments),
     /// Make a crate of `.dco` files, outside any project
@@ -138,6 +141,7 @@ impl Verb {
             Self::Describe(arguments) => inspect::describe(arguments),
             Self::Graph(arguments) => inspect::graph(arguments),
             Self::Freeze(arguments) => inspect::freeze(arguments),
+            Self::Keys(arguments) => keys::run(arguments),
             Self::Ctl(arguments) => ctl::run(arguments),
             Self::Codegen(arguments) => codegen::run(arguments),
             Self::Dco(verb) => verb.run(),

@@ -1,13 +1,16 @@
+use std::collections::BTreeSet;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::Command;
 
 use clap::Args;
 
+use super::build::Flags;
 use crate::build::{self, BINARY};
-use crate::error::{Context, Result};
-use crate::project::{Mapping, NodeFolder, Project};
-use crate::{files, ui};
+use crate::ensemble::{self, Member};
+use crate::error::{Context, Result, bail};
+use crate::project::{Mapping, NodeFolder, Platform, Project};
+use crate::{files, ssh, ui};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
@@ -40,8 +43,14 @@ pub(crate) struct Arguments {
     /// Start from a file of `dueca freeze`, in place of the scripts
     #[arg(long, value_name = "FILE")]
     frozen: Option<PathBuf>,
+    /// Stop when stdin says so, as the nodes of a platform do
+    #[arg(long, hide = true)]
+    attached: bool,
+    /// What `dueca graph` asks of a node 0 on another computer
+    #[arg(long, hide = true)]
+    graph: Option<String>,
     #[command(flatten)]
-    build: super::build::Flags,
+    build: Flags,
 }
 
 #[derive(Args)]
@@ -49,7 +58,7 @@ pub(super) struct Place {
     /// The folder in run/ [default: the current one, or solo]
     #[arg(long, global = true)]
     pub(super) platform: Option<String>,
-    /// The folder in the platform's [default: the current one, or solo]
+    /// The folder in the platform's [default: the current one, or all that run together]
     #[arg(long, global = true)]
     pub(super) node: Option<String>,
 }
@@ -61,74 +70,107 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
         .ok_or("expected a number of seconds")
 }
 
-/// A node whose binary is up to date.
-pub(super) struct Built {
-    pub(super) node: NodeFolder,
-    pub(super) binary: PathBuf,
+impl Place {
+    /// The one node that is meant. Of a whole platform, that is node 0.
+    pub(super) fn node(&self, project: &Project) -> Result<NodeFolder> {
+        match self.ensemble(project)? {
+            Some(platform) => platform.leader().cloned(),
+            None => project.node(self.platform.as_deref(), self.node.as_deref()),
+        }
+    }
+
+    /// The platform, if all its nodes are meant.
+    pub(super) fn ensemble(&self, project: &Project) -> Result<Option<Platform>> {
+        let name = project.choose_platform(self.platform.as_deref(), self.node.as_deref())?;
+        let is_named = self.node.is_some() || project.current_node(&name)?.is_some();
+        Ok((!is_named).then(|| project.platform(&name)).filter(Platform::is_ensemble))
+    }
 }
 
-impl Built {
-    pub(super) fn new(place: &Place, flags: &super::build::Flags) -> Result<Self> {
-        let project = Project::find()?;
-        let node = project.node(place.platform.as_deref(), place.node.as_deref())?;
-        let class = project.class(Mapping::read(&project)?.class_of(&node.name))?;
-        build::build(&project, std::slice::from_ref(&class), &flags.options())?;
+/// Brings the binaries of these nodes up to date, and returns what starts each.
+pub(super) fn build_nodes(project: &Project, nodes: &[&NodeFolder], flags: &Flags) -> Result<Vec<Command>> {
+    let mapping = Mapping::read(project)?;
+    let classes = nodes.iter().map(|node| project.class(mapping.class_of(&node.name)));
+    let classes = classes.collect::<Result<Vec<_>>>()?;
+    build::build(project, &Vec::from_iter(BTreeSet::from_iter(classes.clone())), &flags.options())?;
+    let command = |(node, class): (&&NodeFolder, &String)| {
         // Scripts run `./dueca_run.x --version` to see what is linked in.
         let link = node.path.join(BINARY);
         if link.is_symlink() || !link.exists() {
-            files::link(
-                &link,
-                &PathBuf::from_iter(["../../../build", &class, BINARY]),
-            )?;
+            files::link(&link, &PathBuf::from_iter(["../../../build", class, BINARY]))?;
         }
-        Ok(Self {
-            node,
-            binary: build::binary(&project, &class),
-        })
-    }
+        let mut command = Command::new(build::binary(project, class));
+        command.current_dir(&node.path);
+        Ok(command)
+    };
+    nodes.iter().zip(&classes).map(command).collect()
+}
 
-    pub(super) fn command(&self) -> Command {
-        let mut command = Command::new(&self.binary);
-        command.current_dir(&self.node.path);
-        command
+impl Arguments {
+    /// Those that the binary takes too.
+    fn for_node(&self) -> Result<Vec<String>> {
+        let frozen = self.frozen.as_ref().map(|file| std::path::absolute(file).on("find", file));
+        let switches = [("dry-run", self.dry_run), ("advance", self.advance), ("fast", self.fast), ("attached", self.attached)];
+        let values = [
+            ("frozen", frozen.transpose()?.map(|file| file.display().to_string())),
+            ("duration", self.duration.map(|seconds| seconds.to_string())),
+            ("graph", self.graph.clone()),
+            ("initial", self.initial.clone()),
+            ("record-inputs", self.record_inputs.clone()),
+            ("replay", self.replay.clone()),
+        ];
+        let echoes = self.echo.iter().map(|channel| ("echo", Some(channel.clone())));
+        let values = values.into_iter().chain(echoes).filter_map(|(flag, value)| Some(format!("--{flag}={}", value?)));
+        let switches = switches.into_iter().filter(|(_, is_set)| *is_set);
+        Ok(switches.map(|(flag, _)| format!("--{flag}")).chain(values).collect())
     }
 }
 
 pub(super) fn run(arguments: Arguments) -> Result {
-    let built = Built::new(&arguments.place, &arguments.build)?;
-    let Built { node, binary } = &built;
-    let mut command = built.command();
-    if let Some(file) = &arguments.frozen {
-        command
-            .arg("--frozen")
-            .arg(std::path::absolute(file).on("find", file)?);
+    let project = Project::find()?;
+    if (arguments.fast || arguments.frozen.is_some()) && arguments.place.ensemble(&project)?.is_some() {
+        match arguments.fast {
+            true => bail!("several nodes run in real time only"; "for `--fast`, use a platform with one node"),
+            false => bail!("a frozen configuration is of one node"; "name it with `--node`"),
+        }
     }
-    command
-        .args(arguments.dry_run.then_some("--dry-run"))
-        .args(arguments.advance.then_some("--advance"))
-        .args(arguments.fast.then_some("--fast"));
-    command.args(
-        arguments
-            .duration
-            .map(|seconds| format!("--duration={seconds}")),
-    );
-    command.args(
-        arguments
-            .echo
-            .iter()
-            .map(|channel| format!("--echo={channel}")),
-    );
-    for (flag, name) in [
-        ("initial", arguments.initial),
-        ("record-inputs", arguments.record_inputs),
-        ("replay", arguments.replay),
-    ] {
-        command.args(name.map(|name| format!("--{flag}={name}")));
+    start(&project, &arguments.place, &arguments.build, &arguments.for_node()?)
+}
+
+/// `flags` are for the one node, or for node 0.
+pub(super) fn start(project: &Project, place: &Place, build: &Flags, flags: &[String]) -> Result {
+    if let Some(platform) = place.ensemble(project)? {
+        return ensemble::run(members(project, &platform, build, flags)?);
     }
-    ui::status(
-        "Running",
-        format!("node {} in {}", node.name, ui::shown(&node.path)),
-    );
+    let node = place.node(project)?;
+    let mut command = build_nodes(project, &[&node], build)?.remove(0);
+    ui::status("Running", format!("node {} in {}", node.name, ui::shown(&node.path)));
     // The node takes this process's place, so that signals and the exit status are its own.
-    Err(command.exec()).on("start", binary)
+    Err(command.args(flags).exec()).on("start", command.get_program().as_ref())
+}
+
+fn members(project: &Project, platform: &Platform, build: &Flags, flags: &[String]) -> Result<Vec<Member>> {
+    let leader = platform.leader()?;
+    let mut nodes = Vec::from_iter(platform.nodes.iter().map(|node| (&node.0, platform.other_host(node))));
+    nodes.sort_by_key(|(node, _)| node.name != leader.name);
+    let here = Vec::from_iter(nodes.iter().filter(|(_, host)| host.is_none()).map(|(node, _)| *node));
+    let mut built = build_nodes(project, &here, build)?;
+    let member = |(node, host): (&NodeFolder, Option<&str>)| {
+        let own = flags.iter().map(String::as_str).filter(|_| node.name == leader.name).chain(["--attached"]);
+        let command = match host {
+            None => {
+                let mut command = built.remove(0);
+                command.args(own);
+                command
+            }
+            Some(host) => {
+                let words = own.chain(build.words()).map(ssh::quote).collect::<Result<Vec<_>>>()?;
+                ssh::command(host, &node.path, &format!("exec dueca run {}", words.join(" ")))?
+            }
+        };
+        let place = host.map_or(format!("in {}", ui::shown(&node.path)), |host| format!("on {host}"));
+        ui::status("Running", format!("node {} {place}", node.name));
+        Ok(Member { name: node.name.clone(), command, host: host.map(Into::into) })
+    };
+    nodes.into_iter().map(member).collect()
 }

@@ -6,9 +6,16 @@ use super::{Mapping, Project, current_folder};
 use crate::error::{Result, choices, error};
 use crate::{files, ui};
 
+#[derive(Clone)]
 pub(crate) struct NodeFolder {
     pub(crate) name: String,
     pub(crate) path: PathBuf,
+}
+
+impl NodeFolder {
+    pub(crate) fn platform(&self) -> String {
+        files::folder_of(&self.path).file_name().unwrap_or_default().to_string_lossy().into()
+    }
 }
 
 impl Project {
@@ -48,40 +55,32 @@ impl Project {
             .collect()
     }
 
+    /// The first folder on the way from `folder` to the current one.
+    fn current_in(folder: &std::path::Path) -> Result<Option<String>> {
+        let current = current_folder()?;
+        let first = current.strip_prefix(folder).ok().and_then(|rest| rest.iter().next());
+        Ok(first.map(|name| name.to_string_lossy().into()))
+    }
+
+    pub(crate) fn current_node(&self, platform: &str) -> Result<Option<String>> {
+        Self::current_in(&self.root.join("run").join(platform))
+    }
+
     /// What is not named follows from the current folder; or else it is `solo`, or the only choice.
-    pub(crate) fn node(&self, platform: Option<&str>, node: Option<&str>) -> Result<NodeFolder> {
-        let (run, current) = (self.root.join("run"), current_folder()?);
-        let here: Vec<_> = current
-            .strip_prefix(&run)
-            .into_iter()
-            .flatten()
-            .filter_map(|part| part.to_str())
-            .collect();
-        let platforms = self.platforms();
-        let has_node =
-            |platform: &&String| node.is_some_and(|node| run.join(platform).join(node).is_dir());
+    pub(crate) fn choose_platform(&self, platform: Option<&str>, node: Option<&str>) -> Result<String> {
+        let (run, platforms) = (self.root.join("run"), self.platforms());
+        let has_node = |platform: &&String| node.is_some_and(|node| run.join(platform).join(node).is_dir());
         let with_node: Vec<_> = platforms.iter().filter(has_node).collect();
-        let implied =
-            here.first()
-                .copied()
-                .filter(|name| *name != "run-data")
-                .or(match with_node[..] {
-                    [only] => Some(only.as_str()),
-                    _ => None,
-                });
-        let platform = choose("platform", platform.or(implied), &platforms, &run)?;
-        let folder = run.join(&platform);
-        let implied = here.get(1).copied().filter(|_| here[0] == platform);
-        let name = choose(
-            "node",
-            node.or(implied),
-            &files::subfolders(&folder),
-            &folder,
-        )?;
-        Ok(NodeFolder {
-            path: folder.join(&name),
-            name,
-        })
+        let only = with_node.first().filter(|_| with_node.len() == 1).map(|name| name.as_str());
+        let current = Self::current_in(&run)?.filter(|name| name != "run-data");
+        choose("platform", platform.or(current.as_deref()).or(only), &platforms, &run)
+    }
+
+    pub(crate) fn node(&self, platform: Option<&str>, node: Option<&str>) -> Result<NodeFolder> {
+        let platform = self.choose_platform(platform, node)?;
+        let (folder, current) = (self.root.join("run").join(&platform), self.current_node(&platform)?);
+        let name = choose("node", node.or(current.as_deref()), &files::subfolders(&folder), &folder)?;
+        Ok(NodeFolder { path: folder.join(&name), name })
     }
 }
 

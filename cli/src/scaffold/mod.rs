@@ -9,7 +9,7 @@ use minijinja::context;
 pub(crate) use self::node::{Node, Script, host, start_script};
 use crate::embedded::{self, render};
 use crate::error::Result;
-use crate::project::{ModuleList, Project};
+use crate::project::{Mapping, ModuleList, Project};
 use crate::{files, names};
 
 /// The modules of the flight example, each with the types that it uses.
@@ -212,8 +212,30 @@ pub(crate) fn flight_script(script: Script, display: bool) -> (String, String) {
     let [_, name] = script.files();
     (
         format!("run/solo/solo/{name}"),
-        render(&format!("flight/{name}"), context!(display => display)),
+        render(&format!("flight/{name}"), context!(display => display, lab => false)),
     )
+}
+
+/// The nodes of the flight example's platform `lab`, with their classes.
+const FLIGHT_NODES: [(&str, &str); 3] = [("host", "sim"), ("controls", "sim"), ("screen", "ig")];
+
+fn flight_lab(project: &str, script: Script) -> Files {
+    let mut all = Files::new();
+    for (number, (name, class)) in (0..).zip(FLIGHT_NODES) {
+        let node = Node {
+            name: name.into(),
+            class: class.into(),
+            number,
+            count: 3,
+            master: (number > 0).then(|| "127.0.0.1".into()),
+            ..Node::solo(Gui::None, script)
+        };
+        all.extend(within(&format!("run/lab/{name}"), node.files(project)));
+    }
+    let [_, name] = script.files();
+    let model = render(&format!("flight/{name}"), context!(display => true, lab => true));
+    all.push((format!("run/lab/host/{name}"), model));
+    all
 }
 
 /// Turns the new project in `root` into the flight example.
@@ -222,7 +244,10 @@ pub(crate) fn add_flight_example(root: &Path, project: &str, script: Script) -> 
         .map(flight_type)
         .into();
     all.push(flight_script(script, true));
-    all.extend(within(".config/class/ig", class("ig", Gui::None)));
+    all.extend(flight_lab(project, script));
+    for name in ["ig", "sim"] {
+        all.extend(within(&format!(".config/class/{name}"), class(name, Gui::None)));
+    }
     for (name, _) in FLIGHT_MODULES {
         all.extend(
             flight_module(name, None)
@@ -231,7 +256,11 @@ pub(crate) fn add_flight_example(root: &Path, project: &str, script: Script) -> 
         );
     }
     write(root, all)?;
-    for (class, modules) in [("solo", &FLIGHT_MODULES[..]), ("ig", &FLIGHT_MODULES[3..])] {
+    let mut mapping = Mapping::read(&Project::at(root))?;
+    FLIGHT_NODES.iter().try_for_each(|(node, class)| mapping.add(node, class))?;
+    files::write(mapping.path(), mapping.bytes())?;
+    let (sim, ig) = FLIGHT_MODULES.split_at(3);
+    for (class, modules) in [("solo", &FLIGHT_MODULES[..]), ("sim", sim), ("ig", ig)] {
         let mut list = ModuleList::read(
             &root.join(".config/class").join(class).join("modules.xml"),
             project,

@@ -38,10 +38,19 @@
 //! ```
 
 #![deny(unsafe_code)]
+// The hooks for other nodes are spread thin, and a build with that feature shows what is really unused.
+#![cfg_attr(not(feature = "cluster"), allow(dead_code))]
 #![warn(missing_docs, unreachable_pub, clippy::undocumented_unsafe_blocks)]
 
 #[cfg(not(target_os = "linux"))]
 compile_error!("the DUECA runtime needs Linux");
+
+/// A JSON object with a `type`.
+macro_rules! message {
+    ($type:expr $(, $key:ident = $value:expr)* $(,)?) => {
+        ::dueca_dco::json::Json::object([("type", $type.into()) $(, (stringify!($key), ::dueca_dco::json::Json::from($value)))*])
+    };
+}
 
 pub mod activity;
 pub mod archive;
@@ -66,6 +75,8 @@ pub use dueca_dco as dco;
 pub use crate::error::{Error, Result};
 #[doc(hidden)]
 pub use crate::launch::{Language, Program, main};
+#[doc(hidden)]
+pub use crate::node::link;
 
 /// What nearly every module needs.
 pub mod prelude {

@@ -19,6 +19,7 @@ const VERSION: &str = "1";
 const CODINGS: [&str; 5] = ["base64", "json", "xml", "floats", "doubles"];
 
 /// A snapshot, and what it is of.
+#[derive(Clone)]
 pub(crate) struct Saved {
     pub(crate) module: String,
     pub(crate) name: String,
@@ -28,6 +29,10 @@ pub(crate) struct Saved {
 }
 
 pub(crate) fn write_initial<'a>(path: &Path, pieces: impl Iterator<Item = &'a Saved>) -> Result {
+    fs::write(path, initial_text(pieces)).map_err(file_error("write", path))
+}
+
+pub(crate) fn initial_text<'a>(pieces: impl Iterator<Item = &'a Saved>) -> String {
     let mut text = format!("version = {VERSION}\n");
     for Saved {
         module,
@@ -51,13 +56,16 @@ pub(crate) fn write_initial<'a>(path: &Path, pieces: impl Iterator<Item = &'a Sa
             "\n[[snapshot]]\nmodule = {module}\nname = {name}\ncoding = \"{coding}\"\ndata = {data}\n"
         );
     }
-    fs::write(path, text).map_err(file_error("write", path))
+    text
 }
 
 pub(crate) fn read_initial(path: &Path) -> Result<Vec<Saved>> {
-    let text = read_text(path)?;
-    let file = File { path, text: &text };
-    let root = DeTable::parse(&text)
+    parse_initial(path, &read_text(path)?)
+}
+
+pub(crate) fn parse_initial(path: &Path, text: &str) -> Result<Vec<Saved>> {
+    let file = File { path, text };
+    let root = DeTable::parse(text)
         .map_err(|error| file.error(error.span().unwrap_or_default(), error.message()))?;
     let root = root.get_ref();
     let version = root

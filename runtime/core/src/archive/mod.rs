@@ -13,6 +13,8 @@ mod tape;
 use std::path::Path;
 
 pub(crate) use self::initials::{Saved, read_initial, write_initial};
+#[cfg(feature = "cluster")]
+pub(crate) use self::initials::{initial_text, parse_initial};
 pub use self::recorder::Recorder;
 pub(crate) use self::recorder::Track;
 pub use self::snapshot::Snapshot;

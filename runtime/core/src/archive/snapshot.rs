@@ -59,7 +59,17 @@ impl Capture {
             }
             _ => *taken = None,
         }
-        self.missing.fetch_sub(1, Ordering::Release);
+        _ = self
+            .missing
+            .fetch_update(Ordering::Release, Ordering::Relaxed, |missing| {
+                missing.checked_sub(1)
+            });
+    }
+
+    /// Ends it without a result.
+    pub(crate) fn spoil(&self) {
+        *self.taken.lock() = None;
+        self.missing.store(0, Ordering::Release);
     }
 
     pub(crate) fn is_complete(&self) -> bool {

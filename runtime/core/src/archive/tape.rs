@@ -12,7 +12,7 @@ use dueca_dco::json::Json;
 
 use super::Track;
 use crate::files::{file_error, read_text};
-use crate::time::{PeriodicTimeSpec, Tick, TimeSpec};
+use crate::time::{PeriodicTimeSpec, Tick, TimeSpec, common_multiple};
 use crate::{Error, Result};
 
 const VERSION: u64 = 1;
@@ -90,20 +90,12 @@ impl TapeWriter {
 /// The ticks at which a replay meets the inputs' cycles as the recording did.
 fn phase(start: Tick, tapes: &[Tape], granule: f64) -> Option<PeriodicTimeSpec> {
     const MOST_SECONDS_TO_WAIT: f64 = 10.0;
-    let divisor = |mut a: Tick, mut b: Tick| {
-        while b > 0 {
-            (a, b) = (b, a % b);
-        }
-        a
-    };
     // The first and the last span may have been trimmed.
     let spans = tapes.iter().filter_map(|tape| tape.get(tape.len() / 2));
     let mut periods = spans
         .map(|(time, _)| time.end() - time.start())
         .filter(|period| *period > 0);
-    let period = periods.try_fold(1, |all: Tick, period| {
-        all.checked_mul(period / divisor(all, period))
-    })?;
+    let period = periods.try_fold(1, common_multiple)?;
     (period as f64 * granule <= MOST_SECONDS_TO_WAIT)
         .then(|| PeriodicTimeSpec::new(start % period, period))
 }

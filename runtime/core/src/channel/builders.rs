@@ -126,8 +126,9 @@ impl<T: Data + ?Sized> WriteTokenBuilder<T> {
             arity: Arity::OnlyOneEntry,
             packing: Packing::OnlyFullPacking,
             transport: Transport::Regular,
-            origin: channels.holder.id(),
+            origin: channels.holder.id(channels.node.number),
             writer: channels.holder.name.clone(),
+            unreadable: None,
         };
         Self {
             channels,
@@ -202,7 +203,9 @@ impl<T: Data + ?Sized> WriteTokenBuilder<T> {
             end,
             self.channels.holder,
             self.info,
-            self.reservations,
+            // It keeps all until the other nodes have heard of it.
+            self.reservations
+                .saturating_add((self.channels.node.node_count > 1).into()),
             self.value,
         ))
     }

@@ -112,6 +112,12 @@ fn same_class<'a>(name: &str, written: &[&'a str]) -> Option<&'a str> {
 /// Why the reader cannot read an entry that it asks for.
 fn mismatch(end: &ChannelEnd, reader: &ReaderSpec, entries: &[Arc<Entry>]) -> Option<String> {
     let entry = entries.iter().find(|entry| reader.selects(&entry.info))?;
+    if let Some(reason) = &entry.info.unreadable {
+        return Some(format!(
+            "`{}` cannot read `{}`: {reason}",
+            reader.holder.name, end.name
+        ));
+    }
     let aspect = |aspect| {
         if aspect == TimeAspect::Events {
             "events"
@@ -148,7 +154,7 @@ fn unselected(end: &ChannelEnd, reader: &ReaderSpec, entries: &[Arc<Entry>]) -> 
     let wanted = match &reader.selection {
         Selection::Label(label) => format!("`{label}`"),
         Selection::Id(id) => id.to_string(),
-        Selection::Any => String::new(),
+        Selection::Any | Selection::Creation(_) => String::new(),
     };
     let present = entries.iter().map(describe).collect::<Vec<_>>().join(", ");
     format!(

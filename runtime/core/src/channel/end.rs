@@ -23,6 +23,7 @@ pub(super) enum Selection {
     Any,
     Id(EntryId),
     Label(String),
+    Creation(u64),
 }
 
 pub(super) struct ReaderSpec {
@@ -42,6 +43,7 @@ impl ReaderSpec {
         match &self.selection {
             Selection::Any => true,
             Selection::Id(id) => entry.id == *id,
+            Selection::Creation(number) => entry.creation == *number,
             Selection::Label(label) => {
                 *entry.label == **label || (label.is_empty() && !self.arity.is_single())
             }
@@ -50,6 +52,7 @@ impl ReaderSpec {
 
     fn matches(&self, entry: &Entry) -> bool {
         self.selects(&entry.info)
+            && entry.info.unreadable.is_none()
             && self.aspect.is_none_or(|aspect| aspect == entry.info.aspect)
             && (self.accepts)(&*entry.prototype)
     }
@@ -210,7 +213,7 @@ impl ChannelEnd {
                 );
             }
             drop(history);
-            entry.reserve(&self.node.clock);
+            entry.reserve(&self.node);
             reader.attached.push(Attachment {
                 entry: entry.clone(),
                 serial: serial.then_some(reader.number),
@@ -290,7 +293,7 @@ impl ChannelEnd {
                 }
             }
             let entry = Arc::new(Entry::new(info, reservations, &self.node.clock));
-            entry.reserve(&self.node.clock);
+            entry.reserve(&self.node);
             tokens.entries.push(entry.clone());
             tokens
                 .watches
@@ -327,7 +330,11 @@ impl ChannelEnd {
         }
         let mut ids: Vec<_> = entries.iter().map(|entry| entry.info.id).collect();
         ids.sort_unstable();
-        let free = (0..EntryId::MAX).find(|&id| ids.get(usize::from(id)) != Some(&id));
+        let lowest = || (0..EntryId::MAX).find(|&id| ids.get(usize::from(id)) != Some(&id));
+        // An entry of another node keeps its id, unless one here has taken that in the same instant.
+        let free = Some(new.id)
+            .filter(|id| new.origin.location != self.node.number && !ids.contains(id))
+            .or_else(lowest);
         free.ok_or_else(|| {
             format!(
                 "`{writer}` cannot write `{name}`, which has {} entries already",

@@ -5,6 +5,7 @@ use dueca_dco::{AnyDco, GlobalId};
 
 use super::history::History;
 use super::{Arity, Packing, TimeAspect, Transport};
+use crate::node::{LATEST_DATA, Shared};
 use crate::sys::Mutex;
 use crate::time::Clock;
 
@@ -35,6 +36,8 @@ pub struct EntryInfo {
     pub origin: GlobalId,
     /// The name of the writing module.
     pub writer: Arc<str>,
+    /// For an entry of another node whose class this one lacks, or has in another form: why.
+    pub(crate) unreadable: Option<Arc<str>>,
 }
 
 /// Beyond these, an entry's store grows while the simulation runs, until it holds its span.
@@ -79,11 +82,13 @@ impl Entry {
     }
 
     /// Allocates what a writer at every step of the clock will need, so that it need not.
-    pub(super) fn reserve(&self, clock: &Clock) {
+    pub(super) fn reserve(&self, node: &Shared) {
+        let clock = &node.clock;
         let most = (MOST_RESERVED_BYTES / size_of_val(&*self.prototype).max(1))
             .clamp(4, MOST_RESERVED_ITEMS);
         let least_span = if clock.real_time {
             clock.ticks(USUAL_LATE_SECONDS)
+                + node.allow_for_others(LATEST_DATA + 2.0 * USUAL_LATE_SECONDS)
         } else {
             0
         };

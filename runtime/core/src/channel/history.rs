@@ -270,6 +270,17 @@ impl History {
         (item.time.contains(tick) || (!exact && count == self.items.len())).then(|| item.clone())
     }
 
+    pub(super) fn next_numbered(&mut self, reader: u64) -> Option<(u64, Item)> {
+        let at = self.position(reader)?;
+        let item = self.items.get(at)?.clone();
+        self.skip(reader, 1);
+        Some((self.first + at as u64, item))
+    }
+
+    pub(super) fn release(&mut self, reservations: u32) {
+        self.reservations = self.reservations.saturating_sub(reservations);
+    }
+
     pub(super) fn visible(&self, tick: Tick, serial: Option<u64>) -> usize {
         let from = serial.map_or(0, |reader| {
             self.position(reader).unwrap_or(self.items.len())

@@ -24,6 +24,8 @@ mod entry;
 mod history;
 mod options;
 mod read;
+#[cfg(feature = "cluster")]
+mod remote;
 #[allow(unsafe_code)]
 mod sample;
 mod survey;
@@ -42,6 +44,8 @@ use self::end::ChannelEnd;
 pub use self::entry::{EntryId, EntryInfo};
 pub use self::options::{Arity, Packing, ReadingMode, TimeAspect, Transport};
 pub use self::read::{EntryReader, NoData, ReadToken};
+#[cfg(feature = "cluster")]
+pub(crate) use self::remote::{Counted, EntryHandle, Tap, open_proxy};
 pub use self::sample::Sample;
 pub use self::watcher::{ChannelWatcher, EntryChange};
 pub use self::write::{WriteError, WriteGuard, WriteToken};
@@ -110,10 +114,10 @@ pub(crate) struct Holder {
 }
 
 impl Holder {
-    fn id(&self) -> GlobalId {
+    fn id(&self, location: u8) -> GlobalId {
         let object = self.module.and_then(|module| module.try_into().ok());
         GlobalId {
-            location: 0,
+            location,
             object: object.unwrap_or(u16::MAX),
         }
     }

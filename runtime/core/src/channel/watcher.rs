@@ -23,6 +23,10 @@ pub(super) struct Watch {
 
 impl Watch {
     pub(super) fn report(&self, change: EntryChange) {
+        let (EntryChange::Added(entry) | EntryChange::Removed(entry)) = &change;
+        if entry.unreadable.is_some() {
+            return;
+        }
         self.changes.lock().push_back(change);
         self.source.pull(TimeSpec::START_OF_TIME);
     }

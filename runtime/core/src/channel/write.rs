@@ -239,6 +239,11 @@ impl<T: Data + ?Sized> WriteToken<T> {
         Trigger::from_source(&self.core.validity.source)
     }
 
+    /// Whether a write for `time` would be kept whole.
+    pub(crate) fn is_new(&self, time: TimeSpec) -> bool {
+        time.is_point() || time.start() >= self.core.written_until
+    }
+
     /// The value last written, or the default.
     pub fn previous(&self) -> &T {
         &self.value

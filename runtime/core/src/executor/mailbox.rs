@@ -66,6 +66,33 @@ pub(crate) struct Mailbox {
     pub(crate) monitor: Monitor,
 }
 
+impl Default for Mailbox {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// For a thread that is no worker.
+impl Mailbox {
+    pub(crate) fn set_owner(&self, owner: std::thread::Thread) {
+        self.inbox.set_owner(owner);
+    }
+
+    pub(crate) fn has_mail(&self) -> bool {
+        self.inbox.is_pending()
+    }
+
+    /// The owner is busy from here until [`Self::rest`].
+    pub(crate) fn take(&self, mail: &mut Vec<Message>) {
+        mail.reserve(USUAL_MESSAGES);
+        self.inbox.take(mail);
+    }
+
+    pub(crate) fn rest(&self) {
+        self.inbox.rest();
+    }
+}
+
 impl Mailbox {
     pub(crate) fn new() -> Self {
         Self {

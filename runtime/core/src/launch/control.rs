@@ -9,8 +9,8 @@ use std::thread::{self, Thread};
 
 use dueca_dco::json::Json;
 
-use super::scripts::Scripts;
-use crate::node::{Command, Node, SimulationState};
+use super::session::Session;
+use crate::node::{Command, SimulationState};
 use crate::{Error, Result};
 
 /// The folder keeps other users out. The path is relative, since a socket's may not be long.
@@ -45,10 +45,10 @@ impl Control {
         Ok(Self { requests })
     }
 
-    pub(super) fn serve(&mut self, node: &mut Node, scripts: &mut Scripts<'_>) {
+    pub(super) fn serve(&mut self, session: &mut Session<'_>) {
         for (request, reply) in self.requests.try_iter() {
-            _ = reply.send(match obey(node, scripts, &request) {
-                Ok(()) => Json::object([("status", node.status())]),
+            _ = reply.send(match obey(session, &request) {
+                Ok(()) => Json::object([("status", session.node.status())]),
                 Err(error) => refusal(&error),
             });
         }
@@ -105,16 +105,23 @@ fn converse(mut stream: &UnixStream, requests: &Sender<Request>, main: &Thread) 
     }
 }
 
-fn obey(node: &mut Node, scripts: &mut Scripts<'_>, request: &Json) -> Result {
+fn obey(session: &mut Session<'_>, request: &Json) -> Result {
+    let node = &mut session.node;
     let name = || request.get("name").as_str().unwrap_or_default().to_owned();
     let command = match request.get("command").as_str().unwrap_or_default() {
         "status" => return Ok(()),
+        command if node.shared.number != 0 && command != "quit" => {
+            return Err(Error::new(format!(
+                "this is node {}, and only node 0 takes commands",
+                node.shared.number
+            )));
+        }
         "start" => return node.head_for(SimulationState::Advance, false),
         "quit" => {
             node.begin_stop();
             return Ok(());
         }
-        "script" => return scripts.load(node, name().as_ref()),
+        "script" => return session.load(name().as_ref()),
         "log-level" => Command::LogLevel {
             node: match request.get("node") {
                 Json::Null => None,

@@ -4,29 +4,29 @@ mod catalogue;
 mod config;
 mod control;
 mod echo;
+#[cfg(feature = "cluster")]
+mod endpoints;
+#[cfg(feature = "cluster")]
+mod ensemble;
 mod logbook;
 mod options;
 mod script;
 mod scripts;
+mod session;
 
 use std::io::Write;
 use std::process::ExitCode;
-use std::sync::atomic::Ordering;
-use std::time::Duration;
 
 use dueca_dco::reflect::Class;
 
 use self::catalogue::Catalogue;
-use self::control::Control;
-use self::echo::Echo;
-use self::logbook::Logbook;
-use self::options::{Inspection, Invocation, Options};
+use self::options::{Invocation, Options};
 pub use self::script::Language;
-use self::scripts::{Scripts, create_modules};
-use crate::log::Category;
+use self::scripts::Scripts;
+use self::session::Session;
 use crate::module::Registry;
-use crate::node::{Node, RunMode};
-use crate::{Error, Result, sys};
+use crate::node::link::Connect;
+use crate::{Error, Result};
 
 /// What the `dueca` command knows of a machine class's binary.
 pub struct Program {
@@ -36,6 +36,8 @@ pub struct Program {
     pub language: Language,
     /// Those of the project's `.dco` files.
     pub classes: &'static [&'static Class],
+    /// Its way to other nodes, if it has one.
+    pub connect: Option<Connect>,
     /// Adds its module types.
     pub register: fn(&mut Registry),
 }
@@ -51,7 +53,7 @@ pub fn main(program: &Program) -> ExitCode {
             Some(name) => Catalogue::new(registry)
                 .instructions(&name.to_string_lossy(), language)
                 .and_then(|text| print(&text)),
-            None => start(&registry, language, &options),
+            None => start(program, &registry, language, &options),
         },
         Ok(Invocation::Catalogue) => print(&Catalogue::new(registry).to_json().to_string()),
         Ok(Invocation::Version) => print(&catalogue::banner(program, &registry)),
@@ -78,135 +80,28 @@ fn report(line: &str) {
     _ = writeln!(std::io::stderr(), "{line}");
 }
 
-fn start(registry: &Registry, language: Language, options: &Options) -> Result<ExitCode> {
-    let (mut scripts, description) = Scripts::start(registry, language, options)?;
-    let to_freeze = options
-        .freeze
-        .as_ref()
-        .map(|path| (path, description.frozen()));
-    let plan = scripts.configuration.take(description)?;
-    if let Some((path, text)) = to_freeze {
-        return config::write_frozen(path, &text).map(|()| ExitCode::SUCCESS);
-    }
-    let mut config = scripts.configuration.settings.config.clone();
-    if scripts.configuration.settings.node_count > 1 {
-        return Err(Error::new("this runtime runs single nodes only")
-            .help("use a platform with one node, such as `solo`"));
-    }
-    if options.fast || options.inspection.is_some() {
-        config.mode = RunMode::Fast;
-    }
-    if options.is_unattended() {
-        scripts.end_interpreter();
-    }
-    let control = match options.inspection.is_none().then(Control::open).transpose() {
-        Err(error) if options.target().is_some() => {
-            report(&format!("warning: {error}"));
-            None
-        }
-        control => control?,
-    };
-    // The log outlives the node, whose modules may log as they go.
-    let (logbook, mut node);
-    node = Node::with_config(config)?;
-    logbook = Logbook::start(&node.shared, control.is_some())?;
-    for (command, place) in logbook::initial_levels() {
-        if let Err(error) = command.and_then(|command| node.obey(&command)) {
-            node.shared
-                .warn(Category::Cnf, format_args!("{}", error.at(&place)));
-        }
-    }
-    create_modules(&mut node, plan)?;
-    match options.inspection {
-        Some(Inspection::Graph(notation)) => print(&node.wiring().graph(notation)),
-        Some(Inspection::DryRun) => {
-            let wiring = node.wiring();
-            print(&wiring.listing()).and_then(|success| wiring.check().map(|()| success))
-        }
-        None => run(&mut node, control, &logbook, &mut scripts, options),
-    }
-}
-
-fn run(
-    node: &mut Node,
-    control: Option<Control>,
-    logbook: &Logbook,
-    scripts: &mut Scripts<'_>,
+fn start(
+    program: &Program,
+    registry: &Registry,
+    language: Language,
     options: &Options,
 ) -> Result<ExitCode> {
-    options
-        .preparations
-        .iter()
-        .try_for_each(|command| node.obey(command))?;
-    for fault in node.wiring().loops() {
-        node.shared.warn(Category::Chn, format_args!("{fault}"));
+    let (mut scripts, description) = Scripts::start(registry, language, options)?;
+    let (language, model) = (description.language, scripts.model.as_ref());
+    let to_freeze = options.freeze.as_ref().map(|path| {
+        (
+            path,
+            description.frozen(model.filter(|_| description.node(registry).1 > 1)),
+        )
+    });
+    let plan = scripts.configuration.take(description)?;
+    match to_freeze {
+        Some((path, text)) => config::write_frozen(path, &text).map(|()| ExitCode::SUCCESS),
+        None => Session::new(scripts, options)?.run(plan, program, language, options),
     }
-    let mut echo = Echo::start(node, &options.echo)?;
-    sys::catch_stop_signals();
-    options
-        .duration
-        .into_iter()
-        .for_each(|seconds| node.stop_after(seconds));
-    node.stops_after_replay = options.replays();
-    match options.target() {
-        Some(state) => node.head_for(state, options.is_unattended())?,
-        None => logbook
-            .tell("waiting for the operator: `dueca ctl start` goes to Advance, and Ctrl-C stops"),
-    }
-    serve(node, control, logbook, scripts, &mut echo);
-    let written = echo.finish();
-    // Each failure has been reported when it happened.
-    _ = node.dispose();
-    let failures = node.shared.failure_count.load(Ordering::Relaxed);
-    written.map(|()| {
-        if failures == 0 {
-            ExitCode::SUCCESS
-        } else {
-            ExitCode::FAILURE
-        }
-    })
 }
 
-/// Returns when the node has ended.
-fn serve(
-    node: &mut Node,
-    mut control: Option<Control>,
-    logbook: &Logbook,
-    scripts: &mut Scripts<'_>,
-    echo: &mut Echo,
-) {
-    let (mut starting, mut signals) = (node.is_heading_somewhere(), 0);
-    loop {
-        node.settle();
-        if node.has_ended() {
-            return;
-        }
-        if starting && !node.is_heading_somewhere() {
-            starting = false;
-            if !node.state().is_moving() && node.shared.failure_count.load(Ordering::Relaxed) > 0 {
-                node.begin_stop();
-            }
-        }
-        match sys::stop_signals() {
-            count if count == std::mem::replace(&mut signals, count) => {}
-            1 => node.begin_stop(),
-            _ => node.hurry(),
-        }
-        if !node.shared.clock.real_time {
-            logbook.keep_up();
-        }
-        if !echo.keep_up() {
-            node.begin_stop();
-        }
-        control
-            .iter_mut()
-            .for_each(|control| control.serve(node, scripts));
-        if node.is_at_rest() && !node.shared.clock.real_time {
-            // A fast clock has nothing to hurry for until the operator acts.
-            std::thread::sleep(Duration::from_millis(1));
-        }
-        // What was just commanded must be followed up before the clock moves on.
-        node.settle();
-        node.proceed();
-    }
+fn no_network() -> Error {
+    Error::new("the script counts several nodes, but this binary was built for one")
+        .help("build its class again, or add `net` to the `components` in its `config.toml`")
 }

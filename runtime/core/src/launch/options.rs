@@ -41,6 +41,10 @@ pub(super) struct Options {
     pub(super) preparations: Vec<Command>,
     pub(super) inspection: Option<Inspection>,
     pub(super) freeze: Option<PathBuf>,
+    /// The model script to freeze with, for a node that has none of its own.
+    pub(super) model: Option<PathBuf>,
+    /// Whether stdin says when to stop. `dueca run` starts the nodes of a platform so.
+    pub(super) attached: bool,
     pub(super) frozen: Option<PathBuf>,
 }
 
@@ -106,6 +110,8 @@ pub(super) fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Invocat
                 }));
             }
             "--freeze" => options.freeze = Some(value()?.into()),
+            "--model" => options.model = Some(value()?.into()),
+            "--attached" => options.attached = true,
             "--frozen" => options.frozen = Some(value()?.into()),
             "--advance" => options.advance = true,
             "--fast" => options.fast = true,

@@ -15,6 +15,8 @@ pub(super) const FROZEN: &str = "dueca_frozen.json";
 
 pub(super) struct Scripts<'a> {
     pub(super) configuration: Configuration<'a>,
+    /// `None` on a node that gets it from node 0.
+    pub(super) model: Option<Script>,
     interpreter: Option<Interpreter>,
 }
 
@@ -27,6 +29,7 @@ impl<'a> Scripts<'a> {
     ) -> Result<(Self, Description)> {
         let mut scripts = Self {
             configuration: Configuration::new(registry),
+            model: None,
             interpreter: None,
         };
         let only_frozen = !Path::new(language.node_script()).exists() && Path::new(FROZEN).exists();
@@ -35,17 +38,29 @@ impl<'a> Scripts<'a> {
             .as_deref()
             .or(only_frozen.then_some(Path::new(FROZEN)))
         {
-            return Ok((scripts, Description::thaw(path)?));
+            let (description, model) = Description::thaw(path)?;
+            return Ok((Self { model, ..scripts }, description));
         }
         let own = Script::expected(language.node_script())?;
-        let model = Script::expected(language.model_script())?;
-        let interpreter = scripts.interpreter.insert(Interpreter::start(
+        let interpreter = Interpreter::start(
             language,
             &class_names(registry, language),
-        )?);
+            !options.attached,
+        )?;
+        let interpreter = scripts.interpreter.insert(interpreter);
         let mut description = interpreter.run(&own)?;
         if description.is_finished() {
-            description.extend(interpreter.run(&model)?);
+            scripts.model = match &options.model {
+                Some(path) => Some(Script {
+                    name: language.model_script().into(),
+                    ..Script::read(path)?
+                }),
+                None if description.node(registry).0 > 0 && options.freeze.is_none() => None,
+                None => Some(Script::expected(language.model_script())?),
+            };
+        }
+        if let Some(model) = &scripts.model {
+            description.extend(interpreter.run(model)?);
         }
         Ok((scripts, description))
     }
@@ -57,13 +72,18 @@ impl<'a> Scripts<'a> {
 
     pub(super) fn load(&mut self, node: &mut Node, path: &Path) -> Result {
         node.check_stopped()?;
+        create_modules(node, self.check(&Script::read(path)?)?)
+    }
+
+    pub(super) fn has_interpreter(&self) -> bool {
+        self.interpreter.is_some()
+    }
+
+    pub(super) fn check(&mut self, script: &Script) -> Result<Plan> {
         let interpreter = self.interpreter.as_mut().ok_or_else(|| {
             Error::new("this node has no interpreter").help("a node keeps one if it starts from scripts, and with no `--duration`, `--replay` or `--fast`")
         })?;
-        let plan = self
-            .configuration
-            .take(interpreter.run(&Script::read(path)?)?)?;
-        create_modules(node, plan)
+        self.configuration.take(interpreter.run(script)?)
     }
 }
 

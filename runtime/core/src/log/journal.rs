@@ -14,6 +14,8 @@ use crate::time::Tick;
 /// So that the reports of a flood are no flood.
 const NANOSECONDS_BETWEEN_REPORTS: u64 = 1_000_000_000;
 
+const MOST_IN_TRANSIT: usize = 10_000;
+
 pub(crate) struct Journal {
     pub(super) thresholds: Thresholds,
     /// For the threads that are no priority level.
@@ -22,6 +24,8 @@ pub(crate) struct Journal {
     pub(super) window_ticks: Tick,
     pub(super) window_nanoseconds: u64,
     reader: Mutex<Reader>,
+    /// On node 0, messages of the others that are still to be written; on those, their own that are still to be sent.
+    in_transit: Mutex<VecDeque<Message>>,
 }
 
 struct Reader {
@@ -39,6 +43,7 @@ impl Journal {
         Self {
             thresholds: Thresholds::new(),
             common: Mutex::new(writer),
+            in_transit: Mutex::default(),
             window_ticks,
             window_nanoseconds: (window_ticks as f64 * granule * 1e9) as u64,
             reader: Mutex::new(Reader {
@@ -47,6 +52,18 @@ impl Journal {
                 last_report: 0,
             }),
         }
+    }
+
+    pub(crate) fn pass_on(&self, messages: impl IntoIterator<Item = Message>) {
+        let mut waiting = self.in_transit.lock();
+        waiting.extend(messages);
+        // The node that logged them has them in its own file.
+        let surplus = waiting.len().saturating_sub(MOST_IN_TRANSIT);
+        waiting.drain(..surplus);
+    }
+
+    pub(crate) fn take_passed_on(&self) -> VecDeque<Message> {
+        std::mem::take(&mut *self.in_transit.lock())
     }
 
     pub(super) fn new_writer(&self) -> Writer {
@@ -88,6 +105,10 @@ impl Shared {
             for lane in &mut reader.lanes {
                 messages.extend(self.losses(lane, now));
             }
+        }
+        match self.number {
+            0 => messages.extend(self.journal.take_passed_on()),
+            _ => self.journal.pass_on(messages.clone()),
         }
         messages
     }

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use dueca_dco::json::Json;
+
 use super::{Category, Level};
 use crate::sys;
 
@@ -57,6 +59,42 @@ impl Message {
             format!("{year}-{month:02}-{day:02}"),
             format!("{hour:02}:{minute:02}:{second:02}.{microseconds:06}"),
         )
+    }
+
+    pub(crate) fn to_json(&self) -> Json {
+        let optional = |text: &Option<String>| text.clone().map_or(Json::Null, Json::Text);
+        Json::object([
+            ("time", self.time.as_secs_f64().into()),
+            ("count", self.count.into()),
+            ("level", self.level.to_string().into()),
+            ("category", self.category.to_string().into()),
+            ("place", self.place.as_str().into()),
+            ("node", u64::from(self.node).into()),
+            (
+                "priority",
+                self.priority
+                    .map_or(Json::Null, |level| (level as u64).into()),
+            ),
+            ("module", optional(&self.module)),
+            ("activity", optional(&self.activity)),
+            ("text", self.text.as_str().into()),
+        ])
+    }
+
+    pub(crate) fn from_json(json: &Json) -> Option<Self> {
+        let text = |key| json.get(key).as_str().map(String::from);
+        Some(Self {
+            time: Duration::try_from_secs_f64(json.get("time").number()?).ok()?,
+            count: json.get("count").number()?,
+            level: text("level")?.parse().ok()?,
+            category: text("category")?.parse().ok()?,
+            place: text("place")?,
+            node: json.get("node").number()?,
+            priority: json.get("priority").number(),
+            module: text("module"),
+            activity: text("activity"),
+            text: text("text")?,
+        })
     }
 
     /// For a test.

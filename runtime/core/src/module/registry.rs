@@ -9,13 +9,12 @@ use dueca_dco::reflect::Class;
 
 use super::site::{Common, Site};
 use super::{
-    Argument, Hosted, Module, ModuleKind, ModuleState, ModuleStatus, ObjectRegistration,
-    ObjectType, Parameters, ScriptCreatable, Setup, Table,
+    Argument, Hosted, Module, ModuleKind, ModuleStatus, ObjectRegistration, ObjectType, Parameters,
+    ScriptCreatable, Setup, Table,
 };
 use crate::activity::{PrioritySpec, TimingCheck};
 use crate::executor::{Worker, panicked};
 use crate::log::within_module;
-use crate::sys::Mutex;
 use crate::{Error, Result};
 
 /// A module as a script describes it.
@@ -140,21 +139,14 @@ impl Factory {
 
     pub(crate) fn status(&self, id: usize) -> Arc<ModuleStatus> {
         let recipe = &self.recipe;
-        Arc::new(ModuleStatus {
+        Arc::new(ModuleStatus::new(
             id,
-            name: recipe.name().into(),
-            entity: recipe.entity.clone(),
-            part: recipe.part.clone(),
-            kind: self.module_type.kind,
-            priority: recipe.priority,
-            state: Mutex::new(ModuleState::UnPrepared),
-            confirms: false.into(),
-            has_critical: false.into(),
-            pieces: Default::default(),
-            completed: 0.into(),
-            faults: 0.into(),
-            halted: false.into(),
-        })
+            &recipe.name(),
+            &recipe.entity,
+            &recipe.part,
+            self.module_type.kind,
+            recipe.priority,
+        ))
     }
 
     /// Makes the module on the worker that it will live on.

@@ -48,6 +48,31 @@ pub(crate) struct ModuleStatus {
 }
 
 impl ModuleStatus {
+    pub(crate) fn new(
+        id: usize,
+        name: &str,
+        entity: &str,
+        part: &str,
+        kind: ModuleKind,
+        priority: PrioritySpec,
+    ) -> Self {
+        Self {
+            id,
+            name: name.into(),
+            entity: entity.into(),
+            part: part.into(),
+            kind,
+            priority,
+            state: Mutex::new(ModuleState::UnPrepared),
+            confirms: false.into(),
+            has_critical: false.into(),
+            pieces: OnceLock::new(),
+            completed: 0.into(),
+            faults: 0.into(),
+            halted: false.into(),
+        }
+    }
+
     pub(crate) fn state(&self) -> ModuleState {
         *self.state.lock()
     }

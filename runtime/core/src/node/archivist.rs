@@ -7,9 +7,9 @@ use std::sync::Arc;
 use dueca_dco::AnyDco;
 
 use super::SimulationState;
-use super::conductor::Conductor;
+use super::conductor::{Conductor, Order};
 use super::keeper::{Saving, restore};
-use super::watchdog::is_drained;
+use super::watchdog::is_past;
 use crate::archive::{TapeWriter, check_name, names_in, read_tapes};
 use crate::channel::{Channels, Holder, ReadToken, ReadingMode, Sample};
 use crate::time::{Tick, TimeSpec};
@@ -170,6 +170,9 @@ impl Archivist {
             .iter()
             .zip(tapes)
             .for_each(|(track, tape)| *track.tape.lock() = Arc::new(tape));
+        tracks
+            .into_iter()
+            .for_each(|track| conductor.order(Order::Tape(track)));
         conductor.replay_phase = phase;
         self.replay = Some(Replay { length, then });
         Ok(())
@@ -227,7 +230,7 @@ impl Archivist {
         // Judged before reading, so that nothing is written in between.
         let is_over = recording
             .end
-            .is_some_and(|end| ending || (node.clock.now() >= end && is_drained(&node, end)));
+            .is_some_and(|end| ending || is_past(&node, end));
         recording.copy_writes()?;
         if let Some(Recording {
             running: Some((writer, start)),

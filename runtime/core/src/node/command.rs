@@ -1,6 +1,6 @@
 //! The operator's commands, and when each is allowed.
 
-use super::conductor::{Conductor, Stage};
+use super::conductor::{Conductor, Order, Stage};
 use super::{Node, SimulationState};
 use crate::log::{Category, Level};
 use crate::module::{ModuleState, Transition};
@@ -64,8 +64,12 @@ impl Node {
                 category,
                 level,
             } => {
-                if let Some(node) = node.filter(|node| *node != self.shared.number) {
+                if let Some(node) = node.filter(|node| *node >= self.shared.node_count) {
                     return Err(Error::new(format!("there is no node {node}")));
+                }
+                conductor.order(Order::LogLevel(*node, *category, *level));
+                if node.is_some_and(|node| node != self.shared.number) {
+                    return Ok(());
                 }
                 let chosen = Category::ALL
                     .into_iter()
@@ -78,9 +82,7 @@ impl Node {
             Command::On => conductor.switch_on()?,
             Command::State(state) => conductor.request_state(*state, conductor.state_tick())?,
             Command::Emergency => {
-                // Commands for later ticks are overruled.
-                conductor.commanded_until = 0;
-                conductor.make_safe(conductor.node.clock.now());
+                conductor.emergency();
             }
         }
         // The operator has taken over.
@@ -91,7 +93,7 @@ impl Node {
 
 impl Conductor {
     fn switch_off(&mut self) -> Result {
-        if self.members.iter().any(|member| member.stage == Stage::On) {
+        if self.is_on() {
             return Err(Error::new("the modules are on").help("command `safe` first"));
         }
         self.transition(Transition::FinalStop, self.command_tick(), |stage, _| {
@@ -129,7 +131,11 @@ impl Conductor {
     /// Why the module with this place among the members cannot start.
     pub(super) fn hindrance(&self, index: usize) -> Option<String> {
         let status = &self.members[index].status;
-        let token = self.waiting.iter().find(|(id, _)| *id == status.id);
+        let token = self
+            .waiting
+            .iter()
+            .chain(&self.elsewhere.waiting)
+            .find(|(id, _)| *id == status.id);
         Some(match (status.state(), token) {
             (ModuleState::Prepared | ModuleState::On, _) => return None,
             _ if status.is_halted() => format!(
@@ -145,6 +151,9 @@ impl Conductor {
     }
 
     pub(super) fn why_not_prepared(&self) -> Option<String> {
+        if self.elsewhere.absent.is_some() {
+            return self.elsewhere.absent.clone();
+        }
         let mut reasons = (0..self.members.len()).filter_map(|index| self.hindrance(index));
         let first = reasons.next()?;
         Some(match reasons.count() {

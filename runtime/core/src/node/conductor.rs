@@ -5,6 +5,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::elsewhere::Elsewhere;
+pub(super) use super::elsewhere::Order;
 use super::{Config, Shared, SimulationState, StateChange};
 use crate::executor::Worker;
 use crate::module::{ModuleKind, ModuleState, ModuleStatus, Transition};
@@ -18,6 +20,8 @@ pub(super) struct Member {
     pub(super) status: Arc<ModuleStatus>,
     /// The last that was commanded. A safety stop changes the module's state, but not this.
     pub(super) stage: Stage,
+    /// Where it runs. Node 0 has a stand-in for each module of the others.
+    pub(super) node: u8,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,8 +35,9 @@ pub(super) struct Conductor {
     pub(super) node: Arc<Shared>,
     pub(super) members: Vec<Member>,
     pub(super) lead: Tick,
-    interval: Tick,
-    state_interval: Tick,
+    pub(super) interval: Tick,
+    pub(super) state_interval: Tick,
+    pub(super) elsewhere: Elsewhere,
     /// The tick of the latest command.
     pub(super) commanded_until: Tick,
     pub(super) change: StateChange,
@@ -46,7 +51,7 @@ pub(super) struct Conductor {
     next_poll: Tick,
     /// For each module with a token that is not valid, its number and the reason.
     pub(super) waiting: Arc<Vec<(usize, String)>>,
-    token_changes: u64,
+    pub(super) token_changes: u64,
 }
 
 impl Conductor {
@@ -55,6 +60,7 @@ impl Conductor {
         let interval = clock.round_up(clock.ticks(config.command_interval).max(1));
         Self {
             members: Vec::new(),
+            elsewhere: Elsewhere::new(clock.increment),
             lead: if config.command_lead < 0.0 {
                 3 * clock.increment
             } else {
@@ -80,6 +86,7 @@ impl Conductor {
         self.members.push(Member {
             status,
             stage: Stage::Off,
+            node: self.node.number,
         });
         self.next_poll = 0;
     }
@@ -89,6 +96,17 @@ impl Conductor {
             .binary_search_by_key(&id, |member| member.status.id)
             .ok()
             .map(|at| &self.members[at])
+    }
+
+    pub(super) fn member_mut(&mut self, id: usize) -> Option<&mut Member> {
+        let at = self
+            .members
+            .binary_search_by_key(&id, |member| member.status.id);
+        self.members.get_mut(at.ok()?)
+    }
+
+    pub(super) fn is_on(&self) -> bool {
+        self.members.iter().any(|member| member.stage == Stage::On)
     }
 
     /// Gives `job` to every worker.
@@ -109,7 +127,12 @@ impl Conductor {
     }
 
     pub(super) fn is_busy(&self) -> bool {
-        self.unfinished_jobs.load(Ordering::Acquire) > 0
+        self.unfinished_jobs.load(Ordering::Acquire) > 0 || self.elsewhere.is_pending()
+    }
+
+    /// Whether the modules have followed every command, and have since been asked how they are.
+    pub(super) fn has_polled(&self) -> bool {
+        !self.is_busy() && self.next_poll > 0
     }
 
     /// Asks the modules that are not ready whether they are now, if it is time to.
@@ -117,6 +140,9 @@ impl Conductor {
         let changes = self.node.channels.changes.load(Ordering::Acquire);
         if changes != std::mem::replace(&mut self.token_changes, changes) {
             self.waiting = Arc::new(self.node.channels.diagnose(&self.node));
+            if !self.node.clock.is_started() {
+                self.next_poll = 0;
+            }
         }
         let now = self.node.clock.now();
         if now < self.next_poll || self.is_busy() {
@@ -173,12 +199,21 @@ impl Conductor {
         tick: Tick,
         choose: impl Fn(Stage, ModuleState) -> bool,
     ) {
+        self.transition_of(transition, tick, |member| {
+            choose(member.stage, member.status.state())
+        });
+    }
+
+    pub(super) fn transition_of(
+        &mut self,
+        transition: Transition,
+        tick: Tick,
+        choose: impl Fn(&Member) -> bool,
+    ) {
         let mut chosen = vec![false; self.members.last().map_or(0, |member| member.status.id + 1)];
-        for Member { status, stage } in &mut self.members {
+        for Member { status, stage, .. } in self.members.iter_mut().filter(|member| choose(member))
+        {
             let state = status.state();
-            if !choose(*stage, state) {
-                continue;
-            }
             let (next_stage, next_state) = match transition {
                 Transition::InitialStart => (Stage::Safe, ModuleState::Safe),
                 Transition::Start => (Stage::On, ModuleState::On),
@@ -196,6 +231,7 @@ impl Conductor {
         }
         (self.commanded_until, self.next_poll) = (self.commanded_until.max(tick), 0);
         let chosen = Arc::new(chosen);
+        self.order(Order::Transition(transition, tick, chosen.clone()));
         let is_chosen = move |id: usize| chosen.get(id) == Some(&true);
         // All activities are switched before any module is called: what one module then writes or
         // pulls must find those on other levels switched on.
@@ -238,17 +274,22 @@ impl Conductor {
     }
 
     pub(super) fn change_state(&mut self, state: SimulationState, tick: Tick) {
-        if self.change.state == SimulationState::Advance {
-            self.advanced += tick.saturating_sub(self.change.tick);
-        }
-        self.before_change = self.state();
-        self.change = StateChange {
+        // Only node 0 counts, so that all nodes agree on the numbers.
+        let number = self.change.number + u64::from(self.node.number == 0);
+        self.announce(StateChange {
             state,
             tick,
-            number: self.change.number + 1,
-        };
-        self.commanded_until = self.commanded_until.max(tick);
-        let change = self.change;
+            number,
+        });
+    }
+
+    pub(super) fn announce(&mut self, change: StateChange) {
+        if self.change.state == SimulationState::Advance {
+            self.advanced += change.tick.saturating_sub(self.change.tick);
+        }
+        (self.before_change, self.change) = (self.state(), change);
+        self.commanded_until = self.commanded_until.max(change.tick);
+        self.order(Order::State(change));
         self.broadcast(move |worker| worker.slots().for_each(|slot| slot.announce(change)));
     }
 

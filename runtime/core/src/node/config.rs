@@ -57,6 +57,7 @@ pub struct Config {
     pub folder: PathBuf,
     /// Of this node in the simulation.
     pub(crate) number: u8,
+    pub(crate) node_count: u8,
 }
 
 impl Default for Config {
@@ -74,6 +75,7 @@ impl Default for Config {
             block_advance: true,
             folder: PathBuf::new(),
             number: 0,
+            node_count: 1,
         }
     }
 }

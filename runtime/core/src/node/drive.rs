@@ -72,7 +72,7 @@ impl Node {
 
     /// Brings hardware to rest, stops the modules through safe mode, and drops them, last first.
     pub fn stop(&mut self) -> Result {
-        self.begin_stop();
+        self.stop_here();
         self.drive_until(Self::has_ended).and(self.dispose())
     }
 
@@ -115,14 +115,24 @@ impl Node {
         self.duration = Some(self.shared.clock.ticks(seconds));
     }
 
+    pub(crate) fn is_stopping(&self) -> bool {
+        self.descent.is_some()
+    }
+
     pub(crate) fn begin_stop(&mut self) {
+        if !self.asks_leader_to_stop() {
+            self.stop_here();
+        }
+    }
+
+    fn stop_here(&mut self) {
         self.approach = None;
         self.descent
             .get_or_insert_with(|| Descent::new(&self.conductor, None));
     }
 
     pub(crate) fn hurry(&mut self) {
-        self.begin_stop();
+        self.stop_here();
         self.descent
             .iter_mut()
             .for_each(|descent| descent.hurry(&mut self.conductor));
@@ -145,7 +155,8 @@ impl Node {
         let Some(end) = self.descent.as_ref().and_then(|descent| descent.end) else {
             return false;
         };
-        (self.shared.clock.now() >= end && is_drained(&self.shared, end)) || self.stuck().is_some()
+        (self.shared.clock.now() >= end && is_drained(&self.shared, end) && self.may_end())
+            || self.stuck().is_some()
     }
 
     fn stuck(&self) -> Option<String> {
@@ -154,11 +165,19 @@ impl Node {
             .filter(|_| self.shared.clock.real_time)
     }
 
+    /// Once, after the first modules have been made.
+    pub(crate) fn schedule_levels(&mut self) {
+        if !std::mem::replace(&mut self.is_scheduled, true) {
+            self.workers.set_scheduling(&self.config.levels);
+        }
+    }
+
     /// Lets time pass: a step of a fast clock, or a short sleep.
     pub(crate) fn proceed(&mut self) {
+        self.schedule_levels();
         let clock = &self.shared.clock;
-        if !clock.is_started() {
-            self.workers.set_scheduling(&self.config.levels);
+        // The other nodes start their clocks when they hear of node 0's.
+        if !clock.is_started() && self.shared.number == 0 {
             self.settle();
             self.shared.clock.start();
             self.shared
@@ -181,13 +200,16 @@ impl Node {
             }
             let sent = self.conductor.jobs_sent;
             let was_busy = self.conductor.is_busy();
-            self.conduct();
+            self.among_nodes(Self::conduct);
             if !was_busy && self.conductor.jobs_sent == sent {
                 return;
             }
             if self.shared.clock.real_time && self.conductor.is_busy() {
                 // Once the clock runs, a level that is slow to answer must not hold up the rest.
-                if self.shared.clock.is_started() || self.stuck().is_some() {
+                if self.shared.clock.is_started()
+                    || crate::sys::stop_signals() > 0
+                    || self.stuck().is_some()
+                {
                     return;
                 }
                 std::thread::park_timeout(POLL_PERIOD);
@@ -196,7 +218,9 @@ impl Node {
     }
 
     fn conduct(&mut self) {
-        if self.descent.is_none() {
+        if self.shared.number != 0 {
+            self.conductor.poll_modules();
+        } else if self.descent.is_none() {
             self.steer();
             self.watch_endings();
         }
@@ -290,7 +314,7 @@ impl Node {
     }
 
     /// Drops the modules of a node that has ended.
-    pub(crate) fn dispose(&mut self) -> Result {
+    fn dispose(&mut self) -> Result {
         if self.archivist.is_busy() && self.stuck().is_none() {
             self.archivist.urge(&mut self.conductor);
             (0..self.shared.mailboxes.len()).for_each(|level| self.workers.call(level, |_| ()));
@@ -304,6 +328,7 @@ impl Node {
                 ));
             }
             self.workers.abandon();
+            self.leave();
             return self.failures();
         }
         for member in members.iter().rev() {
@@ -313,6 +338,7 @@ impl Node {
                     .call(level, move |worker| worker.remove_module(id));
             }
         }
+        self.leave();
         self.failures()
     }
 }

@@ -5,8 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::conductor::Conductor;
-use super::watchdog::is_drained;
+use super::conductor::{Conductor, Order};
+use super::watchdog::is_past;
 use crate::archive::{Capture, Saved, check_name, names_in, read_initial, write_initial};
 use crate::log::Category;
 use crate::time::Tick;
@@ -14,7 +14,7 @@ use crate::{Error, Result};
 
 /// The snapshots of one tick, on their way to a folder.
 pub(super) struct Saving {
-    capture: Arc<Capture>,
+    pub(super) capture: Arc<Capture>,
     folder: PathBuf,
     urged: bool,
 }
@@ -26,6 +26,7 @@ impl Saving {
             .iter()
             .filter(|member| !member.status.pieces().is_empty());
         let capture = Arc::new(Capture::new(tick, modules.count()));
+        conductor.order(Order::Snapshot(capture.clone()));
         let shared = capture.clone();
         conductor.broadcast(move |worker| {
             worker
@@ -45,8 +46,7 @@ impl Saving {
     pub(super) fn poll(&mut self, conductor: &mut Conductor) -> bool {
         let (node, tick) = (&conductor.node, self.capture.tick);
         // A module that has not run for that tick by now will not, so its state is what it was then.
-        let passed =
-            || !node.clock.is_started() || (node.clock.now() > tick && is_drained(node, tick + 1));
+        let passed = || !node.clock.is_started() || is_past(node, tick + 1);
         if !self.urged && passed() {
             self.urge(conductor);
         }
@@ -137,7 +137,13 @@ pub(super) fn restore(conductor: &mut Conductor, folder: &Path) -> Result {
             format_args!("{place}: no module `{module}` takes `{name}`"),
         );
     }
+    load(conductor, by_module);
+    Ok(())
+}
+
+pub(super) fn load(conductor: &mut Conductor, by_module: Vec<(usize, Saved)>) {
     let by_module = Arc::new(by_module);
+    conductor.order(Order::Restore(by_module.clone()));
     conductor.broadcast(move |worker| {
         for (id, saved) in by_module.iter() {
             if let Some(Some(module)) = worker.modules.get_mut(*id) {
@@ -145,5 +151,4 @@ pub(super) fn restore(conductor: &mut Conductor, folder: &Path) -> Result {
             }
         }
     });
-    Ok(())
 }

@@ -4,13 +4,20 @@
 //! steps its clock and reads the results, as the [crate's example](crate) does. Nodes share
 //! nothing, so any number of them can exist in one process.
 
+#[cfg(not(feature = "cluster"))]
+mod alone;
 mod archivist;
 mod builder;
+#[cfg(feature = "cluster")]
+pub(crate) mod cluster;
 mod command;
 mod conductor;
 mod config;
 mod drive;
+mod elsewhere;
 mod keeper;
+#[doc(hidden)]
+pub mod link;
 mod pilot;
 mod shared;
 mod state;
@@ -31,6 +38,7 @@ use self::pilot::{Approach, Descent};
 pub(crate) use self::shared::Shared;
 pub use self::state::SimulationState;
 pub(crate) use self::state::StateChange;
+pub(crate) use self::watchdog::LATEST_DATA;
 use self::watchdog::Watchdog;
 use crate::channel::{Channels, Data, Holder, ReadTokenBuilder, WriteTokenBuilder};
 use crate::executor::Workers;
@@ -58,6 +66,9 @@ pub struct Node {
     duration: Option<Tick>,
     /// Whether the node stops at the end of a replay.
     pub(crate) stops_after_replay: bool,
+    is_scheduled: bool,
+    #[cfg(feature = "cluster")]
+    pub(crate) cluster: Option<Box<cluster::Cluster>>,
 }
 
 impl Node {
@@ -90,6 +101,9 @@ impl Node {
             descent: None,
             duration: None,
             stops_after_replay: false,
+            is_scheduled: false,
+            #[cfg(feature = "cluster")]
+            cluster: None,
             shared,
             config,
         })
@@ -125,7 +139,9 @@ impl Node {
 
     /// Drops a module that is not on, with its tokens.
     pub(crate) fn remove(&mut self, name: &str) {
-        let is_it = |member: &mut conductor::Member| *member.status.name == *name;
+        let is_it = |member: &mut conductor::Member| {
+            *member.status.name == *name && member.node == self.shared.number
+        };
         for member in self.conductor.members.extract_if(.., is_it) {
             let id = member.status.id;
             for level in 0..self.shared.mailboxes.len() {
@@ -140,11 +156,20 @@ impl Node {
         self.names.remove(name);
     }
 
+    pub(crate) fn module_names(&self) -> Vec<Arc<str>> {
+        self.names.iter().cloned().collect()
+    }
+
+    pub(crate) fn remove_all_but(&mut self, kept: &[Arc<str>]) {
+        let mut added = self.module_names();
+        added.retain(|name| !kept.contains(name));
+        added.iter().for_each(|name| self.remove(name));
+    }
+
     /// Whether modules may come and go: none is on, and no command is under way.
     pub(crate) fn check_stopped(&self) -> Result {
         self.check_not_stopping()?;
-        let mut members = self.conductor.members.iter();
-        if members.any(|member| member.stage == conductor::Stage::On) || !self.is_settled() {
+        if self.conductor.is_on() || !self.conductor.is_settled() {
             return Err(
                 Error::new("the modules are not stopped").help("command `safe` or `off` first")
             );
@@ -161,7 +186,11 @@ impl Node {
                 Vec::from_iter(worker.slots().filter_map(|slot| slot.wiring()))
             }));
         }
-        let members = self.conductor.members.iter();
+        let members = self
+            .conductor
+            .members
+            .iter()
+            .filter(|member| member.node == self.shared.number);
         Wiring::new(
             &self.shared,
             members.map(|member| &*member.status),

@@ -62,6 +62,7 @@ impl Approach {
         let (now, tick) = (conductor.node.clock.now(), conductor.state_tick());
         let commanded = match (least, conductor.state()) {
             _ if now < conductor.commanded_until => return Ok(Progress::UnderWay),
+            _ if conductor.elsewhere.absent.is_some() => return self.wait(conductor),
             // Whoever is ready goes to safe mode, where it may have to help the others get ready.
             _ if conductor
                 .members
@@ -93,7 +94,10 @@ impl Approach {
                 .or_else(|| unconfirmed(conductor))
                 .unwrap_or_default()
         };
-        let patience = match (conductor.waiting.is_empty(), clock.real_time) {
+        let patience = match (
+            conductor.waiting.is_empty() && conductor.elsewhere.waiting.is_empty(),
+            clock.real_time,
+        ) {
             _ if !self.unattended => f64::INFINITY,
             (false, _) if !conductor.state().is_transition() => PATIENCE_WITH_TOKENS,
             (_, false) => PATIENCE_WHEN_FAST,
@@ -134,6 +138,8 @@ pub(super) struct Descent {
     explain_at: Option<Tick>,
     /// When the last activity stops, once that is commanded.
     pub(super) end: Option<Tick>,
+    /// Whether node 0 has set the end, and will say when this node may go.
+    pub(super) is_ordered: bool,
 }
 
 impl Descent {
@@ -150,6 +156,7 @@ impl Descent {
                     .saturating_add(clock.ticks(PATIENCE_WHEN_STOPPING / 10.0)),
             ),
             end: None,
+            is_ordered: false,
         }
     }
 
@@ -222,10 +229,24 @@ impl Descent {
             tick
         };
         conductor.transition(Transition::FinalStop, end, |stage, _| stage == Stage::Safe);
+        self.end_at(conductor, end);
+    }
+
+    fn end_at(&mut self, conductor: &mut Conductor, end: Tick) {
         // Those that the modules switch themselves must end too.
         conductor.broadcast(move |worker| worker.slots().for_each(|slot| slot.switch_off_by(end)));
         set_horizon(conductor, end);
         self.end = Some(end);
+    }
+
+    /// For a node whose modules node 0 has stopped.
+    pub(super) fn ending_at(conductor: &mut Conductor, end: Tick) -> Self {
+        let mut descent = Self {
+            is_ordered: true,
+            ..Self::new(conductor, None)
+        };
+        descent.end_at(conductor, end);
+        descent
     }
 }
 

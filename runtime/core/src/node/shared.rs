@@ -20,6 +20,7 @@ const MOST_KEPT: usize = 16;
 pub(crate) struct Shared {
     /// Of this node in the simulation.
     pub(crate) number: u8,
+    pub(crate) node_count: u8,
     pub(crate) clock: Clock,
     pub(crate) journal: Journal,
     pub(crate) channels: Directory,
@@ -51,6 +52,7 @@ impl Shared {
         };
         Self {
             number: config.number,
+            node_count: config.node_count,
             clock: Clock::new(config),
             journal: Journal::new(config),
             channels: Directory::default(),
@@ -71,6 +73,15 @@ impl Shared {
             failure_count: 0.into(),
             failures: Mutex::default(),
             requests: Mutex::new(Vec::with_capacity(MOST_KEPT)),
+        }
+    }
+
+    /// These seconds in ticks if there are other nodes, whose data may come late; or else 0.
+    pub(crate) fn allow_for_others(&self, seconds: f64) -> Tick {
+        if self.node_count > 1 {
+            self.clock.ticks(seconds)
+        } else {
+            0
         }
     }
 
@@ -115,8 +126,13 @@ impl Shared {
     #[cold]
     #[track_caller]
     pub(crate) fn failure(&self, message: fmt::Arguments<'_>) {
+        self.failure_in(Category::Sys, message);
+    }
+
+    #[track_caller]
+    pub(crate) fn failure_in(&self, category: Category, message: fmt::Arguments<'_>) {
         self.failure_count.fetch_add(1, Ordering::Relaxed);
-        self.log(Level::Error, Category::Sys, message);
+        self.log(Level::Error, category, message);
         let message = message.to_string();
         let mut failures = self.failures.lock();
         if failures.len() < MOST_KEPT {

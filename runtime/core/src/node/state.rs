@@ -31,6 +31,22 @@ pub enum SimulationState {
 }
 
 impl SimulationState {
+    /// By their numbers, but for `Undefined`.
+    pub(super) const ALL: [Self; 9] = {
+        use SimulationState::*;
+        [
+            Inactive,
+            HoldCurrent,
+            Advance,
+            Replay,
+            InactiveHoldCurrent,
+            CalibrateHoldCurrent,
+            AdvanceHoldCurrent,
+            ReplayHoldCurrent,
+            HoldCurrentInactive,
+        ]
+    };
+
     /// Whether the model integrates: in `Advance` and in `Replay`.
     pub fn is_moving(self) -> bool {
         matches!(self, Self::Advance | Self::Replay)

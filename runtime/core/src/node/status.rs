@@ -17,6 +17,7 @@ impl Node {
             .map(|(index, member)| {
                 Json::object([
                     ("name", text(&member.status.name)),
+                    ("node", u64::from(member.node).into()),
                     ("state", Json::Text(format!("{:?}", member.status.state()))),
                     (
                         "hindrance",
@@ -39,6 +40,7 @@ impl Node {
                 "failures",
                 u64::from(self.shared.failure_count.load(Ordering::Relaxed)).into(),
             ),
+            ("nodes", self.nodes_status().into()),
             ("modules", Json::List(modules.collect())),
         ])
     }

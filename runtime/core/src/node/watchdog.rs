@@ -11,6 +11,9 @@ use crate::time::Tick;
 
 const LONG_RUN: Duration = Duration::from_millis(500);
 
+/// Seconds. A node that is silent for longer is lost.
+pub(crate) const LATEST_DATA: f64 = 1.0;
+
 struct Sighting {
     runs: u64,
     since: Instant,
@@ -82,7 +85,11 @@ fn done_before(node: &Shared) -> Tick {
             false => monitor.run_start.load(Ordering::Relaxed),
         }
     };
-    node.mailboxes.iter().map(of_level).fold(now, Tick::min)
+    node.mailboxes
+        .iter()
+        .map(of_level)
+        .fold(now, Tick::min)
+        .saturating_sub(node.allow_for_others(LATEST_DATA))
 }
 
 fn culprit(node: &Shared, level: usize) -> String {
@@ -95,6 +102,12 @@ fn culprit(node: &Shared, level: usize) -> String {
         Some(id) => node.activities.lock()[id as usize].to_string(),
         None => "a call of a module".into(),
     }
+}
+
+/// Whether no run from before `tick` is to be expected any more.
+pub(super) fn is_past(node: &Shared, tick: Tick) -> bool {
+    node.clock.now() >= tick.saturating_add(node.allow_for_others(LATEST_DATA / 2.0))
+        && is_drained(node, tick)
 }
 
 /// Whether every worker has taken the clock's steps before `tick`, and has nothing left to do.

@@ -9,5 +9,7 @@ mod time;
 pub(crate) use self::cache::prefetch;
 pub(crate) use self::mutex::Mutex;
 pub(crate) use self::scheduling::schedule_this_thread;
-pub(crate) use self::signals::{catch_stop_signals, linger_at_sudden_end, stop_signals};
+pub(crate) use self::signals::{
+    catch_stop_signals, count_stop_signal, linger_at_sudden_end, stop_signals,
+};
 pub(crate) use self::time::{local_time, monotonic_nanoseconds};

@@ -38,6 +38,11 @@ fn handle(signal: libc::c_int, handler: extern "C" fn(libc::c_int)) {
     unsafe { libc::signal(signal, handler as libc::sighandler_t) };
 }
 
+/// As if one had come.
+pub(crate) fn count_stop_signal() {
+    count(libc::SIGINT);
+}
+
 pub(crate) fn catch_stop_signals() {
     handle(libc::SIGINT, count);
     handle(libc::SIGTERM, count);

@@ -6,6 +6,30 @@ use std::time::{Duration, Instant};
 
 use super::Tick;
 use crate::node::{Config, RunMode};
+use crate::sys::Mutex;
+
+/// For the other nodes to hear of the start.
+const SECONDS_OF_NOTICE: f64 = 0.05;
+
+/// The timeline against the computer's own time, all in seconds.
+#[derive(Clone, Copy)]
+pub(crate) struct Pace {
+    pub(crate) local: f64,
+    pub(crate) timeline: f64,
+    pub(crate) rate: f64,
+}
+
+impl Pace {
+    const OWN: Self = Self {
+        local: 0.0,
+        timeline: 0.0,
+        rate: 1.0,
+    };
+
+    pub(crate) fn at(self, local: f64) -> f64 {
+        self.timeline + (local - self.local) * self.rate
+    }
+}
 
 pub(crate) struct Clock {
     /// Seconds per tick.
@@ -15,8 +39,12 @@ pub(crate) struct Clock {
     pub(crate) real_time: bool,
     /// The seconds from when a step is due to when it is taken.
     aim: f64,
-    /// When tick 0 was due. Every later time counts from here, so that nothing drifts.
-    epoch: OnceLock<Instant>,
+    /// The computer's own time counts from here.
+    origin: Instant,
+    /// With other nodes, the way from that to the timeline that they share.
+    pace: Option<Mutex<Pace>>,
+    /// When on the timeline tick 0 was due. Every later time counts from here, so that nothing drifts.
+    epoch: OnceLock<f64>,
     stepped: AtomicU64,
     /// No step starts at or after this tick.
     horizon: AtomicU64,
@@ -29,6 +57,8 @@ impl Clock {
             increment: config.increment,
             real_time: config.mode != RunMode::Fast,
             aim: config.aim_ahead,
+            origin: Instant::now(),
+            pace: (config.node_count > 1).then(|| Mutex::new(Pace::OWN)),
             epoch: OnceLock::new(),
             stepped: AtomicU64::new(0),
             horizon: AtomicU64::new(Tick::MAX),
@@ -36,7 +66,32 @@ impl Clock {
     }
 
     pub(crate) fn start(&self) {
-        self.epoch.get_or_init(Instant::now);
+        let notice = if self.pace.is_some() {
+            SECONDS_OF_NOTICE
+        } else {
+            0.0
+        };
+        self.start_at(self.pace().at(self.local()) + notice);
+    }
+
+    pub(crate) fn start_at(&self, epoch: f64) {
+        self.epoch.get_or_init(|| epoch);
+    }
+
+    pub(crate) fn epoch(&self) -> Option<f64> {
+        self.epoch.get().copied()
+    }
+
+    pub(crate) fn local(&self) -> f64 {
+        self.origin.elapsed().as_secs_f64()
+    }
+
+    pub(crate) fn pace(&self) -> Pace {
+        self.pace.as_ref().map_or(Pace::OWN, |pace| *pace.lock())
+    }
+
+    pub(crate) fn set_pace(&self, pace: Pace) {
+        self.pace.iter().for_each(|own| *own.lock() = pace);
     }
 
     pub(crate) fn is_started(&self) -> bool {
@@ -55,8 +110,9 @@ impl Clock {
         let Some(epoch) = self.epoch.get().filter(|_| self.real_time) else {
             return self.stepped.load(Ordering::Relaxed);
         };
-        let ticks = ((epoch.elapsed().as_secs_f64() - self.aim) / self.granule) as Tick;
-        self.round_up(ticks.saturating_add(1).min(self.horizon()))
+        let seconds = self.pace().at(self.local()) - epoch - self.aim;
+        let begun = ((seconds / self.granule).floor() + 1.0) as Tick;
+        self.round_up(begun.min(self.horizon()))
     }
 
     pub(crate) fn round_up(&self, tick: Tick) -> Tick {
@@ -70,12 +126,15 @@ impl Clock {
 
     /// When to wake up for the step that starts at `tick`.
     pub(crate) fn wake_up(&self, tick: Tick) -> Option<Instant> {
-        self.after((tick as f64 * self.granule + self.aim).max(0.0))
+        self.after(tick as f64 * self.granule + self.aim)
     }
 
     fn after(&self, seconds: f64) -> Option<Instant> {
         let epoch = self.epoch.get().filter(|_| self.real_time)?;
-        epoch.checked_add(Duration::try_from_secs_f64(seconds).ok()?)
+        let pace = self.pace();
+        let local = pace.local + (epoch + seconds - pace.timeline) / pace.rate;
+        self.origin
+            .checked_add(Duration::try_from_secs_f64(local.max(0.0)).ok()?)
     }
 
     pub(crate) fn ticks(&self, seconds: f64) -> Tick {

@@ -18,8 +18,19 @@ mod periodic;
 mod spec;
 
 pub(crate) use self::clock::Clock;
+#[cfg(feature = "cluster")]
+pub(crate) use self::clock::Pace;
 pub use self::periodic::PeriodicTimeSpec;
 pub use self::spec::TimeSpec;
 
 /// A moment, or a length of time, in granules.
 pub type Tick = u64;
+
+/// The least, of two numbers above 0.
+pub(crate) fn common_multiple(a: Tick, b: Tick) -> Option<Tick> {
+    let (mut divisor, mut rest) = (a, b);
+    while rest > 0 {
+        (divisor, rest) = (rest, divisor % rest);
+    }
+    a.checked_mul(b / divisor)
+}

@@ -91,7 +91,7 @@ impl Source {
         into.extend_from_slice(&self.listeners.lock().targets);
     }
 
-    pub(super) fn subscribe(&self, target: &Target) {
+    pub(crate) fn subscribe(&self, target: &Target) {
         let mut listeners = self.listeners.lock();
         listeners
             .early

@@ -1,6 +1,7 @@
 //! Which module reads and writes which channel, as plain data; and what is wrong with that.
 
 mod graph;
+mod json;
 mod loops;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};

@@ -58,6 +58,10 @@ impl Json {
         }
     }
 
+    pub fn is_true(&self) -> bool {
+        *self == Self::Bool(true)
+    }
+
     pub fn as_str(&self) -> Option<&str> {
         if let Self::Text(text) = self {
             Some(text)
@@ -78,6 +82,34 @@ impl Json {
 impl From<&str> for Json {
     fn from(text: &str) -> Self {
         Self::Text(text.into())
+    }
+}
+
+impl From<String> for Json {
+    fn from(text: String) -> Self {
+        Self::Text(text)
+    }
+}
+
+impl From<bool> for Json {
+    fn from(value: bool) -> Self {
+        Self::Bool(value)
+    }
+}
+
+impl From<Vec<Json>> for Json {
+    fn from(list: Vec<Json>) -> Self {
+        Self::List(list)
+    }
+}
+
+/// What is not finite becomes `null`.
+impl From<f64> for Json {
+    fn from(number: f64) -> Self {
+        match number.is_finite() {
+            true => Self::Number(alloc::format!("{number:?}")),
+            false => Self::Null,
+        }
     }
 }
 

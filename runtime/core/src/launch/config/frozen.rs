@@ -9,27 +9,38 @@ use super::Description;
 use super::description::Call;
 use crate::files::{file_error, read_text};
 use crate::launch::Language;
+use crate::launch::script::Script;
 use crate::{Error, Result};
 
 const FORMAT: &str = "dueca-configuration";
 const VERSION: u64 = 1;
 
 impl Description {
-    /// With a line for each object and module, so that two versions can be compared.
-    pub(crate) fn frozen(&self) -> String {
+    /// With a line for each object and module, so that two versions can be compared. Node 0
+    /// sends `model` to the nodes that are not frozen.
+    pub(crate) fn frozen(&self, model: Option<&Script>) -> String {
         let lines = |calls: &[Call]| {
             Vec::from_iter(calls.iter().map(|call| format!("\n    {}", call.json))).join(",")
         };
+        let model = model.map(|Script { name, text }| {
+            Json::object([
+                ("name", name.as_str().into()),
+                ("text", text.as_str().into()),
+            ])
+        });
+        let model = model
+            .map(|model| format!(",\n  \"model\": {model}"))
+            .unwrap_or_default();
         format!(
             "{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {VERSION},\n  \"language\": \"{}\",\n  \
-             \"objects\": [{}\n  ],\n  \"modules\": [{}\n  ]\n}}\n",
+             \"objects\": [{}\n  ],\n  \"modules\": [{}\n  ]{model}\n}}\n",
             self.language.name(),
             lines(&self.objects),
             lines(&self.modules),
         )
     }
 
-    pub(crate) fn thaw(path: &Path) -> Result<Self> {
+    pub(crate) fn thaw(path: &Path) -> Result<(Self, Option<Script>)> {
         let text = read_text(path)?;
         let read = || {
             let json = Json::parse(&text)?;
@@ -47,7 +58,13 @@ impl Description {
             let language = json.get("language").as_str().and_then(Language::named);
             let language = language
                 .ok_or_else(|| Error::new("`language` must be `python` or `scheme`").help(again))?;
-            Self::from_json(language, &json).map_err(|error| error.help(again))
+            let [name, text] =
+                ["name", "text"].map(|key| json.get("model").get(key).as_str().map(String::from));
+            let model = name.zip(text).map(|(name, text)| Script { name, text });
+            Ok((
+                Self::from_json(language, &json).map_err(|error| error.help(again))?,
+                model,
+            ))
         };
         read().map_err(|error| error.context(format!("cannot use `{}`", path.display())))
     }

@@ -8,6 +8,8 @@ mod objects;
 
 use std::collections::BTreeSet;
 
+#[cfg(feature = "cluster")]
+pub(super) use self::builtin::Link;
 pub(super) use self::builtin::{BUILTINS, DUSIME, Settings, dusime};
 pub(super) use self::description::Description;
 pub(super) use self::frozen::write_frozen;
@@ -17,10 +19,32 @@ use crate::module::{Factory, Registry};
 use crate::{Error, Result};
 
 /// A description without faults.
+#[derive(Default)]
 pub(super) struct Plan {
     /// In the order of creation, each with whether it takes the place of one that exists.
     pub(super) modules: Vec<(Factory, bool)>,
     pub(super) warnings: Vec<String>,
+}
+
+impl Plan {
+    pub(super) fn extend(&mut self, later: Self) {
+        self.modules.extend(later.modules);
+        self.warnings.extend(later.warnings);
+    }
+}
+
+impl Description {
+    /// The number of this node, and of all. If they cannot be, it is taken to be alone.
+    pub(super) fn node(&self, registry: &Registry) -> (u8, u8) {
+        let mut objects = Objects::new(self, registry, Settings::default());
+        objects.make_only("ObjectManager");
+        let config = objects.settings.config;
+        if objects.errors.is_empty() {
+            (config.number, config.node_count)
+        } else {
+            (0, 1)
+        }
+    }
 }
 
 /// What the scripts so far have made.
@@ -64,12 +88,9 @@ impl<'a> Configuration<'a> {
                 "running without DUECA's `{names}`, which this runtime does not provide"
             ));
         }
-        if let Some((name, _)) = self
-            .registry
-            .modules
-            .first()
-            .filter(|_| modules.is_empty() && !self.settings.is_fixed)
-        {
+        if let Some((name, _)) = self.registry.modules.first().filter(|_| {
+            modules.is_empty() && !self.settings.is_fixed && self.settings.config.node_count == 1
+        }) {
             let script = description.language.model_script();
             warnings.push(format!("the scripts create no module; put one, such as `{name}`, in an entity in `{script}`"));
         }

@@ -68,6 +68,13 @@ impl<'a> Objects<'a> {
         new.into_iter().for_each(|number| drop(self.object(number)));
     }
 
+    pub(super) fn make_only(&mut self, class: &str) {
+        let (calls, language) = (self.calls.iter().enumerate(), self.language);
+        for (number, _) in calls.filter(|(_, call)| language.means(&call.class, class)) {
+            self.object(number);
+        }
+    }
+
     pub(super) fn made(&self) -> Made {
         let value = |state: &State| match state {
             State::Done(value) => value.clone(),

@@ -12,7 +12,7 @@ use std::time::Duration;
 pub(super) use self::initial_levels::initial_levels;
 use self::sink::Sink;
 use crate::Result;
-use crate::log::{Category, Message, become_main};
+use crate::log::{Category, become_main};
 use crate::node::Shared;
 use crate::sys::{self, Mutex};
 
@@ -29,16 +29,19 @@ struct Collector {
 impl Collector {
     fn collect(&mut self, is_last: bool) {
         let messages = self.node.take_messages(is_last);
-        let lines = |form: fn(&Message) -> String| {
-            messages
-                .iter()
-                .map(|message| form(message) + "\n")
-                .collect()
-        };
-        self.terminal.add(lines(Message::for_terminal));
-        self.file
-            .iter_mut()
-            .for_each(|file| file.add(lines(Message::for_file)));
+        let own = messages
+            .iter()
+            .filter(|message| message.node == self.node.number);
+        self.terminal
+            .add(own.map(|message| message.for_terminal() + "\n").collect());
+        if let Some(file) = &mut self.file {
+            file.add(
+                messages
+                    .iter()
+                    .map(|message| message.for_file() + "\n")
+                    .collect(),
+            );
+        }
     }
 }
 

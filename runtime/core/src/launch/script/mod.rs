@@ -7,7 +7,7 @@ use std::net::Shutdown;
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::path::Path;
-use std::process::{Child, Command};
+use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use dueca_dco::json::Json;
@@ -23,9 +23,10 @@ const SCHEME_RUNNER: &str = include_str!("runner.scm");
 /// For an interpreter to close its scripts' files, before it is killed.
 const PATIENCE: Duration = Duration::from_secs(1);
 
-pub(super) struct Script {
-    pub(super) name: String,
-    pub(super) text: String,
+#[derive(Clone)]
+pub(crate) struct Script {
+    pub(crate) name: String,
+    pub(crate) text: String,
 }
 
 impl Script {
@@ -58,7 +59,7 @@ pub(super) struct Interpreter {
 
 impl Interpreter {
     /// `classes` are the names of the objects that scripts can create, in that language.
-    pub(super) fn start(language: Language, classes: &[String]) -> Result<Self> {
+    pub(super) fn start(language: Language, classes: &[String], has_stdin: bool) -> Result<Self> {
         let (programs, arguments): (&[_], &[_]) = match language {
             Language::Python => (
                 &["python3"],
@@ -80,6 +81,11 @@ impl Interpreter {
         for program in programs {
             let (socket, theirs) = UnixStream::pair()?;
             let mut command = Command::new(program);
+            command.stdin(if has_stdin {
+                Stdio::inherit()
+            } else {
+                Stdio::null()
+            });
             match command
                 .args(arguments)
                 .args(classes)

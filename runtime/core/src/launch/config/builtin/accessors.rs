@@ -38,7 +38,7 @@ fn packers(table: &mut Table, [packer, unpacker]: [&str; 2]) {
 }
 
 fn if_address(table: &mut Table) {
-    let help = "The one address that this node listens on";
+    let help = "The address that this node listens on. The master also listens on the host of `config_url`, if that is its own";
     table.field("if-address", help, |s| &mut s.draft.link.if_address);
 }
 

@@ -5,7 +5,7 @@ mod accessors;
 mod node;
 mod packers;
 
-use self::accessors::Link;
+pub(crate) use self::accessors::Link;
 pub(crate) use self::node::dusime;
 use crate::activity::PrioritySpec;
 use crate::module::{Parameter, Parameters, Value};
@@ -40,7 +40,6 @@ pub(super) const NOT_PROVIDED: [&str; 19] = [
 #[derive(Clone)]
 pub(crate) struct Settings {
     pub(crate) config: Config,
-    pub(crate) node_count: u8,
     pub(crate) link: Option<Link>,
     pub(crate) shared_memory: bool,
     /// Whether the node runs by these, so that they cannot change any more.
@@ -72,7 +71,6 @@ impl Default for Settings {
                 levels: Vec::new(),
                 ..Config::default()
             },
-            node_count: 1,
             link: None,
             shared_memory: false,
             is_fixed: false,
@@ -107,7 +105,7 @@ impl Settings {
         Ok(())
     }
 
-    pub(super) fn check_level(
+    pub(crate) fn check_level(
         &self,
         owner: &str,
         PrioritySpec { level, .. }: PrioritySpec,

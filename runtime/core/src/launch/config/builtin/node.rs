@@ -30,12 +30,14 @@ pub(super) fn object_manager(table: &mut Table) {
         })
         .positional();
     table
-        .field("no-of-nodes", "The number of nodes", |s| &mut s.node_count)
+        .field("no-of-nodes", "The number of nodes", |s| {
+            &mut s.config.node_count
+        })
         .positional();
 }
 
 pub(super) fn check_numbers(settings: &mut Settings) -> Result<Option<Value>> {
-    let (number, count) = (settings.config.number, settings.node_count);
+    let (number, count) = (settings.config.number, settings.config.node_count);
     if number >= count {
         return Err(
             Error::new(format!("node {number} cannot be one of {count}"))

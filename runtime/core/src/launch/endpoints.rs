@@ -1,0 +1,159 @@
+//! From what an accessor says, to where a node listens and connects.
+
+use std::time::Duration;
+
+use super::config::{Link, Settings};
+use super::{Language, Program};
+use crate::node::Scheduling;
+use crate::node::cluster::Membership;
+use crate::node::link::Endpoints;
+use crate::{Error, Result};
+
+const USUAL_PORT: u16 = 7500;
+/// Under the first, a lost packet or two would count as a lost node.
+const TIMEOUTS: (f64, f64) = (0.5, 0.8);
+
+/// Of `scheme://host:port/path`, of which only the host is needed.
+fn host_and_port(url: &str, usual_port: u16) -> Result<(String, u16)> {
+    let authority = url
+        .split_once("://")
+        .map_or(url, |(_, rest)| rest)
+        .split('/')
+        .next()
+        .unwrap_or_default();
+    let (host, port) = match authority
+        .rsplit_once(':')
+        .filter(|(_, port)| !port.ends_with(']'))
+    {
+        Some((host, port)) => (host, port.parse().ok().filter(|port| *port > 0)),
+        None => (authority, Some(usual_port)),
+    };
+    let host = host.trim_matches(['[', ']']);
+    let is_host = !host.is_empty()
+        && host
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || ".-_:".contains(c));
+    let found = port.filter(|_| is_host).map(|port| (host.into(), port));
+    found.ok_or_else(|| {
+        Error::new(format!("`{url}` has no host and port"))
+            .help("write it like `ws://host:7500/config`")
+    })
+}
+
+fn master(link: &Link) -> Result<(String, u16)> {
+    let port = link.port.unwrap_or(USUAL_PORT);
+    let is_loopback = |host: &&String| {
+        *host == "localhost"
+            || host
+                .parse()
+                .is_ok_and(|ip: std::net::IpAddr| ip.is_loopback())
+    };
+    let host = match link.is_master {
+        true => link.if_address.as_ref(),
+        false => link
+            .ip_address
+            .as_ref()
+            .or(link.if_address.as_ref().filter(is_loopback)),
+    };
+    match (&link.config_url, host.or(link.router.as_ref())) {
+        (Some(url), _) => host_and_port(url, port),
+        (None, Some(host)) => Ok((host.clone(), port)),
+        (None, None) => Err(Error::new("this accessor does not say where the master is")
+            .help(format!("add the parameter `config_url` with `\"ws://HOST:{port}/config\"`, where HOST runs the node that sends first"))),
+    }
+}
+
+pub(super) fn membership(
+    settings: &Settings,
+    program: &Program,
+    language: Language,
+) -> Result<Membership> {
+    let (number, count) = (settings.config.number, settings.config.node_count);
+    let Some(link) = &settings.link else {
+        let error = Error::new(format!(
+            "this is node {number} of {count}, but its script makes no accessor"
+        ));
+        return Err(error.help(format!(
+            "add a `{}` on one node, and a `{}` on the others",
+            language.spell("NetMaster"),
+            language.spell("NetPeer")
+        )));
+    };
+    let check = || {
+        settings.check_level("the accessor", link.priority)?;
+        let mut listed = link.node_list.clone();
+        listed.sort_unstable();
+        if !listed.is_empty()
+            && !listed
+                .into_iter()
+                .eq((0..count).filter(|other| *other != number))
+        {
+            return Err(Error::new("`node_list` does not have each other node once")
+                .help("it can be left out"));
+        }
+        let first = master(link)?;
+        let second = link
+            .mapped_url
+            .as_ref()
+            .filter(|_| !link.is_master)
+            .map(|url| host_and_port(url, first.1));
+        Ok(Endpoints {
+            node: number,
+            is_master: link.is_master,
+            master: [Ok(first)]
+                .into_iter()
+                .chain(second)
+                .collect::<Result<_>>()?,
+            interface: link.if_address.clone(),
+            router: link
+                .router
+                .as_ref()
+                .map(|router| host_and_port(router, 7447))
+                .transpose()?,
+            trusted_network: link.trusted_network,
+            shared_memory: settings.shared_memory,
+        })
+    };
+    let folder = std::env::current_dir().unwrap_or_default();
+    let level = link
+        .priority
+        .level
+        .checked_sub(1)
+        .and_then(|above| settings.config.levels.get(above));
+    Ok(Membership {
+        endpoints: check().map_err(|error| error.at(&link.place))?,
+        name: folder
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into(),
+        language: language.name(),
+        classes: program.classes,
+        is_mapped: link.mapped_url.is_some(),
+        timeout: Duration::from_secs_f64(
+            link.timeout
+                .unwrap_or(TIMEOUTS.1)
+                .clamp(TIMEOUTS.0, TIMEOUTS.1),
+        ),
+        scheduling: level.copied().unwrap_or(Scheduling::Nice(0)),
+    })
+}
+
+#[test]
+fn a_url_gives_its_host_and_port() {
+    for (url, found) in [
+        ("ws://host.lab:7501/config", Some(("host.lab", 7501))),
+        ("udp://10.0.0.1", Some(("10.0.0.1", 9))),
+        ("ws://[::1]:80/a:b", Some(("::1", 80))),
+        ("[::1]", Some(("::1", 9))),
+        ("ws://@master-host@:7500/config", None),
+        ("ws://host:70000", None),
+        ("ws://:7500", None),
+    ] {
+        assert_eq!(
+            host_and_port(url, 9).ok(),
+            found.map(|(host, port)| (host.into(), port)),
+            "{url}"
+        );
+    }
+}

@@ -1,0 +1,101 @@
+//! What a node tells node 0 of one of its modules, and the stand-in that node 0 keeps for it.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+
+use dueca_dco::json::Json;
+
+use crate::activity::PrioritySpec;
+use crate::module::{ModuleKind, ModuleState, ModuleStatus};
+use crate::node::conductor::{Conductor, Member, Stage};
+
+const STATES: [ModuleState; 5] = {
+    use ModuleState::*;
+    [UnPrepared, InitialPrep, Safe, Prepared, On]
+};
+const STAGES: [Stage; 3] = [Stage::Off, Stage::Safe, Stage::On];
+
+/// All that can change of it, to see cheaply whether anything has.
+pub(super) fn summary(Member { status, stage, .. }: &Member) -> [u64; 5] {
+    [
+        status.id as u64,
+        status.state() as u64,
+        *stage as u64,
+        status.is_halted().into(),
+        status.completed.load(Acquire),
+    ]
+}
+
+pub(super) fn describe(conductor: &Conductor, member: &Member) -> Json {
+    let (status, [id, state, stage, _, completed]) = (&member.status, summary(member));
+    let token = conductor
+        .waiting
+        .iter()
+        .find(|(module, _)| *module == status.id);
+    message!(
+        "module",
+        id = id,
+        name = &*status.name,
+        entity = &*status.entity,
+        hardware = status.kind == ModuleKind::Hardware,
+        level = status.priority.level as u64,
+        confirms = status.confirms(),
+        critical = status.has_critical.load(Relaxed),
+        pieces = Vec::from_iter(status.pieces().iter().map(|name| name.as_str().into())),
+        state = state,
+        stage = stage,
+        halted = status.is_halted(),
+        completed = completed,
+        token = token.map_or(Json::Null, |(_, reason)| reason.as_str().into()),
+    )
+}
+
+/// Adds it to the members.
+pub(super) fn stand_in(conductor: &mut Conductor, node: u8, report: &Json) -> Option<usize> {
+    let mut all = conductor.node.modules.lock();
+    let kind = if report.get("hardware").is_true() {
+        ModuleKind::Hardware
+    } else {
+        ModuleKind::Simulation
+    };
+    let (name, entity) = (report.get("name").as_str()?, report.get("entity").as_str()?);
+    let status = Arc::new(ModuleStatus::new(
+        all.len(),
+        name,
+        entity,
+        "",
+        kind,
+        PrioritySpec::new(report.get("level").number()?, 0),
+    ));
+    status
+        .confirms
+        .store(report.get("confirms").is_true(), Relaxed);
+    status
+        .has_critical
+        .store(report.get("critical").is_true(), Relaxed);
+    status.pieces.get_or_init(|| {
+        report
+            .get("pieces")
+            .elements()
+            .iter()
+            .filter_map(|name| Some(name.as_str()?.into()))
+            .collect()
+    });
+    all.push(status.clone());
+    conductor.members.push(Member {
+        status,
+        stage: Stage::Off,
+        node,
+    });
+    Some(all.len() - 1)
+}
+
+pub(super) fn update(Member { status, stage, .. }: &mut Member, report: &Json) -> Option<()> {
+    *status.state.lock() = *STATES.get(report.get("state").number::<usize>()?)?;
+    *stage = *STAGES.get(report.get("stage").number::<usize>()?)?;
+    status.halted.store(report.get("halted").is_true(), Release);
+    status
+        .completed
+        .store(report.get("completed").number()?, Release);
+    Some(())
+}

@@ -1,0 +1,166 @@
+//! The two threads of a session. Only they ever wait for the network.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::data::{ALL_HELD, Overrun};
+use super::frame::{Header, Incoming, Kind, MOST_PAYLOAD_BYTES, Outgoing};
+use super::hub::Hub;
+use super::session::{Lane, Session};
+use crate::Result;
+use crate::executor::Message;
+
+const BEAT: Duration = Duration::from_millis(50);
+/// Until the clock runs, so that a node is soon sure of the time.
+const FIRST_BEAT: Duration = Duration::from_millis(10);
+/// The bulk that may be under way. Urgent data queues behind it: 1 ms at a gigabit per second.
+const BULK_WINDOW: u64 = 4 * MOST_PAYLOAD_BYTES as u64;
+
+pub(super) fn start(session: &Arc<Session>, hub: &Arc<Hub>) -> Result {
+    let jobs: [(_, _, fn(&Session, &Hub)); 2] = [
+        ("to", &session.urgent, send),
+        ("bulk", &session.bulk, work_bulk),
+    ];
+    for (name, lane, job) in jobs {
+        let (own, hub) = (session.clone(), hub.clone());
+        let builder = thread::Builder::new().name(format!("{name} node {}", session.node));
+        // Values are built on the stack.
+        let thread = builder
+            .stack_size(64 << 20)
+            .spawn(move || job(&own, &hub))?;
+        lane.mailbox.set_owner(thread.thread().clone());
+    }
+    Ok(())
+}
+
+/// Packs what is written to one lane's entries, in the order of the writes.
+#[derive(Default)]
+struct Packer {
+    mail: Vec<Message>,
+    out: Outgoing,
+    seen_dropped: u64,
+}
+
+impl Packer {
+    fn pack(&mut self, lane: &Lane, backlog: usize, is_beat: bool, session: &Session, hub: &Hub) {
+        lane.mailbox.take(&mut self.mail);
+        let dropped = lane.mailbox.monitor.dropped.load(Relaxed);
+        let missed = std::mem::replace(&mut self.seen_dropped, dropped) != dropped;
+        let mut exports = lane.exports.lock();
+        let mut packed = self.mail.drain(..).try_for_each(|message| match message {
+            Message::Span(key, ALL_HELD, _) => {
+                while exports.pack(key, &mut self.out, backlog, &hub.node)? {}
+                Ok(())
+            }
+            Message::Span(key, ..) => exports
+                .pack(key, &mut self.out, backlog, &hub.node)
+                .map(drop),
+            _ => Ok(()),
+        });
+        if is_beat || missed {
+            packed = packed.and(exports.catch_up(missed, &mut self.out, backlog, &hub.node));
+        }
+        if let Err(Overrun) = packed {
+            session.fail("it cannot keep up with the events that it reads");
+        }
+        lane.mailbox.rest();
+    }
+}
+
+fn send(session: &Session, hub: &Hub) {
+    hub.schedule_this_thread();
+    let (urgent, clock) = (&session.urgent, &hub.node.clock);
+    let mut header = Header {
+        kind: Kind::Beat,
+        from: hub.node.number,
+        to: session.node,
+        from_nonce: session.own_nonce,
+        to_nonce: session.their_nonce,
+        sequence: 0,
+    };
+    let mut frame = Vec::new();
+    let mut send = |kind, payload: &[u8]| {
+        Header { kind, ..header }.write(payload, &mut frame);
+        header.sequence = header.sequence.wrapping_add(1);
+        hub.send(session.via, &frame);
+        session.bytes_sent.fetch_add(frame.len() as u64, Relaxed);
+    };
+    let (mut packer, mut bulk, mut bulk_sent) = (Packer::default(), Outgoing::default(), 0);
+    let (mut next_beat, mut told) = (Instant::now(), None);
+    while !session.closed.load(Acquire) {
+        if !session.confirmed.load(Acquire) {
+            thread::park_timeout(FIRST_BEAT);
+            continue;
+        }
+        let is_beat = Instant::now() >= next_beat;
+        let mut messages = urgent.outbox.lock();
+        if messages.len() > 0 {
+            packer.out.append(&mut messages);
+            urgent.backlog.store(packer.out.len(), Release);
+        }
+        drop(messages);
+        packer.pack(urgent, 0, is_beat, session, hub);
+        if packer.out.len() > 0 {
+            send(Kind::Urgent, packer.out.take());
+            urgent.backlog.store(packer.out.len(), Release);
+        }
+        let news = (session.bulk_taken.load(Acquire), clock.is_started());
+        if told.replace(news) != Some(news) || is_beat {
+            let beat = session.timing.lock().beat(clock, news.0);
+            send(Kind::Beat, &beat);
+            next_beat = Instant::now() + if news.1 { BEAT } else { FIRST_BEAT };
+        }
+        if packer.out.len() > 0 {
+            continue;
+        }
+        if bulk.len() == 0 {
+            bulk.append(&mut session.bulk.outbox.lock());
+        }
+        if bulk.len() > 0
+            && bulk_sent
+                < session
+                    .bulk_acknowledged
+                    .load(Acquire)
+                    .saturating_add(BULK_WINDOW)
+        {
+            let payload = bulk.take();
+            bulk_sent += payload.len() as u64;
+            send(Kind::Bulk, payload);
+            session.bulk.backlog.store(bulk.len(), Relaxed);
+            session.bulk.mailbox.wake();
+        } else if !urgent.mailbox.has_mail() {
+            thread::park_timeout(next_beat.saturating_duration_since(Instant::now()));
+        }
+    }
+}
+
+fn work_bulk(session: &Session, hub: &Hub) {
+    let (lane, mut next_beat) = (&session.bulk, Instant::now());
+    let (mut packer, mut records) = (Packer::default(), Incoming::default());
+    while !session.closed.load(Acquire) {
+        let is_beat = Instant::now() >= next_beat;
+        if is_beat {
+            next_beat = Instant::now() + BEAT;
+        }
+        let backlog = lane.outbox.lock().len() + lane.backlog.load(Relaxed);
+        packer.pack(lane, backlog, is_beat, session, hub);
+        // Only into an empty outbox, which takes no copy while the sending thread waits.
+        let mut outbox = lane.outbox.lock();
+        if packer.out.len() > 0 && outbox.len() == 0 {
+            outbox.append(&mut packer.out);
+            session.urgent.mailbox.wake();
+        }
+        drop(outbox);
+        let frames = std::mem::take(&mut *session.bulk_frames.lock());
+        for frame in frames.items {
+            records.add(&frame, |record| session.write(lane, record, hub));
+            session.bulk_taken.fetch_add(frame.len() as u64, Release);
+            session.urgent.mailbox.wake();
+        }
+        if !lane.mailbox.has_mail() && session.bulk_frames.lock().items.is_empty() {
+            thread::park_timeout(BEAT);
+        }
+    }
+}

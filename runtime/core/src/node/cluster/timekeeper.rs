@@ -1,0 +1,202 @@
+//! Keeping this node's clock on the simulation's timeline.
+//!
+//! Each beat echoes the last one that came, so each gives a round trip and a reading of the other's
+//! time. Until its clock starts, a node takes the time as it is. From then on it only changes its
+//! pace, to follow the master.
+
+use std::collections::VecDeque;
+
+use super::mesh::Mesh;
+use crate::time::{Clock, Pace};
+
+const KEPT_READINGS: usize = 16;
+const READINGS_TO_BE_SURE: usize = 4;
+/// Per second and per second squared: critically damped, settling in some ten seconds.
+const PROPORTIONAL_GAIN: f64 = 1.0;
+const INTEGRAL_GAIN: f64 = 0.25;
+/// The pace differs from the computer's own by at most this.
+const MOST_CORRECTION: f64 = 1e-3;
+/// What a second of age weighs against a reading's round trip.
+const AGING: f64 = 1e-4;
+
+#[derive(Clone, Copy)]
+struct Reading {
+    local: f64,
+    /// The other's time at `local`.
+    timeline: f64,
+    round_trip: f64,
+}
+
+/// What a session knows of the other's clock.
+#[derive(Default)]
+pub(super) struct Timing {
+    /// When their latest beat left by their clock, and when it came by ours.
+    latest: Option<(f64, f64)>,
+    readings: VecDeque<Reading>,
+    /// The time of tick 0, once their clock runs.
+    epoch: Option<f64>,
+}
+
+impl Timing {
+    pub(super) fn beat(&self, clock: &Clock, bulk_taken: u64) -> Vec<u8> {
+        let now = clock.local();
+        let (echo, came) = self.latest.unwrap_or((f64::NAN, now));
+        let times = [
+            now,
+            echo,
+            now - came,
+            clock.pace().at(now),
+            clock.epoch().unwrap_or(f64::NAN),
+        ];
+        times
+            .map(f64::to_be_bytes)
+            .into_iter()
+            .chain([bulk_taken.to_be_bytes()])
+            .flatten()
+            .collect()
+    }
+
+    /// Returns the bytes of bulk that it acknowledges.
+    pub(super) fn read_beat(&mut self, beat: &[u8], clock: &Clock) -> Option<u64> {
+        let (&[left, echo, held, timeline, epoch, bulk], []) = beat.as_chunks() else {
+            return None;
+        };
+        let [left, echo, held, timeline, epoch] =
+            [left, echo, held, timeline, epoch].map(f64::from_be_bytes);
+        let local = clock.local();
+        (self.latest, self.epoch) = (
+            Some((left, local)),
+            Some(epoch).filter(|epoch| epoch.is_finite()),
+        );
+        let round_trip = (local - echo - held).max(0.0);
+        if (timeline + echo + held).is_finite() {
+            self.add(Reading {
+                local,
+                timeline: timeline + round_trip / 2.0,
+                round_trip,
+            });
+        }
+        Some(u64::from_be_bytes(bulk))
+    }
+
+    fn add(&mut self, reading: Reading) {
+        if self.readings.len() == KEPT_READINGS {
+            self.readings.pop_front();
+        }
+        self.readings.push_back(reading);
+    }
+
+    /// The one that has waited least in a queue.
+    fn best(&self) -> Option<Reading> {
+        let badness = |reading: &Reading| reading.round_trip - AGING * reading.local;
+        let best = self
+            .readings
+            .iter()
+            .min_by(|a, b| badness(a).total_cmp(&badness(b)));
+        best.copied()
+            .filter(|_| self.readings.len() >= READINGS_TO_BE_SURE)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Timekeeper {
+    /// How much faster the master's clock runs than this computer's.
+    drift: f64,
+    /// The seconds that this node is behind, and that a message takes.
+    pub(super) offset: f64,
+    pub(super) delay: f64,
+    pub(super) is_sure: bool,
+}
+
+impl Timekeeper {
+    /// Returns whether it has started the clock.
+    pub(super) fn poll(&mut self, mesh: &Mesh) -> bool {
+        let (node, clock) = (&mesh.hub.node, &mesh.hub.node.clock);
+        let best = |number| mesh.session(number)?.timing.lock().best();
+        if clock.is_started() {
+            if let Some(reading) = mesh.master.and_then(best) {
+                clock.set_pace(self.follow(reading, clock.pace(), clock.local()));
+            }
+            return false;
+        }
+        let running = mesh
+            .sessions()
+            .find_map(|session| Some((session.node, session.timing.lock().epoch?)));
+        let reading = best(running.map_or(0, |(number, _)| number));
+        self.is_sure = reading.is_some() || (node.number == 0 && running.is_none());
+        let Some(Reading {
+            local,
+            timeline,
+            round_trip,
+        }) = reading
+        else {
+            return false;
+        };
+        clock.set_pace(Pace {
+            local,
+            timeline,
+            rate: 1.0,
+        });
+        self.delay = round_trip / 2.0;
+        running
+            .inspect(|(_, epoch)| clock.start_at(*epoch))
+            .is_some()
+    }
+
+    /// The new pace goes on from where the old one is now.
+    fn follow(&mut self, reading: Reading, pace: Pace, local: f64) -> Pace {
+        let timeline = pace.at(local);
+        self.offset = reading.timeline + (local - reading.local) * (1.0 + self.drift) - timeline;
+        self.delay = reading.round_trip / 2.0;
+        let wanted = self.drift + PROPORTIONAL_GAIN * self.offset;
+        if wanted.abs() < MOST_CORRECTION {
+            self.drift += INTEGRAL_GAIN * self.offset * (local - pace.local).min(1.0);
+        }
+        Pace {
+            local,
+            timeline,
+            rate: 1.0 + wanted.clamp(-MOST_CORRECTION, MOST_CORRECTION),
+        }
+    }
+}
+
+#[test]
+fn a_clock_that_drifts_follows_the_master_without_a_step() {
+    for (drift, first_offset) in [(100e-6, 0.0), (-100e-6, 0.0), (100e-6, 0.02)] {
+        let master = |local: f64| 5.0 + local * (1.0 + drift);
+        let mut random = fastrand::Rng::with_seed(3);
+        let (mut keeper, mut timing) = (Timekeeper::default(), Timing::default());
+        let mut pace = Pace {
+            local: 0.0,
+            timeline: master(0.0) - first_offset,
+            rate: 1.0,
+        };
+        for beat in 0..2400 {
+            let local = f64::from(beat) * 0.05;
+            // Each way takes 50 µs or more, and now and then 5 ms.
+            let [there, back] = [(); 2]
+                .map(|()| 50e-6 + 40e-6 * random.f64() + 5e-3 * f64::from(random.u8(..5) == 0));
+            timing.add(Reading {
+                local,
+                timeline: master(local - back) + (there + back) / 2.0,
+                round_trip: there + back,
+            });
+            let Some(reading) = timing.best() else {
+                continue;
+            };
+            let before = pace.at(local);
+            pace = keeper.follow(reading, pace, local);
+            assert_eq!(pace.at(local), before);
+            let most = if local > 60.0 {
+                20e-6
+            } else {
+                150e-6 + first_offset
+            };
+            assert!(
+                (pace.at(local) - master(local)).abs() < most,
+                "at {local} s"
+            );
+        }
+        assert!((keeper.drift - drift).abs() < 10e-6 && (50e-6..90e-6).contains(&keeper.delay));
+    }
+}

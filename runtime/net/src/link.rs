@@ -1,0 +1,152 @@
+//! Frames as Zenoh samples: each node subscribes to a key of its own.
+
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+
+use dueca::Result;
+use dueca::link::{Endpoints, Link, MASTER, Receiver};
+use zenoh::pubsub::Publisher;
+use zenoh::qos::CongestionControl;
+use zenoh::sample::Locality;
+use zenoh::{Session, Wait};
+
+use crate::route::{self, Route, authority};
+use crate::settings::{self, of_zenoh};
+
+/// A Zenoh session takes no new endpoint once it is open, so each peer that is dialled gets its own.
+struct Way {
+    session: OnceLock<Session>,
+    /// By node.
+    publishers: Vec<OnceLock<Publisher<'static>>>,
+}
+
+struct Zenoh {
+    station: Arc<Station>,
+    main: Arc<Way>,
+    dialled: RwLock<HashMap<u8, Arc<Way>>>,
+}
+
+struct Station {
+    endpoints: Endpoints,
+    route: Route,
+    receiver: Receiver,
+}
+
+/// See [`dueca::link::Connect`].
+pub fn connect(endpoints: &Endpoints, receiver: Receiver) -> Result<Box<dyn Link>> {
+    let station = Arc::new(Station {
+        route: Route::find(endpoints, route::has_keys()?)?,
+        endpoints: endpoints.clone(),
+        receiver,
+    });
+    let Route { listen, connect, .. } = &station.route;
+    let listen = Vec::from_iter(listen.iter().map(ToString::to_string));
+    let connect = Vec::from_iter(connect.iter().map(|(host, port)| authority(host, *port)));
+    let main = match endpoints.router {
+        Some(_) => station.open_later(connect)?,
+        None => {
+            let main = Way::new();
+            station.open(&main, &listen, &connect).map(|()| main)?
+        }
+    };
+    Ok(Box::new(Zenoh { station, main, dialled: RwLock::default() }))
+}
+
+impl Way {
+    fn new() -> Arc<Self> {
+        Arc::new(Self {
+            session: OnceLock::new(),
+            publishers: (0..=MASTER).map(|_| OnceLock::new()).collect(),
+        })
+    }
+}
+
+impl Station {
+    /// The master's port keeps the simulations on one router apart.
+    fn key(&self, node: u8) -> String {
+        let port = self.endpoints.master[0].1;
+        match (self.endpoints.router.is_some(), node) {
+            (true, MASTER) => format!("dueca/{port}/master"),
+            (true, _) => format!("dueca/{port}/{node}"),
+            (false, MASTER) => "dueca/master".into(),
+            (false, _) => format!("dueca/{node}"),
+        }
+    }
+
+    fn open(&self, way: &Way, listen: &[String], connect: &[String]) -> Result {
+        let config = settings::config(&self.endpoints, self.route.has_keys, listen, connect)?;
+        let session = zenoh::open(config).wait().map_err(of_zenoh)?;
+        let Endpoints { node, is_master, .. } = self.endpoints;
+        for address in [node].into_iter().chain(is_master.then_some(MASTER)) {
+            let receiver = self.receiver.clone();
+            session
+                .declare_subscriber(self.key(address))
+                .callback(move |sample| receiver(&sample.payload().to_bytes()))
+                .background()
+                .wait()
+                .map_err(of_zenoh)?;
+        }
+        way.session.get_or_init(|| session);
+        Ok(())
+    }
+
+    /// For a session whose opening may wait for the other side.
+    fn open_later(self: &Arc<Self>, connect: Vec<String>) -> Result<Arc<Way>> {
+        let way = Way::new();
+        let (station, own) = (self.clone(), way.clone());
+        std::thread::Builder::new().name("dial".into()).spawn(move || {
+            if let Err(error) = station.open(&own, &[], &connect) {
+                dueca::log::error!(category: Net, "cannot connect to {}: {error}", connect[0]);
+            }
+        })?;
+        Ok(way)
+    }
+
+    fn publisher<'a>(&self, way: &'a Way, node: u8) -> Option<&'a Publisher<'static>> {
+        let slot = &way.publishers[usize::from(node)];
+        if slot.get().is_none() {
+            let builder = way.session.get()?.declare_publisher(self.key(node));
+            let builder = builder
+                .congestion_control(CongestionControl::Block)
+                .express(true)
+                .allowed_destination(Locality::Remote);
+            _ = slot.set(builder.wait().ok()?);
+        }
+        slot.get()
+    }
+}
+
+impl Link for Zenoh {
+    fn address(&self) -> Option<String> {
+        self.station.route.address.clone()
+    }
+
+    fn dial(&self, node: u8, address: &str) {
+        // It comes from the network, and is held to the rule that the scripts are held to.
+        let Station { endpoints, route, .. } = &*self.station;
+        let is_allowed = |address: &std::net::SocketAddr| {
+            address.ip().is_loopback() || route.has_keys || endpoints.trusted_network
+        };
+        let address = address.parse().ok().filter(is_allowed);
+        if let Some(Ok(way)) = address.map(|to| self.station.open_later(vec![to.to_string()])) {
+            let mut dialled = self.dialled.write().unwrap_or_else(PoisonError::into_inner);
+            let old = dialled.insert(node, way);
+            // Closing waits for a node that may be gone.
+            _ = old.map(|old| std::thread::Builder::new().spawn(move || drop(old)));
+        }
+    }
+
+    fn send(&self, node: u8, frame: &[u8]) {
+        let dialled = self.dialled.read().unwrap_or_else(PoisonError::into_inner);
+        let way = dialled.get(&node).cloned();
+        drop(dialled);
+        if let Some(publisher) = self.station.publisher(way.as_ref().unwrap_or(&self.main), node) {
+            // The other side notices a frame that is missing.
+            _ = publisher.put(frame).wait();
+        }
+    }
+
+    fn trouble(&self) -> String {
+        self.station.route.trouble()
+    }
+}

@@ -1,0 +1,181 @@
+//! Where a node listens and connects, and whether it may.
+
+use std::net::{IpAddr, Ipv4Addr, SocketAddr, TcpListener, TcpStream, ToSocketAddrs, UdpSocket};
+use std::path::Path;
+use std::time::Duration;
+
+use dueca::link::Endpoints;
+use dueca::{Error, Result};
+
+pub(crate) const KEYS: [&str; 3] = ["keys/authority.pem", "keys/node.pem", "keys/node.key"];
+
+pub(crate) struct Route {
+    pub(crate) listen: Vec<SocketAddr>,
+    /// Names stay names here, since a certificate is checked against them.
+    pub(crate) connect: Vec<(String, u16)>,
+    /// What other peers dial.
+    pub(crate) address: Option<String>,
+    pub(crate) has_keys: bool,
+}
+
+pub(crate) fn authority(host: &str, port: u16) -> String {
+    match host.contains(':') {
+        true => format!("[{host}]:{port}"),
+        false => format!("{host}:{port}"),
+    }
+}
+
+fn resolve(host: &str) -> Vec<IpAddr> {
+    let found = (host, 0).to_socket_addrs().into_iter().flatten();
+    found.map(|address| address.ip()).collect()
+}
+
+fn is_own(ip: &IpAddr) -> bool {
+    !ip.is_unspecified() && UdpSocket::bind((*ip, 0)).is_ok()
+}
+
+fn is_loopback(host: &str) -> bool {
+    host == "localhost" || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
+}
+
+fn wildcard(host: &str) -> Option<IpAddr> {
+    host.parse().ok().filter(IpAddr::is_unspecified)
+}
+
+fn own_addresses(host: &str) -> Result<Vec<IpAddr>> {
+    let own = Vec::from_iter(resolve(host).into_iter().filter(is_own));
+    if own.is_empty() {
+        let error = Error::new(format!("`{host}` is not an address of this computer"));
+        return Err(error.help("correct `if_address`, or start this node on that computer"));
+    }
+    Ok(own)
+}
+
+impl Route {
+    pub(crate) fn find(endpoints: &Endpoints, has_keys: bool) -> Result<Self> {
+        let interface = endpoints.interface.as_deref();
+        let interface = interface.map(|host| host.trim_matches(['[', ']']));
+        let mut route = match &endpoints.router {
+            Some(router) => Self {
+                listen: Vec::new(),
+                connect: vec![router.clone()],
+                address: Some("router".into()),
+                has_keys,
+            },
+            None if endpoints.is_master => Self::of_master(&endpoints.master[0], interface)?,
+            None => Self::of_peer(&endpoints.master, interface)?,
+        };
+        route.has_keys = has_keys;
+        match route.beyond_loopback() {
+            Some(host) if !has_keys && !endpoints.trusted_network => Err(Error::new(format!(
+                "`{host}` is beyond loopback, where a stranger could pose as a node"
+            ))
+            .help(
+                "make keys with `dueca keys`, or, if no stranger can reach that network, \
+                 give each node's accessor `trusted_network=True` (`'trusted-network #t`)",
+            )),
+            _ => Ok(route),
+        }
+    }
+
+    fn of_master((host, port): &(String, u16), interface: Option<&str>) -> Result<Self> {
+        let mut ips = match (interface, interface.and_then(wildcard)) {
+            (_, Some(any)) if !is_loopback(host) => vec![any],
+            (Some(interface), None) => {
+                let named = resolve(host).into_iter().filter(is_own);
+                own_addresses(interface)?.into_iter().chain(named).collect()
+            }
+            _ => wildcard(host).map_or_else(|| own_addresses(host), |any| Ok(vec![any]))?,
+        };
+        ips.sort();
+        ips.dedup();
+        let listen = Vec::from_iter(ips.into_iter().map(|ip| SocketAddr::new(ip, *port)));
+        for address in &listen {
+            TcpListener::bind(address).map_err(|cause| {
+                Error::new(format!("cannot listen on {address}: {cause}")).help(
+                    "stop the master that runs there, or give all nodes another port in `config_url`",
+                )
+            })?;
+        }
+        Ok(Self {
+            listen,
+            connect: Vec::new(),
+            address: Some(authority(host, *port)),
+            has_keys: false,
+        })
+    }
+
+    fn of_peer(master: &[(String, u16)], interface: Option<&str>) -> Result<Self> {
+        let loopback = Ipv4Addr::LOCALHOST.to_string();
+        // Scripts that all nodes share have the master's wildcard, which means this computer.
+        let connect = Vec::from_iter(master.iter().map(|(host, port)| {
+            (wildcard(host).map_or(host, |_| &loopback).clone(), *port)
+        }));
+        let host = interface.filter(|host| wildcard(host).is_none());
+        let host = host.or(is_loopback(&connect[0].0).then_some(&loopback));
+        let free_port = |host| Ok(TcpListener::bind((own_addresses(host)?[0], 0))?.local_addr()?);
+        let listen: Option<SocketAddr> = host.map(free_port).transpose().map_err(|e: Error| e)?;
+        // A node on another computer would find itself at a loopback address.
+        let is_reachable = |own: &SocketAddr| {
+            !own.ip().is_loopback() || resolve(&connect[0].0).iter().all(IpAddr::is_loopback)
+        };
+        let listen = listen.filter(is_reachable);
+        Ok(Self {
+            address: listen.map(|address| address.to_string()),
+            listen: listen.into_iter().collect(),
+            connect,
+            has_keys: false,
+        })
+    }
+
+    /// A name that cannot be looked up now may later turn out to be anywhere.
+    fn beyond_loopback(&self) -> Option<String> {
+        let is_beyond = |host: &&String| {
+            let ips = resolve(host);
+            ips.is_empty() || !ips.iter().all(IpAddr::is_loopback)
+        };
+        let mut own = self.listen.iter().map(SocketAddr::ip);
+        let mut others = self.connect.iter().map(|(host, _)| host);
+        let own = own.find(|ip| !ip.is_loopback()).map(|ip| ip.to_string());
+        own.or_else(|| others.find(is_beyond).cloned())
+    }
+
+    pub(crate) fn trouble(&self) -> String {
+        let Some((host, port)) = self.connect.first() else {
+            return "nothing has come from it".into();
+        };
+        let (place, ips) = (authority(host, *port), resolve(host));
+        let answers = |ip: &IpAddr| {
+            TcpStream::connect_timeout(&(*ip, *port).into(), Duration::from_millis(100)).is_ok()
+        };
+        if ips.is_empty() {
+            format!("the name `{host}` is not known")
+        } else if !ips.iter().any(answers) {
+            format!("nothing listens at {place} yet")
+        } else if self.has_keys {
+            format!(
+                "{place} takes no part yet; if it runs, see that its keys are of the same \
+                 `dueca keys --host {host}`, and that both have the right date"
+            )
+        } else {
+            format!("{place} takes no part yet; if it has keys, this node needs them too")
+        }
+    }
+}
+
+/// Some keys without the others are a mistake, and never mean that there are none.
+pub(crate) fn has_keys() -> Result<bool> {
+    if !KEYS.iter().any(|file| Path::new(file).exists()) {
+        return Ok(false);
+    }
+    for file in KEYS {
+        let cause = match std::fs::read_to_string(file) {
+            Ok(text) if text.contains("-----END ") => continue,
+            Ok(_) => "it is not a whole PEM file".into(),
+            Err(cause) => cause.to_string(),
+        };
+        return Err(Error::new(format!("cannot read `{file}`: {cause}"))
+            .help("make new keys for all nodes with `dueca keys --force`"));
+    }
+    Ok(true)
+}
