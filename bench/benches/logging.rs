@@ -68,6 +68,8 @@ fn main() -> Result {
         .0
         .each_mut()
         .map(|rounds| percentile(rounds, 50));
+    node.stop()?;
+    node.messages();
     report("log point that is off", off, ("a nanosecond", 1.0), 2.0);
     report(
         "log point, a float and an integer",

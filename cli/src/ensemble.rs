@@ -30,7 +30,11 @@ enum Event {
 
 fn relay(output: impl Read, label: &str, events: &Sender<Event>) {
     let (mut output, mut line) = (BufReader::new(output), Vec::new());
-    while let Ok(1..) = output.by_ref().take(MOST_LINE_BYTES).read_until(b'\n', &mut line) {
+    while let Ok(1..) = output
+        .by_ref()
+        .take(MOST_LINE_BYTES)
+        .read_until(b'\n', &mut line)
+    {
         let text = String::from_utf8_lossy(&line);
         let text = text.trim_end();
         ui::note(format_args!("{label} {text}"));
@@ -41,16 +45,39 @@ fn relay(output: impl Read, label: &str, events: &Sender<Event>) {
     }
 }
 
-fn start(index: usize, member: &mut Member, width: usize, events: &Sender<Event>) -> Result<Option<ChildStdin>> {
+fn start(
+    index: usize,
+    member: &mut Member,
+    width: usize,
+    events: &Sender<Event>,
+) -> Result<Option<ChildStdin>> {
     // Ctrl-C must reach them in order, and so not through the terminal.
-    let command = member.command.process_group(0).stdin(Stdio::piped()).stderr(Stdio::piped());
+    let command = member
+        .command
+        .process_group(0)
+        .stdin(Stdio::piped())
+        .stderr(Stdio::piped());
     // Node 0's results stay as they are.
-    let mut child = match command.stdout(if index == 0 { Stdio::inherit() } else { Stdio::piped() }).spawn() {
+    let mut child = match command
+        .stdout(if index == 0 {
+            Stdio::inherit()
+        } else {
+            Stdio::piped()
+        })
+        .spawn()
+    {
         Ok(child) => child,
-        Err(cause) => bail!("cannot start `{}` for node `{}`: {cause}", command.get_program().display(), member.name),
+        Err(cause) => bail!(
+            "cannot start `{}` for node `{}`: {cause}",
+            command.get_program().display(),
+            member.name
+        ),
     };
     let colour = [Cyan, Magenta, Yellow, Blue, Green][index % 5].on_default();
-    let (label, events) = (format!("{colour}{:>width$} |{colour:#}", member.name), events.clone());
+    let (label, events) = (
+        format!("{colour}{:>width$} |{colour:#}", member.name),
+        events.clone(),
+    );
     let (stdin, stdout, stderr) = (child.stdin.take(), child.stdout.take(), child.stderr.take());
     thread::spawn(move || {
         thread::scope(|scope| {
@@ -65,34 +92,62 @@ fn start(index: usize, member: &mut Member, width: usize, events: &Sender<Event>
 /// The first member is node 0. Returns when all have ended.
 pub(crate) fn run(mut members: Vec<Member>) -> Result {
     let (sender, events) = mpsc::channel();
-    let mut signals = Signals::new([SIGINT, SIGTERM, SIGHUP]).or_else(|cause| bail!("cannot catch signals: {cause}"))?;
-    let width = members.iter().map(|member| member.name.len()).max().unwrap_or(0);
-    let started = members.iter_mut().enumerate().map(|(index, member)| start(index, member, width, &sender));
+    let mut signals = Signals::new([SIGINT, SIGTERM, SIGHUP])
+        .or_else(|cause| bail!("cannot catch signals: {cause}"))?;
+    let width = members
+        .iter()
+        .map(|member| member.name.len())
+        .max()
+        .unwrap_or(0);
+    let started = members
+        .iter_mut()
+        .enumerate()
+        .map(|(index, member)| start(index, member, width, &sender));
     let mut inputs = started.collect::<Result<Vec<_>>>()?;
-    thread::spawn(move || signals.forever().try_for_each(|_| sender.send(Event::Signal)));
+    thread::spawn(move || {
+        signals
+            .forever()
+            .try_for_each(|_| sender.send(Event::Signal))
+    });
 
-    let (mut is_ready, mut is_stopping, mut running, mut failed) = (false, false, members.len(), Vec::new());
-    while running > 0 && let Ok(event) = events.recv() {
+    let (mut is_ready, mut is_stopping, mut running, mut failed) =
+        (false, false, members.len(), Vec::new());
+    while running > 0
+        && let Ok(event) = events.recv()
+    {
         match event {
             Event::Ready => is_ready = true,
             Event::Signal => {
                 // Node 0 stops the others at one tick.
-                let told = if is_ready && !is_stopping { 1 } else { inputs.len() };
-                inputs[..told].iter_mut().flatten().for_each(|input| _ = input.write_all(b"\n"));
+                let told = if is_ready && !is_stopping {
+                    1
+                } else {
+                    inputs.len()
+                };
+                inputs[..told]
+                    .iter_mut()
+                    .flatten()
+                    .for_each(|input| _ = input.write_all(b"\n"));
                 is_stopping = true;
             }
             Event::Ended(index, status) => {
                 running -= 1;
                 let Member { name, host, .. } = &members[index];
                 if let Some(status) = status.filter(|status| !status.success()) {
-                    let (mut failure, code) = (error(format!("node `{name}` ended with {status}")), status.code());
+                    let (mut failure, code) = (
+                        error(format!("node `{name}` ended with {status}")),
+                        status.code(),
+                    );
                     if let Some(host) = host.as_ref().filter(|_| !is_ready && code != Some(0)) {
                         failure = failure.help(format!(
                             "`ssh {host}` must work without a question, and that computer needs `dueca`, and this project at the same path"
                         ));
                     }
                     if is_ready && !is_stopping && index > 0 && inputs[0].is_some() {
-                        ui::warn(error(format!("node `{name}` has ended")).help(format!("`dueca run --node {name}` lets it join again")));
+                        ui::warn(
+                            error(format!("node `{name}` has ended"))
+                                .help(format!("`dueca run --node {name}` lets it join again")),
+                        );
                     }
                     failed.push(failure);
                 }
@@ -103,6 +158,12 @@ pub(crate) fn run(mut members: Vec<Member>) -> Result {
         }
     }
     let mut failures = dueca_codegen::Diagnostics::default();
-    failed.into_iter().for_each(|failure| failures.push(failure));
-    if failures.is_empty() { Ok(()) } else { Err(failures.into()) }
+    failed
+        .into_iter()
+        .for_each(|failure| failures.push(failure));
+    if failures.is_empty() {
+        Ok(())
+    } else {
+        Err(failures.into())
+    }
 }

@@ -16,12 +16,26 @@ pub(crate) fn quote(word: &str) -> Result<String> {
 pub(crate) fn command(host: &str, folder: &Path, script: &str) -> Result<Command> {
     let home = std::env::home_dir().and_then(|home| home.canonicalize().ok());
     let place = home.and_then(|home| folder.strip_prefix(home).ok());
-    let place = quote(&Path::new(".").join(place.unwrap_or(folder)).to_string_lossy())?;
+    let place = quote(
+        &Path::new(".")
+            .join(place.unwrap_or(folder))
+            .to_string_lossy(),
+    )?;
     let mut command = Command::new("ssh");
     // Several at once cannot ask for passwords, and a host that has vanished must not be waited for.
-    command.args(["-T", "-o", "BatchMode=yes", "-o", "ServerAliveInterval=5", "--", host]);
+    command.args([
+        "-T",
+        "-o",
+        "BatchMode=yes",
+        "-o",
+        "ServerAliveInterval=5",
+        "--",
+        host,
+    ]);
     // A shell that is not interactive reads no profile.
-    command.arg(format!("cd {place} && PATH=\"$PATH:$HOME/.cargo/bin\" && {script}"));
+    command.arg(format!(
+        "cd {place} && PATH=\"$PATH:$HOME/.cargo/bin\" && {script}"
+    ));
     crate::ui::starting(&command);
     Ok(command)
 }

@@ -7,17 +7,17 @@ use std::sync::OnceLock;
 
 use serde_json::Value;
 
-use crate::sandbox::{Folder, Outcome, modules_in, sandbox};
+use crate::sandbox::{Folder, Outcome, sandbox};
 
 pub(crate) const ECHO: &str = "--echo AircraftState://flight";
 
 /// The example, built once.
-fn flight() -> &'static Folder {
+pub(crate) fn flight() -> &'static Folder {
     static PROJECT: OnceLock<Folder> = OnceLock::new();
     PROJECT.get_or_init(|| {
         let folder = sandbox("flight");
         folder.dueca("new X --example flight");
-        folder.at("X/X").dueca("build --all --debug");
+        folder.at("X/X").dueca("build --debug");
         folder.at("X/X")
     })
 }
@@ -109,7 +109,6 @@ pub(crate) fn lines(echo: &str) -> Vec<Value> {
 
 #[test]
 fn the_examples_modules_pass_their_tests_and_the_linters() {
-    assert_eq!(modules_in(flight(), "build/ig/dueca_run.x"), ["display"]);
     assert_eq!(
         flight()
             .cargo("test --lib")

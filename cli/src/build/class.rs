@@ -54,7 +54,8 @@ impl<'a> ClassCrate<'a> {
         let modules = this.dependencies(needs);
         // Projects may share a target folder, where binaries of one name would replace each other.
         let binary = format!("dueca_run_{:08x}", place_number(&this.folder));
-        let net = this.config.components.iter().any(|name| name == "net") || project.is_networked(class)?;
+        let net = this.config.components.iter().any(|name| name == "net")
+            || project.is_networked(class)?;
         let manifest = render(
             "generated/class.toml",
             context!(binary => binary, net => net, modules => modules.clone()),
@@ -102,7 +103,8 @@ impl<'a> ClassCrate<'a> {
     }
 
     fn dependencies(&self, needs: &Needs) -> Vec<Value> {
-        let mut keys = HashSet::from(["comm_objects", "dueca", "dueca_net", "std", "core"].map(String::from));
+        let mut keys =
+            HashSet::from(["comm_objects", "dueca", "dueca_net", "std", "core"].map(String::from));
         let dependency = |(module, package): (&Module, &str)| {
             let mut key = package.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
             while is_keyword(&key) || !keys.insert(key.clone()) {

@@ -50,6 +50,26 @@ fn variable(text: &str) -> Result<(String, String), &'static str> {
 }
 
 impl Flags {
+    /// As another computer's `dueca` takes them.
+    pub(super) fn words(&self) -> Vec<String> {
+        let switches = [
+            ("--debug", self.debug),
+            ("--locked", self.locked),
+            ("--skip-cpp", self.skip_cpp),
+        ];
+        let switches = switches
+            .into_iter()
+            .filter(|(_, is_set)| *is_set)
+            .map(|(flag, _)| flag.into());
+        switches
+            .chain(
+                self.option
+                    .iter()
+                    .map(|(name, value)| format!("--option={name}={value}")),
+            )
+            .collect()
+    }
+
     pub(super) fn options(&self) -> Options {
         Options {
             debug: self.debug,

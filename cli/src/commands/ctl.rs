@@ -146,10 +146,18 @@ fn describe(status: &Value) -> String {
         let link = match (node["connected"] == true, node["master"] == true) {
             (false, _) => "is not connected".into(),
             (true, true) => "is the master".into(),
-            (true, false) => format!("has offset {:+.0} µs, delay {:.0} µs", micros("offset"), micros("delay")),
+            (true, false) => format!(
+                "has offset {:+.0} µs, delay {:.0} µs",
+                micros("offset"),
+                micros("delay")
+            ),
         };
         let name = node["name"].as_str().map(|name| format!(" ({name})"));
-        lines += &format!("  node {}{} {link}\n", node["number"], name.unwrap_or_default());
+        lines += &format!(
+            "  node {}{} {link}\n",
+            node["number"],
+            name.unwrap_or_default()
+        );
     }
     for module in status["modules"].as_array().into_iter().flatten() {
         let line = format!(

@@ -71,13 +71,20 @@ pub(super) fn describe(arguments: DescribeArguments) -> Result {
 
 pub(super) fn graph(arguments: GraphArguments) -> Result {
     let flag = format!("--graph={:?}", arguments.format).to_lowercase();
-    run::start(&Project::find()?, &arguments.place, &arguments.build, &[flag])
+    run::start(
+        &Project::find()?,
+        &arguments.place,
+        &arguments.build,
+        &[flag],
+    )
 }
 
 pub(super) fn freeze(arguments: FreezeArguments) -> Result {
     let project = Project::find()?;
     let nodes = match arguments.place.ensemble(&project)? {
-        Some(_) if arguments.out.is_some() => bail!("`--out` takes what one node describes"; "name it with `--node`"),
+        Some(_) if arguments.out.is_some() => {
+            bail!("`--out` takes what one node describes"; "name it with `--node`")
+        }
         Some(platform) => platform.nodes.into_iter().map(|(node, _)| node).collect(),
         None => vec![arguments.place.node(&project)?],
     };
@@ -88,12 +95,18 @@ pub(super) fn freeze(arguments: FreezeArguments) -> Result {
             None => node.path.join("dueca_frozen.json"),
         };
         let platform = project.platform(&node.platform());
-        let leader = platform.leader().ok().filter(|leader| platform.is_ensemble() && leader.name != node.name);
+        let leader = platform
+            .leader()
+            .ok()
+            .filter(|leader| platform.is_ensemble() && leader.name != node.name);
         if let Some(model) = leader.and_then(|leader| leader.script(1)) {
             command.arg("--model").arg(model);
         }
         let status = command.arg("--freeze").arg(&file).status();
-        if !status.on("start", command.get_program().as_ref())?.success() {
+        if !status
+            .on("start", command.get_program().as_ref())?
+            .success()
+        {
             bail!("nothing was frozen of node `{}`", node.name);
         }
         ui::status("Frozen", ui::shown(&file));

@@ -83,21 +83,36 @@ impl Place {
     pub(super) fn ensemble(&self, project: &Project) -> Result<Option<Platform>> {
         let name = project.choose_platform(self.platform.as_deref(), self.node.as_deref())?;
         let is_named = self.node.is_some() || project.current_node(&name)?.is_some();
-        Ok((!is_named).then(|| project.platform(&name)).filter(Platform::is_ensemble))
+        Ok((!is_named)
+            .then(|| project.platform(&name))
+            .filter(Platform::is_ensemble))
     }
 }
 
 /// Brings the binaries of these nodes up to date, and returns what starts each.
-pub(super) fn build_nodes(project: &Project, nodes: &[&NodeFolder], flags: &Flags) -> Result<Vec<Command>> {
+pub(super) fn build_nodes(
+    project: &Project,
+    nodes: &[&NodeFolder],
+    flags: &Flags,
+) -> Result<Vec<Command>> {
     let mapping = Mapping::read(project)?;
-    let classes = nodes.iter().map(|node| project.class(mapping.class_of(&node.name)));
+    let classes = nodes
+        .iter()
+        .map(|node| project.class(mapping.class_of(&node.name)));
     let classes = classes.collect::<Result<Vec<_>>>()?;
-    build::build(project, &Vec::from_iter(BTreeSet::from_iter(classes.clone())), &flags.options())?;
+    build::build(
+        project,
+        &Vec::from_iter(BTreeSet::from_iter(classes.clone())),
+        &flags.options(),
+    )?;
     let command = |(node, class): (&&NodeFolder, &String)| {
         // Scripts run `./dueca_run.x --version` to see what is linked in.
         let link = node.path.join(BINARY);
         if link.is_symlink() || !link.exists() {
-            files::link(&link, &PathBuf::from_iter(["../../../build", class, BINARY]))?;
+            files::link(
+                &link,
+                &PathBuf::from_iter(["../../../build", class, BINARY]),
+            )?;
         }
         let mut command = Command::new(build::binary(project, class));
         command.current_dir(&node.path);
@@ -109,32 +124,61 @@ pub(super) fn build_nodes(project: &Project, nodes: &[&NodeFolder], flags: &Flag
 impl Arguments {
     /// Those that the binary takes too.
     fn for_node(&self) -> Result<Vec<String>> {
-        let frozen = self.frozen.as_ref().map(|file| std::path::absolute(file).on("find", file));
-        let switches = [("dry-run", self.dry_run), ("advance", self.advance), ("fast", self.fast), ("attached", self.attached)];
+        let frozen = self
+            .frozen
+            .as_ref()
+            .map(|file| std::path::absolute(file).on("find", file));
+        let switches = [
+            ("dry-run", self.dry_run),
+            ("advance", self.advance),
+            ("fast", self.fast),
+            ("attached", self.attached),
+        ];
         let values = [
-            ("frozen", frozen.transpose()?.map(|file| file.display().to_string())),
+            (
+                "frozen",
+                frozen.transpose()?.map(|file| file.display().to_string()),
+            ),
             ("duration", self.duration.map(|seconds| seconds.to_string())),
             ("graph", self.graph.clone()),
             ("initial", self.initial.clone()),
             ("record-inputs", self.record_inputs.clone()),
             ("replay", self.replay.clone()),
         ];
-        let echoes = self.echo.iter().map(|channel| ("echo", Some(channel.clone())));
-        let values = values.into_iter().chain(echoes).filter_map(|(flag, value)| Some(format!("--{flag}={}", value?)));
+        let echoes = self
+            .echo
+            .iter()
+            .map(|channel| ("echo", Some(channel.clone())));
+        let values = values
+            .into_iter()
+            .chain(echoes)
+            .filter_map(|(flag, value)| Some(format!("--{flag}={}", value?)));
         let switches = switches.into_iter().filter(|(_, is_set)| *is_set);
-        Ok(switches.map(|(flag, _)| format!("--{flag}")).chain(values).collect())
+        Ok(switches
+            .map(|(flag, _)| format!("--{flag}"))
+            .chain(values)
+            .collect())
     }
 }
 
 pub(super) fn run(arguments: Arguments) -> Result {
     let project = Project::find()?;
-    if (arguments.fast || arguments.frozen.is_some()) && arguments.place.ensemble(&project)?.is_some() {
+    if (arguments.fast || arguments.frozen.is_some())
+        && arguments.place.ensemble(&project)?.is_some()
+    {
         match arguments.fast {
-            true => bail!("several nodes run in real time only"; "for `--fast`, use a platform with one node"),
+            true => {
+                bail!("several nodes run in real time only"; "for `--fast`, use a platform with one node")
+            }
             false => bail!("a frozen configuration is of one node"; "name it with `--node`"),
         }
     }
-    start(&project, &arguments.place, &arguments.build, &arguments.for_node()?)
+    start(
+        &project,
+        &arguments.place,
+        &arguments.build,
+        &arguments.for_node()?,
+    )
 }
 
 /// `flags` are for the one node, or for node 0.
@@ -144,19 +188,41 @@ pub(super) fn start(project: &Project, place: &Place, build: &Flags, flags: &[St
     }
     let node = place.node(project)?;
     let mut command = build_nodes(project, &[&node], build)?.remove(0);
-    ui::status("Running", format!("node {} in {}", node.name, ui::shown(&node.path)));
+    ui::status(
+        "Running",
+        format!("node {} in {}", node.name, ui::shown(&node.path)),
+    );
     // The node takes this process's place, so that signals and the exit status are its own.
     Err(command.args(flags).exec()).on("start", command.get_program().as_ref())
 }
 
-fn members(project: &Project, platform: &Platform, build: &Flags, flags: &[String]) -> Result<Vec<Member>> {
+fn members(
+    project: &Project,
+    platform: &Platform,
+    build: &Flags,
+    flags: &[String],
+) -> Result<Vec<Member>> {
     let leader = platform.leader()?;
-    let mut nodes = Vec::from_iter(platform.nodes.iter().map(|node| (&node.0, platform.other_host(node))));
+    let mut nodes = Vec::from_iter(
+        platform
+            .nodes
+            .iter()
+            .map(|node| (&node.0, platform.other_host(node))),
+    );
     nodes.sort_by_key(|(node, _)| node.name != leader.name);
-    let here = Vec::from_iter(nodes.iter().filter(|(_, host)| host.is_none()).map(|(node, _)| *node));
+    let here = Vec::from_iter(
+        nodes
+            .iter()
+            .filter(|(_, host)| host.is_none())
+            .map(|(node, _)| *node),
+    );
     let mut built = build_nodes(project, &here, build)?;
     let member = |(node, host): (&NodeFolder, Option<&str>)| {
-        let own = flags.iter().map(String::as_str).filter(|_| node.name == leader.name).chain(["--attached"]);
+        let own = flags
+            .iter()
+            .map(String::as_str)
+            .filter(|_| node.name == leader.name)
+            .chain(["--attached"]);
         let command = match host {
             None => {
                 let mut command = built.remove(0);
@@ -164,13 +230,26 @@ fn members(project: &Project, platform: &Platform, build: &Flags, flags: &[Strin
                 command
             }
             Some(host) => {
-                let words = own.chain(build.words()).map(ssh::quote).collect::<Result<Vec<_>>>()?;
-                ssh::command(host, &node.path, &format!("exec dueca run {}", words.join(" ")))?
+                let words = own.map(String::from).chain(build.words());
+                let words = words
+                    .map(|word| ssh::quote(&word))
+                    .collect::<Result<Vec<_>>>()?;
+                ssh::command(
+                    host,
+                    &node.path,
+                    &format!("exec dueca run {}", words.join(" ")),
+                )?
             }
         };
-        let place = host.map_or(format!("in {}", ui::shown(&node.path)), |host| format!("on {host}"));
+        let place = host.map_or(format!("in {}", ui::shown(&node.path)), |host| {
+            format!("on {host}")
+        });
         ui::status("Running", format!("node {} {place}", node.name));
-        Ok(Member { name: node.name.clone(), command, host: host.map(Into::into) })
+        Ok(Member {
+            name: node.name.clone(),
+            command,
+            host: host.map(Into::into),
+        })
     };
     nodes.into_iter().map(member).collect()
 }

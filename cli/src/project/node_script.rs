@@ -25,17 +25,25 @@ pub(crate) struct NodeScript {
 fn captures<'a>(pattern: &str, text: &'a str) -> Vec<&'a str> {
     let regex = Regex::new(pattern).expect("the patterns of this file are valid");
     let found = regex.captures_iter(text).flatten();
-    found.filter_map(|found| Some(found.get(1)?.as_str())).collect()
+    found
+        .filter_map(|found| Some(found.get(1)?.as_str()))
+        .collect()
 }
 
 fn host_of(url: &str) -> Option<String> {
-    let authority = url.split_once("://").map_or(url, |(_, rest)| rest).split('/').next()?;
+    let authority = url
+        .split_once("://")
+        .map_or(url, |(_, rest)| rest)
+        .split('/')
+        .next()?;
     let host = match authority.strip_prefix('[') {
         Some(rest) => rest.split(']').next()?,
         None if authority.parse::<IpAddr>().is_ok() => authority,
         None => authority.split(':').next()?,
     };
-    let is_wildcard = host.parse().is_ok_and(|ip: IpAddr| ip.is_unspecified() || ip.is_multicast());
+    let is_wildcard = host
+        .parse()
+        .is_ok_and(|ip: IpAddr| ip.is_unspecified() || ip.is_multicast());
     crate::scaffold::host(host).ok().filter(|_| !is_wildcard)
 }
 
@@ -55,19 +63,24 @@ impl NodeScript {
             let source = Source::read(&folder.join(script.files()[0])).ok()?;
             Some(Self::scan(&source.text, script))
         };
-        read(Script::Python).or_else(|| read(Script::Scheme)).unwrap_or_default()
+        read(Script::Python)
+            .or_else(|| read(Script::Scheme))
+            .unwrap_or_default()
     }
 
     fn scan(text: &str, script: Script) -> Self {
         let comment = if script == Script::Python { '#' } else { ';' };
-        let code = text.lines().flat_map(|line| [line.split(comment).next().unwrap_or(""), "\n"]);
+        let code = text
+            .lines()
+            .flat_map(|line| [line.split(comment).next().unwrap_or(""), "\n"]);
         let code: String = code.collect();
         const WORD: &str = r#"("[^"\n]*"|'[^'\s]*'|[\w-]+)"#;
         // A name stands for the literal that it was first given.
         let value = |word: &str| {
             let name = fancy_regex::escape(word);
             let pattern = format!(r"(?m)(?:^\s*{name}\s*=|\(define\s+{name})\s*{WORD}\s*\)?\s*$");
-            let literal = match word.starts_with(|c: char| c.is_ascii_digit() || "\"'".contains(c)) {
+            let literal = match word.starts_with(|c: char| c.is_ascii_digit() || "\"'".contains(c))
+            {
                 true => word,
                 false => captures(&pattern, &code).first()?,
             };
@@ -85,7 +98,11 @@ impl NodeScript {
         Self {
             number: number(format!("{MANAGER}{WORD}")),
             count: number(format!(r"{MANAGER}[\w-]+[\s,]+{WORD}")),
-            hosts: texts.filter(is_address).filter_map(host_of).chain(interface.clone()).collect(),
+            hosts: texts
+                .filter(is_address)
+                .filter_map(host_of)
+                .chain(interface.clone())
+                .collect(),
             master: parameter("config[-_]url"),
             is_master: captures("(NetMaster|net-master)", &code).len() == 1
                 && captures("(NetPeer|net-peer)", &code).is_empty(),
@@ -108,10 +125,15 @@ fn literals_are_found_in_both_languages_and_through_a_name() {
             interface: Some("10.0.0.2".into()),
             master: Some("host.lab".into()),
             is_master: false,
-            hosts: ["10.0.0.2", "host.lab", "10.0.0.2"].map(String::from).into(),
+            hosts: ["10.0.0.2", "host.lab", "10.0.0.2"]
+                .map(String::from)
+                .into(),
         };
         assert_eq!(NodeScript::scan(text, script), expected);
     }
     let computed = "n = 1 + 1\ndueca.ObjectManager(own(), n)\nx(if_address='0.0.0.0')";
-    assert_eq!(NodeScript::scan(computed, Script::Python), NodeScript::default());
+    assert_eq!(
+        NodeScript::scan(computed, Script::Python),
+        NodeScript::default()
+    );
 }

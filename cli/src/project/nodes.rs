@@ -14,7 +14,11 @@ pub(crate) struct NodeFolder {
 
 impl NodeFolder {
     pub(crate) fn platform(&self) -> String {
-        files::folder_of(&self.path).file_name().unwrap_or_default().to_string_lossy().into()
+        files::folder_of(&self.path)
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into()
     }
 }
 
@@ -58,7 +62,10 @@ impl Project {
     /// The first folder on the way from `folder` to the current one.
     fn current_in(folder: &std::path::Path) -> Result<Option<String>> {
         let current = current_folder()?;
-        let first = current.strip_prefix(folder).ok().and_then(|rest| rest.iter().next());
+        let first = current
+            .strip_prefix(folder)
+            .ok()
+            .and_then(|rest| rest.iter().next());
         Ok(first.map(|name| name.to_string_lossy().into()))
     }
 
@@ -67,20 +74,44 @@ impl Project {
     }
 
     /// What is not named follows from the current folder; or else it is `solo`, or the only choice.
-    pub(crate) fn choose_platform(&self, platform: Option<&str>, node: Option<&str>) -> Result<String> {
+    pub(crate) fn choose_platform(
+        &self,
+        platform: Option<&str>,
+        node: Option<&str>,
+    ) -> Result<String> {
         let (run, platforms) = (self.root.join("run"), self.platforms());
-        let has_node = |platform: &&String| node.is_some_and(|node| run.join(platform).join(node).is_dir());
+        let has_node =
+            |platform: &&String| node.is_some_and(|node| run.join(platform).join(node).is_dir());
         let with_node: Vec<_> = platforms.iter().filter(has_node).collect();
-        let only = with_node.first().filter(|_| with_node.len() == 1).map(|name| name.as_str());
+        let only = with_node
+            .first()
+            .filter(|_| with_node.len() == 1)
+            .map(|name| name.as_str());
         let current = Self::current_in(&run)?.filter(|name| name != "run-data");
-        choose("platform", platform.or(current.as_deref()).or(only), &platforms, &run)
+        choose(
+            "platform",
+            platform.or(current.as_deref()).or(only),
+            &platforms,
+            &run,
+        )
     }
 
     pub(crate) fn node(&self, platform: Option<&str>, node: Option<&str>) -> Result<NodeFolder> {
         let platform = self.choose_platform(platform, node)?;
-        let (folder, current) = (self.root.join("run").join(&platform), self.current_node(&platform)?);
-        let name = choose("node", node.or(current.as_deref()), &files::subfolders(&folder), &folder)?;
-        Ok(NodeFolder { path: folder.join(&name), name })
+        let (folder, current) = (
+            self.root.join("run").join(&platform),
+            self.current_node(&platform)?,
+        );
+        let name = choose(
+            "node",
+            node.or(current.as_deref()),
+            &files::subfolders(&folder),
+            &folder,
+        )?;
+        Ok(NodeFolder {
+            path: folder.join(&name),
+            name,
+        })
     }
 }
 

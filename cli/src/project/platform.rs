@@ -20,18 +20,26 @@ impl Project {
             (NodeFolder { name, path }, script)
         };
         let mut nodes = Vec::from_iter(files::subfolders(&folder).into_iter().map(node));
-        nodes.retain(|(node, _)| node.has_script(0) || node.path.join("dueca_frozen.json").exists());
-        Platform { name: name.into(), nodes }
+        nodes
+            .retain(|(node, _)| node.has_script(0) || node.path.join("dueca_frozen.json").exists());
+        Platform {
+            name: name.into(),
+            nodes,
+        }
     }
 
     /// Whether a node of this class is one of several.
     pub(crate) fn is_networked(&self, class: &str) -> Result<bool> {
         let mapping = Mapping::read(self)?;
-        let is_of_class = |node: &str| self.class(mapping.class_of(node)).is_ok_and(|own| own == class);
+        let is_of_class = |node: &str| {
+            self.class(mapping.class_of(node))
+                .is_ok_and(|own| own == class)
+        };
         Ok(self.platforms().iter().any(|platform| {
             let nodes = files::subfolders(&self.root.join("run").join(platform));
             nodes.iter().filter(|node| is_of_class(node)).any(|node| {
-                let count = NodeScript::read(&self.root.join("run").join(platform).join(node)).count;
+                let count =
+                    NodeScript::read(&self.root.join("run").join(platform).join(node)).count;
                 count.map_or(nodes.len(), usize::from) > 1
             })
         }))
@@ -45,7 +53,8 @@ impl NodeFolder {
     }
 
     pub(crate) fn script(&self, which: usize) -> Option<std::path::PathBuf> {
-        let paths = [Script::Python, Script::Scheme].map(|script| self.path.join(script.files()[which]));
+        let paths =
+            [Script::Python, Script::Scheme].map(|script| self.path.join(script.files()[which]));
         paths.into_iter().find(|path| path.exists())
     }
 }
@@ -57,8 +66,15 @@ impl Platform {
     }
 
     pub(crate) fn leader(&self) -> Result<&NodeFolder> {
-        let numbered = self.nodes.iter().find(|(_, script)| script.number == Some(0));
-        let with_model = || self.nodes.iter().find(|(node, script)| script.number.is_none() && node.has_script(1));
+        let numbered = self
+            .nodes
+            .iter()
+            .find(|(_, script)| script.number == Some(0));
+        let with_model = || {
+            self.nodes
+                .iter()
+                .find(|(node, script)| script.number.is_none() && node.has_script(1))
+        };
         match numbered.or_else(with_model) {
             Some((node, _)) => Ok(node),
             None => bail!(
@@ -69,8 +85,14 @@ impl Platform {
     }
 
     /// The computer of a node, unless it is this one. Without an address, a node's name is its host's.
-    pub(crate) fn other_host<'a>(&'a self, (node, script): &'a (NodeFolder, NodeScript)) -> Option<&'a str> {
-        let master = self.nodes.iter().find_map(|(_, script)| script.master.as_deref());
+    pub(crate) fn other_host<'a>(
+        &'a self,
+        (node, script): &'a (NodeFolder, NodeScript),
+    ) -> Option<&'a str> {
+        let master = self
+            .nodes
+            .iter()
+            .find_map(|(_, script)| script.master.as_deref());
         let by_name = match master {
             Some(master) if script.is_master || is_loopback(master) => master,
             Some(_) => &node.name,

@@ -212,7 +212,10 @@ pub(crate) fn flight_script(script: Script, display: bool) -> (String, String) {
     let [_, name] = script.files();
     (
         format!("run/solo/solo/{name}"),
-        render(&format!("flight/{name}"), context!(display => display, lab => false)),
+        render(
+            &format!("flight/{name}"),
+            context!(display => display, lab => false),
+        ),
     )
 }
 
@@ -233,7 +236,10 @@ fn flight_lab(project: &str, script: Script) -> Files {
         all.extend(within(&format!("run/lab/{name}"), node.files(project)));
     }
     let [_, name] = script.files();
-    let model = render(&format!("flight/{name}"), context!(display => true, lab => true));
+    let model = render(
+        &format!("flight/{name}"),
+        context!(display => true, lab => true),
+    );
     all.push((format!("run/lab/host/{name}"), model));
     all
 }
@@ -246,7 +252,10 @@ pub(crate) fn add_flight_example(root: &Path, project: &str, script: Script) -> 
     all.push(flight_script(script, true));
     all.extend(flight_lab(project, script));
     for name in ["ig", "sim"] {
-        all.extend(within(&format!(".config/class/{name}"), class(name, Gui::None)));
+        all.extend(within(
+            &format!(".config/class/{name}"),
+            class(name, Gui::None),
+        ));
     }
     for (name, _) in FLIGHT_MODULES {
         all.extend(
@@ -257,7 +266,9 @@ pub(crate) fn add_flight_example(root: &Path, project: &str, script: Script) -> 
     }
     write(root, all)?;
     let mut mapping = Mapping::read(&Project::at(root))?;
-    FLIGHT_NODES.iter().try_for_each(|(node, class)| mapping.add(node, class))?;
+    FLIGHT_NODES
+        .iter()
+        .try_for_each(|(node, class)| mapping.add(node, class))?;
     files::write(mapping.path(), mapping.bytes())?;
     let (sim, ig) = FLIGHT_MODULES.split_at(3);
     for (class, modules) in [("solo", &FLIGHT_MODULES[..]), ("sim", sim), ("ig", ig)] {

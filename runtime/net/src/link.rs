@@ -39,7 +39,9 @@ pub fn connect(endpoints: &Endpoints, receiver: Receiver) -> Result<Box<dyn Link
         endpoints: endpoints.clone(),
         receiver,
     });
-    let Route { listen, connect, .. } = &station.route;
+    let Route {
+        listen, connect, ..
+    } = &station.route;
     let listen = Vec::from_iter(listen.iter().map(ToString::to_string));
     let connect = Vec::from_iter(connect.iter().map(|(host, port)| authority(host, *port)));
     let main = match endpoints.router {
@@ -49,7 +51,11 @@ pub fn connect(endpoints: &Endpoints, receiver: Receiver) -> Result<Box<dyn Link
             station.open(&main, &listen, &connect).map(|()| main)?
         }
     };
-    Ok(Box::new(Zenoh { station, main, dialled: RwLock::default() }))
+    Ok(Box::new(Zenoh {
+        station,
+        main,
+        dialled: RwLock::default(),
+    }))
 }
 
 impl Way {
@@ -76,7 +82,9 @@ impl Station {
     fn open(&self, way: &Way, listen: &[String], connect: &[String]) -> Result {
         let config = settings::config(&self.endpoints, self.route.has_keys, listen, connect)?;
         let session = zenoh::open(config).wait().map_err(of_zenoh)?;
-        let Endpoints { node, is_master, .. } = self.endpoints;
+        let Endpoints {
+            node, is_master, ..
+        } = self.endpoints;
         for address in [node].into_iter().chain(is_master.then_some(MASTER)) {
             let receiver = self.receiver.clone();
             session
@@ -94,11 +102,13 @@ impl Station {
     fn open_later(self: &Arc<Self>, connect: Vec<String>) -> Result<Arc<Way>> {
         let way = Way::new();
         let (station, own) = (self.clone(), way.clone());
-        std::thread::Builder::new().name("dial".into()).spawn(move || {
-            if let Err(error) = station.open(&own, &[], &connect) {
-                dueca::log::error!(category: Net, "cannot connect to {}: {error}", connect[0]);
-            }
-        })?;
+        std::thread::Builder::new()
+            .name("dial".into())
+            .spawn(move || {
+                if let Err(error) = station.open(&own, &[], &connect) {
+                    dueca::log::error!(category: Net, "cannot connect to {}: {error}", connect[0]);
+                }
+            })?;
         Ok(way)
     }
 
@@ -123,7 +133,9 @@ impl Link for Zenoh {
 
     fn dial(&self, node: u8, address: &str) {
         // It comes from the network, and is held to the rule that the scripts are held to.
-        let Station { endpoints, route, .. } = &*self.station;
+        let Station {
+            endpoints, route, ..
+        } = &*self.station;
         let is_allowed = |address: &std::net::SocketAddr| {
             address.ip().is_loopback() || route.has_keys || endpoints.trusted_network
         };
@@ -140,7 +152,10 @@ impl Link for Zenoh {
         let dialled = self.dialled.read().unwrap_or_else(PoisonError::into_inner);
         let way = dialled.get(&node).cloned();
         drop(dialled);
-        if let Some(publisher) = self.station.publisher(way.as_ref().unwrap_or(&self.main), node) {
+        if let Some(publisher) = self
+            .station
+            .publisher(way.as_ref().unwrap_or(&self.main), node)
+        {
             // The other side notices a frame that is missing.
             _ = publisher.put(frame).wait();
         }

@@ -108,9 +108,11 @@ impl Route {
     fn of_peer(master: &[(String, u16)], interface: Option<&str>) -> Result<Self> {
         let loopback = Ipv4Addr::LOCALHOST.to_string();
         // Scripts that all nodes share have the master's wildcard, which means this computer.
-        let connect = Vec::from_iter(master.iter().map(|(host, port)| {
-            (wildcard(host).map_or(host, |_| &loopback).clone(), *port)
-        }));
+        let connect = Vec::from_iter(
+            master
+                .iter()
+                .map(|(host, port)| (wildcard(host).map_or(host, |_| &loopback).clone(), *port)),
+        );
         let host = interface.filter(|host| wildcard(host).is_none());
         let host = host.or(is_loopback(&connect[0].0).then_some(&loopback));
         let free_port = |host| Ok(TcpListener::bind((own_addresses(host)?[0], 0))?.local_addr()?);

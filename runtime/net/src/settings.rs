@@ -11,7 +11,10 @@ const LEASE_MILLISECONDS: &str = "2000";
 pub(crate) fn of_zenoh(error: zenoh::Error) -> Error {
     // Its messages end with a place in its own sources.
     let text = error.to_string();
-    Error::new(format!("Zenoh: {}", text.split(" at /").next().unwrap_or_default()))
+    Error::new(format!(
+        "Zenoh: {}",
+        text.split(" at /").next().unwrap_or_default()
+    ))
 }
 
 /// `listen` and `connect` have `host:port` of checked characters.
@@ -28,6 +31,8 @@ pub(crate) fn config(
     };
     // A router speaks the usual transport, and passes data on only between its clients.
     let is_direct = endpoints.router.is_none();
+    // The low-latency transport writes on the caller's thread, which TLS cannot bear: see `threads`.
+    let is_low_latency = is_direct && !has_keys;
     let [authority, certificate, key] = KEYS;
     let tls = format!(
         "{{ root_ca_certificate: {authority:?}, enable_mtls: true, verify_name_on_connect: true,
@@ -40,18 +45,27 @@ pub(crate) fn config(
         ("connect/endpoints", &list(connect)),
         ("connect/timeout_ms", "-1"),
         ("connect/exit_on_failure", "false"),
-        ("connect/retry", "{ period_init_ms: 20, period_max_ms: 200, period_increase_factor: 2 }"),
+        (
+            "connect/retry",
+            "{ period_init_ms: 20, period_max_ms: 200, period_increase_factor: 2 }",
+        ),
         ("scouting/multicast/enabled", "false"),
         ("scouting/gossip/enabled", "false"),
         ("scouting/delay", "0"),
-        ("open/return_conditions", "{ connect_scouted: false, declares: false }"),
+        (
+            "open/return_conditions",
+            "{ connect_scouted: false, declares: false }",
+        ),
         ("transport/unicast/open_timeout", LEASE_MILLISECONDS),
         ("transport/unicast/accept_timeout", LEASE_MILLISECONDS),
-        ("transport/unicast/lowlatency", &is_direct.to_string()),
+        ("transport/unicast/lowlatency", &is_low_latency.to_string()),
         ("transport/unicast/qos/enabled", "false"),
         ("transport/link/tx/lease", LEASE_MILLISECONDS),
         ("transport/link/rx/max_message_size", "131072"),
-        ("transport/shared_memory/enabled", &endpoints.shared_memory.to_string()),
+        (
+            "transport/shared_memory/enabled",
+            &endpoints.shared_memory.to_string(),
+        ),
         ("transport/link/tls", if has_keys { &tls } else { "{}" }),
     ];
     let mut config = zenoh::Config::default();

@@ -2,16 +2,17 @@
 
 const VARIABLE: &str = "ZENOH_RUNTIME";
 /// In a pool of its own, the thread that sees a socket become ready has to wake another to read it.
-const ONE_POOL: &str = "(rx: (worker_threads: 2), app: (handover: rx), acc: (handover: rx), \
-                        tx: (handover: rx), net: (handover: rx))";
+/// And Zenoh's TLS link loses messages if one thread writes it while another reads it.
+const ONE_THREAD: &str = "(rx: (worker_threads: 1), app: (handover: rx), acc: (handover: rx), \
+                          tx: (handover: rx), net: (handover: rx))";
 
-/// Call it first in `main`. It does nothing once there is a second thread, or if the user has chosen.
+/// Call it first in `main`. It does nothing once there is a second thread.
 #[allow(unsafe_code)]
 pub fn prepare() {
     let is_alone = std::fs::read_dir("/proc/self/task").is_ok_and(|threads| threads.count() == 1);
-    if is_alone && std::env::var_os(VARIABLE).is_none() {
+    if is_alone {
         // SAFETY: no other thread exists that could read the environment.
-        unsafe { std::env::set_var(VARIABLE, ONE_POOL) };
+        unsafe { std::env::set_var(VARIABLE, ONE_THREAD) };
     }
 }
 

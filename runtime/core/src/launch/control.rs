@@ -116,7 +116,11 @@ fn obey(session: &mut Session<'_>, request: &Json) -> Result {
                 node.shared.number
             )));
         }
-        "start" => return node.head_for(SimulationState::Advance, false),
+        "start" => {
+            return node
+                .check_whole()
+                .and_then(|()| node.head_for(SimulationState::Advance, false));
+        }
         "quit" => {
             node.begin_stop();
             return Ok(());

@@ -103,6 +103,17 @@ impl Node {
         Ok(())
     }
 
+    pub(crate) fn check_whole(&self) -> Result {
+        let refuse = |reason| {
+            Err(Error::new(format!("cannot start: {reason}")).help("start that node first"))
+        };
+        self.conductor
+            .elsewhere
+            .absent
+            .as_ref()
+            .map_or(Ok(()), refuse)
+    }
+
     pub(super) fn check_not_stopping(&self) -> Result {
         if self.descent.is_some() {
             Err(Error::new("the node is stopping"))

@@ -29,6 +29,8 @@ pub(super) const MOST_BYTES_FOR_EVENTS: usize = 128 << 20;
 pub(super) struct Export {
     tap: Tap,
     may_diff: bool,
+    /// The other node had the items before this one in an earlier session.
+    first: u64,
     /// The number of the next item.
     next: Option<u64>,
     /// What the other node has, and the end of its span.
@@ -41,8 +43,9 @@ pub(super) struct Export {
 
 impl Export {
     /// With `whole`, the reader knows only a parent class, whose bytes start each full packing.
-    pub(super) fn new(tap: Tap, whole: bool) -> Self {
+    pub(super) fn new(tap: Tap, whole: bool, first: u64) -> Self {
         Self {
+            first,
             may_diff: tap.info().packing == Packing::MixedPacking && !whole,
             tap,
             next: None,
@@ -86,7 +89,8 @@ impl Exports {
         node: &Shared,
     ) -> Result<bool, Overrun> {
         let Some((export, (number, time, value))) = self.by_key.get_mut(&key).and_then(|export| {
-            let item = export.tap.next()?;
+            let item =
+                std::iter::from_fn(|| export.tap.next()).find(|item| item.0 >= export.first)?;
             Some((export, item))
         }) else {
             return Ok(false);
@@ -163,7 +167,7 @@ pub(super) struct Proxy {
     /// Whether the values are of a child class, and so have more bytes.
     is_parent: bool,
     /// The number of the item after the last that was written.
-    next: Option<u64>,
+    pub(super) next: Option<u64>,
     asked: bool,
 }
 
@@ -178,6 +182,7 @@ impl Proxy {
     }
 }
 
+pub(super) type Progress = HashMap<u32, u64>;
 pub(super) type Proxies = HashMap<u32, Proxy>;
 
 /// Why a record was dropped, with the entry to ask a whole value of.

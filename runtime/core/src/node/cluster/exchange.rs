@@ -1,15 +1,17 @@
 //! Showing each node's entries on all others, and having data sent to the nodes that read it.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Acquire;
 
 use dueca_dco::json::Json;
 use dueca_dco::reflect::Class;
 
-use super::data::Export;
+use super::data::{Export, Progress};
 use super::import::Import;
 use super::layout;
 use super::mesh::Mesh;
+use super::session::Session;
 use crate::channel::{Counted, EntryHandle};
 use crate::trigger::Target;
 
@@ -23,6 +25,10 @@ struct Offer {
 /// What this node and one other have told each other.
 #[derive(Default)]
 struct Partner {
+    session: Arc<Session>,
+    /// Of its process, and what came from that in earlier sessions.
+    process: u32,
+    progress: Progress,
     offered: HashSet<u32>,
     classes_told: HashSet<&'static str>,
     classes: HashMap<String, Json>,
@@ -47,6 +53,7 @@ pub(super) struct Exchange {
     keys: HashMap<usize, u32>,
     next_key: u32,
     partners: HashMap<u8, Partner>,
+    lost: HashMap<u8, Partner>,
     /// Of the node's tokens. `None` if they must be looked at again.
     changes_seen: Option<u64>,
 }
@@ -59,17 +66,32 @@ impl Exchange {
             keys: HashMap::new(),
             next_key: 0,
             partners: HashMap::new(),
+            lost: HashMap::new(),
             changes_seen: None,
         }
     }
 
-    pub(super) fn join(&mut self, node: u8) {
-        self.partners.insert(node, Partner::default());
+    pub(super) fn join(&mut self, session: Arc<Session>, process: u32) {
+        let earlier = self
+            .lost
+            .remove(&session.node)
+            .filter(|earlier| earlier.process == process);
+        let progress = earlier.map(|mut earlier| {
+            earlier.progress.extend(&*earlier.session.progress.lock());
+            earlier.progress
+        });
+        let partner = Partner {
+            session,
+            process,
+            progress: progress.unwrap_or_default(),
+            ..Partner::default()
+        };
+        self.partners.insert(partner.session.node, partner);
         self.changes_seen = None;
     }
 
     pub(super) fn lose(&mut self, node: u8) {
-        self.partners.remove(&node);
+        self.lost.extend(self.partners.remove_entry(&node));
     }
 
     /// Whether every node has acted on all that this one has said of entries.
@@ -110,6 +132,7 @@ impl Exchange {
             "entry" => {
                 let layout = partner.classes.get(message.get("class").as_str()?)?;
                 let mut import = Import::new(node, message, layout)?;
+                import.first = partner.progress.get(&key?).copied().unwrap_or(0);
                 import.resolve(&self.classes, mesh, session);
                 partner.imports.insert(key?, import);
             }
@@ -134,6 +157,7 @@ impl Exchange {
                             Export::new(
                                 entry.tap(&mesh.title(node), target),
                                 message.get("whole").is_true(),
+                                message.get("from").number().unwrap_or(0),
                             )
                         };
                         exports.open(key?, open, &lane.mailbox);

@@ -1,9 +1,10 @@
 //! Where frames arrive and leave. It is shared by the transport's threads and the sessions'.
 
 use std::cell::Cell;
+use std::collections::HashMap;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, mpsc};
 use std::thread::Thread;
 
 use super::frame::{Header, Kind};
@@ -16,6 +17,7 @@ use crate::sys::{self, Mutex};
 
 /// A node says hello again and again, so none need be kept beyond these.
 const MOST_GREETINGS: usize = 1024;
+const MOST_POSTED: usize = 2048;
 
 pub(super) struct Hub {
     pub(super) node: Arc<Shared>,
@@ -28,6 +30,7 @@ pub(super) struct Hub {
     pub(super) greetings: Mutex<Vec<(Header, Vec<u8>)>>,
     /// What was malformed, or too large.
     pub(super) dropped: AtomicU64,
+    couriers: Mutex<HashMap<u8, mpsc::SyncSender<Vec<u8>>>>,
     main: Thread,
 }
 
@@ -46,6 +49,7 @@ impl Hub {
             sessions: (0..node.node_count).map(|_| Mutex::default()).collect(),
             greetings: Mutex::default(),
             dropped: 0.into(),
+            couriers: Mutex::default(),
             main: std::thread::current(),
         });
         let weak = Arc::downgrade(&hub);
@@ -63,6 +67,27 @@ impl Hub {
 
     pub(super) fn send(&self, via: u8, frame: &[u8]) {
         self.link().send(via, frame);
+    }
+
+    /// Sends without waiting, by a thread for each address. What a frozen node leaves no room for is lost.
+    pub(super) fn post(self: &Arc<Self>, via: u8, frame: Vec<u8>) {
+        let mut couriers = self.couriers.lock();
+        let courier = couriers.entry(via).or_insert_with(|| {
+            let ((courier, frames), hub) = (
+                mpsc::sync_channel::<Vec<u8>>(MOST_POSTED),
+                Arc::downgrade(self),
+            );
+            let deliver = move |frame: Vec<u8>| {
+                let hub = hub.upgrade()?;
+                hub.schedule_this_thread();
+                hub.send(via, &frame);
+                Some(())
+            };
+            let builder = std::thread::Builder::new().name("courier".into());
+            _ = builder.spawn(move || frames.iter().try_for_each(deliver));
+            courier
+        });
+        _ = courier.try_send(frame);
     }
 
     pub(super) fn wake_main(&self) {
@@ -87,19 +112,15 @@ impl Hub {
         }
     }
 
-    fn receive(&self, frame: &[u8]) {
+    fn receive(self: &Arc<Self>, frame: &[u8]) {
         self.schedule_this_thread();
         let Some((header, payload)) = Header::read(frame) else {
             return self.count_dropped();
         };
         if ![self.node.number, MASTER].contains(&header.to) {
-            match self
-                .link
-                .get()
-                .filter(|_| self.is_master && header.to < self.node.node_count)
-            {
-                Some(link) => link.send(header.to, frame),
-                None => self.count_dropped(),
+            match self.is_master && header.to < self.node.node_count {
+                true => self.post(header.to, frame.into()),
+                false => self.count_dropped(),
             }
         } else if matches!(header.kind, Kind::Hello | Kind::Refusal) {
             let mut greetings = self.greetings.lock();

@@ -23,6 +23,8 @@ pub(super) struct Import {
     /// That of its proxy.
     creation: Option<u64>,
     is_read: bool,
+    /// The first item that this node has not had in an earlier session.
+    pub(super) first: u64,
     reservations_told: u32,
 }
 
@@ -85,6 +87,7 @@ impl Import {
             known: None,
             creation: None,
             is_read: false,
+            first: 0,
             reservations_told: 0,
         })
     }
@@ -178,6 +181,7 @@ impl Import {
                 "read",
                 key = key,
                 whole = self.known > Some(0),
+                from = self.first,
                 reservations = u64::from(reservations)
             )),
         }

@@ -2,10 +2,9 @@
 //!
 //! Peers first greet the master, which admits them and tells them of each other.
 
-use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
+use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Release};
-use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use dueca_dco::json::Json;
@@ -26,7 +25,8 @@ const RIVALRY_NANOSECONDS: u64 = 300_000_000;
 const STALL: Duration = Duration::from_millis(200);
 
 pub(super) enum Event {
-    Joined(u8),
+    /// With the id of its process.
+    Joined(Arc<Session>, u32),
     Message(u8, Json),
     /// With the reason, unless it has said goodbye.
     Lost(u8, Option<String>),
@@ -54,8 +54,6 @@ pub(super) struct Mesh {
     pub(super) master: Option<u8>,
     peers: Vec<Peer>,
     timeout: Duration,
-    /// A thread for each address, since sending to a node that is frozen does not return.
-    greeters: HashMap<u8, mpsc::SyncSender<Vec<u8>>>,
     last_refused: Option<u32>,
     next_greeting: Instant,
     last_poll: Instant,
@@ -79,7 +77,6 @@ impl Mesh {
             hub,
             own,
             timeout,
-            greeters: HashMap::new(),
             last_refused: None,
             next_greeting: now,
             last_poll: now,
@@ -164,11 +161,14 @@ impl Mesh {
         let heard = session.heard.load(Acquire);
         let silence =
             Duration::from_nanos(monotonic_nanoseconds().saturating_sub(heard.max(peer.opened)));
-        if heard == 0 && silence <= self.timeout {
+        if heard == 0 && silence <= self.timeout && session.fault.lock().is_none() {
             return;
         }
         if heard > 0 && !std::mem::replace(&mut peer.joined, true) {
-            events.push(Event::Joined(node));
+            events.push(Event::Joined(
+                session.clone(),
+                peer.hello.as_ref().map_or(0, |hello| hello.process),
+            ));
             self.share_addresses();
         }
         let messages = std::mem::take(&mut *session.messages.lock());
@@ -359,14 +359,7 @@ impl Mesh {
         }
     }
 
-    fn post(
-        &mut self,
-        via: u8,
-        to: u8,
-        kind: Kind,
-        [from_nonce, to_nonce]: [u32; 2],
-        payload: &[u8],
-    ) {
+    fn post(&self, via: u8, to: u8, kind: Kind, [from_nonce, to_nonce]: [u32; 2], payload: &[u8]) {
         let (from, mut frame) = (self.hub.node.number, Vec::new());
         Header {
             kind,
@@ -377,16 +370,7 @@ impl Mesh {
             sequence: 0,
         }
         .write(payload, &mut frame);
-        let greeter = self.greeters.entry(via).or_insert_with(|| {
-            let ((greeter, frames), hub) = (
-                mpsc::sync_channel::<Vec<u8>>(self.own.count.into()),
-                self.hub.clone(),
-            );
-            let builder = std::thread::Builder::new().name("greeter".into());
-            _ = builder.spawn(move || frames.iter().for_each(|frame| hub.send(via, &frame)));
-            greeter
-        });
-        _ = greeter.try_send(frame);
+        self.hub.post(via, frame);
     }
 }
 

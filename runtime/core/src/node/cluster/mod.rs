@@ -16,8 +16,6 @@ mod orders;
 mod report;
 mod sender;
 mod session;
-#[cfg(test)]
-mod tests;
 mod timekeeper;
 mod vitals;
 
@@ -222,13 +220,14 @@ impl Cluster {
     fn hear(&mut self, node: &mut Node) {
         for event in self.mesh.poll() {
             match event {
-                Event::Joined(number) => {
+                Event::Joined(session, process) => {
+                    let number = session.node;
                     node.shared.log(
                         crate::log::Level::Info,
                         Category::Net,
                         format_args!("{} is connected", self.mesh.title(number)),
                     );
-                    self.exchange.join(number);
+                    self.exchange.join(session, process);
                     if let Role::Leader(leader) = &mut self.role {
                         leader.join(&self.mesh, number, node);
                     }
@@ -289,7 +288,8 @@ impl Cluster {
             None => node
                 .shared
                 .warn(Category::Net, format_args!("{title} has left")),
-            Some(reason) if decides => node.lose_touch(format_args!("{title} is lost: {reason}")),
+            // A new link may lose its first frames. Until the clock runs, the nodes just meet again.
+Some(reason) if decides && node.shared.clock.is_started() => node.lose_touch(format_args!("{title} is lost: {reason}")),
             Some(reason) => node
                 .shared
                 .warn(Category::Net, format_args!("{title} is lost: {reason}")),

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 
 use dueca_dco::json::Json;
 
-use super::data::{self, CONTROL, Dropped, Exports, MOST_BYTES_FOR_EVENTS, Proxies};
+use super::data::{self, CONTROL, Dropped, Exports, MOST_BYTES_FOR_EVENTS, Progress, Proxies};
 use super::frame::{Header, Incoming, Kind, Outgoing};
 use super::hub::Hub;
 use super::timekeeper::Timing;
@@ -74,6 +74,8 @@ pub(super) struct Session {
     /// The bytes of their bulk that are worked off here, and of ours there.
     pub(super) bulk_taken: AtomicU64,
     pub(super) bulk_acknowledged: AtomicU64,
+    /// Once it is closed: by entry, the number of the first item that has not come.
+    pub(super) progress: Mutex<Progress>,
     /// Records of data.
     pub(super) received: AtomicU64,
     pub(super) bytes_sent: AtomicU64,
@@ -136,7 +138,11 @@ impl Session {
         self.closed.store(true, Release);
         for lane in [&self.urgent, &self.bulk] {
             lane.mailbox.wake();
-            lane.proxies.lock().clear();
+            let proxies = std::mem::take(&mut *lane.proxies.lock());
+            let progress = proxies
+                .iter()
+                .filter_map(|(key, proxy)| Some((*key, proxy.next?)));
+            self.progress.lock().extend(progress);
             lane.exports.lock().by_key.clear();
         }
     }
