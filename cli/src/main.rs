@@ -3,7 +3,9 @@
 mod build;
 mod changes;
 mod commands;
+mod console;
 mod control;
+mod data;
 mod dynamic;
 mod embedded;
 mod ensemble;

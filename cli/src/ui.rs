@@ -64,12 +64,30 @@ pub(crate) fn count(number: usize, thing: &str) -> String {
     format!("{number} {thing}{}", if number == 1 { "" } else { plural })
 }
 
+/// Text from a node, which must neither start a line nor steer the terminal.
+pub(crate) fn plain(text: &str) -> String {
+    let is_unsafe =
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.chars()
+        .map(|c| {
+            if is_unsafe(c) {
+                c.escape_default().to_string()
+            } else {
+                c.into()
+            }
+        })
+        .collect()
+}
+
 /// Aligned columns after an empty line, or nothing if there are no rows.
 pub(crate) fn table<const N: usize>(
     titles: [&str; N],
     rows: impl IntoIterator<Item = [String; N]>,
 ) -> String {
-    let rows: Vec<_> = [titles.map(String::from)].into_iter().chain(rows).collect();
+    let rows: Vec<_> = [titles.map(String::from)]
+        .into_iter()
+        .chain(rows.into_iter().map(|row| row.map(|cell| plain(&cell))))
+        .collect();
     let widths: [_; N] = std::array::from_fn(|column| {
         rows.iter()
             .map(|row| row[column].chars().count())

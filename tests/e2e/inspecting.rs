@@ -94,7 +94,7 @@ fn the_stubs_let_a_type_checker_find_mistakes() {
         "import dueca
 probe = dueca.Module('probe', '', dueca.PrioritySpec(1, 0))
 probe.param(('mass', 1), wind=dueca.WindGust(1).complete(), pose=dueca.Gains(), reads=['A://b'])
-dueca.Entity('e', [probe, dueca.Module('log-view', '', dueca.PrioritySpec(0, 0)).param(numlines=1)])
+dueca.Entity('e', [probe, dueca.Module('hdf5-logger', '', dueca.PrioritySpec(0, 0)).param(numlines=1)])
 probe.param(mas=1)
 probe.param(gains=dueca.Pose())
 dueca.Ticker().param(time_step='slow')

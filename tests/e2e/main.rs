@@ -14,6 +14,7 @@ mod lab;
 mod logging;
 mod moving_modules;
 mod network;
+mod operating;
 mod outside_code;
 mod platforms;
 mod policies;

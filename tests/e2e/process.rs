@@ -77,7 +77,7 @@ impl Process {
     #[track_caller]
     pub(crate) fn says(&mut self, words: &str) -> String {
         let find = || {
-            let has_ended = self.stderr.1.is_finished();
+            let has_ended = self.has_ended();
             let found = self.stderr.text()[self.seen..].find(words);
             (has_ended || found.is_some()).then_some(found)
         };
@@ -97,6 +97,10 @@ impl Process {
             .next()
             .unwrap()
             .into()
+    }
+
+    pub(crate) fn has_ended(&self) -> bool {
+        self.stderr.1.is_finished()
     }
 
     pub(crate) fn signal(&self, name: &str) {

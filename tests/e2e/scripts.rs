@@ -74,13 +74,13 @@ fn a_missing_python_or_script_is_named() {
 fn scripts_as_people_save_them_run_alike_and_print_to_stderr() {
     let folder = RunFolder::new("forms");
     let script = folder.0.read("dueca_mod.py")
-        + "print('René')\ndueca.Entity('dueca', [dueca.Module('log-view', '', admin_priority)])\n";
+        + "print('René')\ndueca.Entity('dueca', [dueca.Module('hdf5-logger', '', admin_priority)])\n";
     for form in saved_forms(&script) {
         folder.0.write("dueca_mod.py", form);
         let run = folder
             .run(&format!("--fast --duration 0.05 {ECHO}"))
             .succeeds()
-            .says(&["René", "without DUECA's `log-view`"]);
+            .says(&["René", "without DUECA's `hdf5-logger`"]);
         assert_eq!(lines(&run.stdout).len(), 5);
     }
 }

@@ -35,7 +35,7 @@ impl Trips {
     }
 }
 
-struct Party(Child, TempDir);
+struct Party(Child, #[allow(dead_code)] TempDir);
 
 impl Party {
     fn start(role: &str, folder: TempDir, arguments: &[&str]) -> Self {

@@ -1,15 +1,15 @@
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clap::{Args, Subcommand};
 use serde_json::{Value, json};
 
-use super::run::Place;
+use super::run::{Place, seconds};
 use crate::control::Client;
 use crate::error::{Result, bail};
-use crate::project::Project;
 use crate::ui;
 
+const BEFORE_TELLING: Duration = Duration::from_secs(2);
 const POLL_PERIOD: Duration = Duration::from_millis(20);
 
 #[derive(Args)]
@@ -21,6 +21,9 @@ pub(crate) struct Arguments {
     /// Print the status as JSON
     #[arg(long, global = true)]
     json: bool,
+    /// Fail if the command is not confirmed after this long
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<f64>,
 }
 
 #[derive(Debug, PartialEq, Subcommand)]
@@ -32,8 +35,10 @@ enum Order {
     /// Run only the safe bodies of critical activities
     Safe,
     /// Start all modules
+    #[command(visible_alias = "work")]
     On,
     /// From safe mode, stop the critical activities too
+    #[command(visible_alias = "stop")]
     Off,
     /// Bring the hardware to rest
     Inactive,
@@ -105,8 +110,7 @@ impl Order {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result {
-    let node = arguments.place.node(&Project::find()?)?;
-    let mut client = Client::connect(&node.path)?;
+    let mut client = Client::connect(&arguments.place.running()?)?;
     let failures = |status: &Option<Value>| {
         status
             .as_ref()
@@ -114,11 +118,31 @@ pub(super) fn run(arguments: Arguments) -> Result {
     };
     let before = failures(&client.ask(&Order::Status.request())?);
     let mut status = client.ask(&arguments.command.request())?;
+    let (start, mut told) = (Instant::now(), None);
     while arguments.command != Order::Status
         && status
             .as_ref()
             .is_some_and(|status| status["settled"] != true)
     {
+        let reason = status
+            .as_ref()
+            .and_then(|status| status["waiting"].as_str())
+            .map(ui::plain);
+        if let Some(timeout) = arguments
+            .timeout
+            .filter(|timeout| start.elapsed().as_secs_f64() > *timeout)
+        {
+            bail!(
+                "the command is not confirmed after {timeout} s{}",
+                reason.map_or(String::new(), |reason| format!(": {reason}"))
+            );
+        }
+        if start.elapsed() > BEFORE_TELLING && reason != told {
+            reason
+                .iter()
+                .for_each(|reason| ui::status("Waiting", reason));
+            told = reason;
+        }
         std::thread::sleep(POLL_PERIOD);
         status = client.ask(&Order::Status.request())?;
     }
@@ -136,11 +160,18 @@ pub(super) fn run(arguments: Arguments) -> Result {
     }
 }
 
-fn describe(status: &Value) -> String {
-    let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+fn text(value: &Value) -> String {
+    ui::plain(value.as_str().unwrap_or_default())
+}
+
+pub(super) fn headline(status: &Value) -> String {
     let seconds = status["tick"].as_f64().unwrap_or_default()
         * status["granule"].as_f64().unwrap_or_default();
-    let mut lines = format!("{} at {seconds:.2} s\n", text(&status["confirmed"]));
+    format!("{} at {seconds:.2} s\n", text(&status["confirmed"]))
+}
+
+fn describe(status: &Value) -> String {
+    let mut lines = headline(status);
     for node in status["nodes"].as_array().into_iter().flatten() {
         let micros = |key: &str| node[key].as_f64().unwrap_or_default() * 1e6;
         let link = match (node["connected"] == true, node["master"] == true) {
@@ -152,7 +183,9 @@ fn describe(status: &Value) -> String {
                 micros("delay")
             ),
         };
-        let name = node["name"].as_str().map(|name| format!(" ({name})"));
+        let name = node["name"]
+            .as_str()
+            .map(|name| format!(" ({})", ui::plain(name)));
         lines += &format!(
             "  node {}{} {link}\n",
             node["number"],

@@ -5,6 +5,7 @@ mod build;
 mod check;
 mod clone;
 mod codegen;
+mod console;
 mod copy_module;
 mod ctl;
 mod dco;
@@ -18,6 +19,7 @@ mod new_machine_class;
 mod new_module;
 mod platform;
 mod policies;
+mod record;
 mod refresh;
 mod release;
 mod remove_module;
@@ -25,7 +27,9 @@ mod run;
 mod search;
 mod shell;
 mod status;
+mod top;
 mod update;
+mod watch;
 
 use clap::{Args, Subcommand};
 
@@ -92,6 +96,20 @@ pub(crate) enum Verb {
     Keys(keys::Arguments),
     /// Command a running node, and wait until it has followed
     Ctl(ctl::Arguments),
+    /// Serve the operator's page for a running simulation
+    Console(console::Arguments),
+    /// List a running simulation's channels, with their writers, readers and rates
+    Channels(watch::ChannelsArguments),
+    /// Print each value that is written to a channel
+    Echo(watch::EchoArguments),
+    /// Write a value to a channel
+    Write(watch::WriteArguments),
+    /// Show the state, load and timing of all nodes, each second
+    Top(top::Arguments),
+    /// Write every sample of some channels to an MCAP file
+    Record(record::RecordArguments),
+    /// Turn a recording into CSV
+    Export(record::ExportArguments),
     /// Make a crate of `.dco` files, outside any project
     Codegen(codegen::Arguments),
     /// Work with `.dco` files, without compiling them
@@ -109,8 +127,6 @@ pub(crate) enum Verb {
     Commit(shell::Ignored),
     #[command(hide = true)]
     Checkout(shell::Ignored),
-    #[command(hide = true)]
-    Export(shell::Ignored),
     #[command(hide = true)]
     Release(shell::Ignored),
     #[command(hide = true)]
@@ -167,9 +183,13 @@ impl Verb {
                 "checkout",
                 "use `dueca clone URL --node NODE --version REF`",
             ),
-            Self::Export(_) => {
-                shell::retired("export", "use `dueca clone URL --node NODE --version REF`")
-            }
+            Self::Console(arguments) => console::run(arguments),
+            Self::Channels(arguments) => watch::channels(arguments),
+            Self::Echo(arguments) => watch::echo(arguments),
+            Self::Write(arguments) => watch::write(arguments),
+            Self::Top(arguments) => top::run(arguments),
+            Self::Record(arguments) => record::record(arguments),
+            Self::Export(arguments) => record::export(arguments),
             Self::Release(_) => shell::retired(
                 "release",
                 "git needs no notice: once `dueca status` and `git status` show no work of yours, delete the folder",

@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 use std::os::unix::process::CommandExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use clap::Args;
@@ -10,7 +10,7 @@ use crate::build::{self, BINARY};
 use crate::ensemble::{self, Member};
 use crate::error::{Context, Result, bail};
 use crate::project::{Mapping, NodeFolder, Platform, Project};
-use crate::{files, ssh, ui};
+use crate::{control, files, ssh, ui};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
@@ -28,6 +28,12 @@ pub(crate) struct Arguments {
     /// Print each write to this channel as a line of JSON; it can be given more than once
     #[arg(long, value_name = "CHANNEL")]
     echo: Vec<String>,
+    /// Write every sample of all channels to an MCAP file [default: run-DATE-TIME.mcap]
+    #[arg(long, value_name = "FILE", conflicts_with = "dry_run")]
+    record: Option<Option<PathBuf>>,
+    /// Serve the operator's page, also if the script has no `dueca-view`
+    #[arg(long, conflicts_with = "dry_run")]
+    console: bool,
     /// Start from this initial condition
     #[arg(long, value_name = "NAME")]
     initial: Option<String>,
@@ -63,7 +69,7 @@ pub(super) struct Place {
     pub(super) node: Option<String>,
 }
 
-fn seconds(text: &str) -> Result<f64, &'static str> {
+pub(super) fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
         .filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0)
@@ -76,6 +82,40 @@ impl Place {
         match self.ensemble(project)? {
             Some(platform) => platform.leader().cloned(),
             None => project.node(self.platform.as_deref(), self.node.as_deref()),
+        }
+    }
+
+    /// The folder of the node to talk to. If none is named, that is the one node 0 that runs.
+    pub(super) fn running(&self) -> Result<PathBuf> {
+        let is_named = self.platform.is_some() || self.node.is_some();
+        let runs = |folder: &Path| control::open(folder).is_ok();
+        if !is_named && runs(".".as_ref()) {
+            return Ok(".".into());
+        }
+        let project = Project::find()?;
+        let usual = self.node(&project).map(|node| node.path);
+        if is_named || usual.as_deref().is_ok_and(runs) || project.is_within_platform()? {
+            return usual;
+        }
+        let of = |platform| {
+            Self {
+                platform: Some(platform),
+                node: None,
+            }
+            .node(&project)
+            .ok()
+        };
+        match &Vec::from_iter(
+            project
+                .platforms()
+                .into_iter()
+                .filter_map(of)
+                .filter(|node| runs(&node.path)),
+        )[..]
+        {
+            [] => usual,
+            [node] => Ok(node.path.clone()),
+            _ => bail!("several platforms are running"; "choose one with `--platform`"),
         }
     }
 
@@ -116,6 +156,9 @@ pub(super) fn build_nodes(
         }
         let mut command = Command::new(build::binary(project, class));
         command.current_dir(&node.path);
+        std::env::current_exe()
+            .iter()
+            .for_each(|tool| _ = command.arg("--tool").arg(tool));
         Ok(command)
     };
     nodes.iter().zip(&classes).map(command).collect()
@@ -128,11 +171,17 @@ impl Arguments {
             .frozen
             .as_ref()
             .map(|file| std::path::absolute(file).on("find", file));
+        let record = self
+            .record
+            .clone()
+            .map(super::record::new_recording)
+            .transpose()?;
         let switches = [
             ("dry-run", self.dry_run),
             ("advance", self.advance),
             ("fast", self.fast),
             ("attached", self.attached),
+            ("console", self.console),
         ];
         let values = [
             (
@@ -141,6 +190,7 @@ impl Arguments {
             ),
             ("duration", self.duration.map(|seconds| seconds.to_string())),
             ("graph", self.graph.clone()),
+            ("record", record.map(|file| file.display().to_string())),
             ("initial", self.initial.clone()),
             ("record-inputs", self.record_inputs.clone()),
             ("replay", self.replay.clone()),

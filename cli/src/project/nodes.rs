@@ -69,6 +69,10 @@ impl Project {
         Ok(first.map(|name| name.to_string_lossy().into()))
     }
 
+    pub(crate) fn is_within_platform(&self) -> Result<bool> {
+        Ok(Self::current_in(&self.root.join("run"))?.is_some())
+    }
+
     pub(crate) fn current_node(&self, platform: &str) -> Result<Option<String>> {
         Self::current_in(&self.root.join("run").join(platform))
     }

@@ -4,7 +4,7 @@
 mod access;
 mod data;
 mod faults;
-mod flight;
+pub(crate) mod flight;
 mod namespaces;
-mod rig;
+pub(crate) mod rig;
 mod start_up;

@@ -277,6 +277,18 @@ impl History {
         Some((self.first + at as u64, item))
     }
 
+    pub(super) fn item_from(&self, number: u64) -> Option<(u64, Item)> {
+        let number = number.max(self.first);
+        Some((
+            number,
+            self.items.get((number - self.first) as usize)?.clone(),
+        ))
+    }
+
+    pub(super) fn writes(&self) -> u64 {
+        self.first + self.items.len() as u64
+    }
+
     pub(super) fn release(&mut self, reservations: u32) {
         self.reservations = self.reservations.saturating_sub(reservations);
     }

@@ -21,11 +21,10 @@ mod builders;
 mod diagnose;
 mod end;
 mod entry;
+mod handle;
 mod history;
 mod options;
 mod read;
-#[cfg(feature = "cluster")]
-mod remote;
 #[allow(unsafe_code)]
 mod sample;
 mod survey;
@@ -37,21 +36,29 @@ use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, Weak};
 
 use dueca_dco::reflect::{Class, Object};
-use dueca_dco::{AnyDco, Dco, GlobalId};
+use dueca_dco::{AnyDco, DataTimeSpec, Dco, GlobalId, NameSet};
 
 pub use self::builders::{ReadTokenBuilder, WriteTokenBuilder};
 use self::end::ChannelEnd;
 pub use self::entry::{EntryId, EntryInfo};
+#[cfg(feature = "cluster")]
+pub(crate) use self::handle::{Counted, EntryHandle, open_proxy};
+pub(crate) use self::handle::{Numbered, Tap, open_checked};
 pub use self::options::{Arity, Packing, ReadingMode, TimeAspect, Transport};
 pub use self::read::{EntryReader, NoData, ReadToken};
-#[cfg(feature = "cluster")]
-pub(crate) use self::remote::{Counted, EntryHandle, Tap, open_proxy};
 pub use self::sample::Sample;
 pub use self::watcher::{ChannelWatcher, EntryChange};
 pub use self::write::{WriteError, WriteGuard, WriteToken};
 use crate::node::Shared;
 use crate::sys::Mutex;
 use crate::{Error, Result};
+
+/// Those that every node has, besides the project's.
+pub(crate) const BUILTIN_CLASSES: [&Class; 3] = [
+    <GlobalId as Dco>::CLASS,
+    <NameSet as Dco>::CLASS,
+    <DataTimeSpec as Dco>::CLASS,
+];
 
 /// What a token carries: a class from a `.dco` file, or `dyn AnyDco` for any class.
 pub trait Data: sealed::Data {}

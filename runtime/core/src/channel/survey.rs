@@ -2,11 +2,68 @@
 
 use std::sync::Arc;
 
-use super::Directory;
+use dueca_dco::json::Json;
+
+use super::end::Reader;
+use super::entry::Entry;
+use super::{Directory, TimeAspect};
 use crate::trigger::Source;
 use crate::wiring::Token;
 
+fn entry_json(entry: &Entry) -> Json {
+    let info = &entry.info;
+    Json::object([
+        ("id", u64::from(info.id).into()),
+        ("label", (*info.label).into()),
+        ("class", info.class.name().into()),
+        ("writer", (*info.writer).into()),
+        ("events", (info.aspect == TimeAspect::Events).into()),
+        ("writes", entry.history.lock().writes().into()),
+    ])
+}
+
+fn reader_json(reader: &Reader) -> Json {
+    let mut targets = Vec::new();
+    reader.source.copy_targets(&mut targets);
+    Json::object([
+        ("module", (*reader.spec.holder.name).into()),
+        (
+            "class",
+            reader
+                .spec
+                .class
+                .map_or(Json::Null, |class| class.name().into()),
+        ),
+        ("triggers", (!targets.is_empty()).into()),
+        ("attached", (reader.attached.len() as u64).into()),
+    ])
+}
+
 impl Directory {
+    /// For the operator: the channels with the entries of `node`, and the modules that read them.
+    pub(crate) fn to_json(&self, node: u8) -> Json {
+        let channel = |end: &Arc<super::ChannelEnd>| {
+            let tokens = end.tokens.lock();
+            let entries = tokens
+                .entries
+                .iter()
+                .filter(|entry| entry.info.origin.location == node);
+            let readers = tokens
+                .readers
+                .iter()
+                .filter(|reader| reader.spec.holder.module.is_some());
+            Json::object([
+                ("name", (*end.name).into()),
+                (
+                    "entries",
+                    Json::List(entries.map(|entry| entry_json(entry)).collect()),
+                ),
+                ("readers", Json::List(readers.map(reader_json).collect())),
+            ])
+        };
+        Json::List(self.all().iter().map(channel).collect())
+    }
+
     /// The tokens of modules, by channel. A reader comes with its trigger and its writers.
     pub(crate) fn survey(&self) -> (Vec<Token>, Vec<(Arc<Source>, Vec<String>)>) {
         let (mut all, mut sources) = (Vec::new(), Vec::new());

@@ -2,6 +2,8 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
+use std::path::PathBuf;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
 
 use super::Worker;
@@ -58,6 +60,10 @@ pub(crate) struct Monitor {
     /// The first tick whose step the worker still has to take.
     pub(crate) next_tick: AtomicU64,
     pub(crate) dropped: AtomicU64,
+    /// The steps that were taken only after the next was due.
+    pub(crate) overruns: AtomicU64,
+    /// Its place in `/proc`, if it has a thread of its own.
+    pub(crate) thread: OnceLock<PathBuf>,
 }
 
 pub(crate) struct Mailbox {

@@ -9,6 +9,7 @@ mod inbox;
 mod mailbox;
 mod ready;
 mod threads;
+mod trace;
 mod worker;
 
 use std::any::Any;
@@ -17,6 +18,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 pub(crate) use self::footprint::Footprint;
 pub(crate) use self::mailbox::{Mailbox, Message};
 pub(crate) use self::threads::Workers;
+pub(crate) use self::trace::Trace;
 pub(crate) use self::worker::Worker;
 use crate::Result;
 

@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use super::mailbox::USUAL_MESSAGES;
 use super::ready::Ready;
-use super::{Footprint, Mailbox, Message};
+use super::{Footprint, Mailbox, Message, Trace};
 use crate::activity::{Body, Plan, Slot};
 use crate::log::Voice;
 use crate::module::Hosted;
@@ -36,6 +36,7 @@ pub(crate) struct Worker {
     mail: Vec<Message>,
     next_tick: Tick,
     runs: u64,
+    pub(crate) trace: Option<Box<Trace>>,
     pub(super) dismissed: bool,
 }
 
@@ -54,6 +55,7 @@ impl Worker {
             mail: Vec::with_capacity(USUAL_MESSAGES),
             next_tick: 0,
             runs: 0,
+            trace: None,
             dismissed: false,
         }
     }
@@ -87,6 +89,8 @@ impl Worker {
     /// For a worker with a thread of its own.
     pub(super) fn serve(&mut self) {
         let _entered = (self.mailbox.enter(), self.voice.speak());
+        _ = std::fs::read_link("/proc/thread-self")
+            .map(|path| self.mailbox.monitor.thread.set(path));
         while !self.dismissed {
             self.work();
             let steps_on = self.ticking.as_ref().is_some_and(|slots| !slots.is_empty())
@@ -194,6 +198,12 @@ impl Worker {
                     .iter()
                     .for_each(|&slot| self.receive(slot, None, step));
                 self.next_tick = step.end();
+                if step.end() < now {
+                    self.mailbox
+                        .monitor
+                        .overruns
+                        .fetch_add(1, Ordering::Relaxed);
+                }
             }
         }
         let next_tick = if ticking.is_empty() {
@@ -247,7 +257,10 @@ impl Worker {
             _ => &mut (),
         };
         self.followers[index as usize].fetch();
-        slot.run(time, module);
+        match &mut self.trace {
+            None => slot.run(time, module),
+            Some(trace) => trace.add(slot.id, &mut || slot.run(time, module)),
+        }
         self.followers[std::mem::replace(&mut self.last_run, index as usize)] = Footprint::latest();
         running.store(0, Ordering::Relaxed);
     }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use dueca_dco::AnyDco;
 use dueca_dco::json::{self, Json};
 
-use crate::channel::{Arity, Channels, Holder, ReadToken, ReadingMode};
+use crate::channel::{Arity, Channels, ReadToken, ReadingMode};
 use crate::node::Node;
 use crate::time::TimeSpec;
 use crate::{Error, Result};
@@ -66,15 +66,7 @@ pub(super) struct Echo {
 
 impl Echo {
     pub(super) fn start(node: &Node, echo: &[String]) -> Result<Self> {
-        let holder = Holder {
-            module: None,
-            name: "--echo".into(),
-            place: "entity".into(),
-        };
-        let channels = Channels {
-            node: node.shared.clone(),
-            holder: holder.into(),
-        };
+        let channels = Channels::of(&node.shared, "--echo");
         let known = node.shared.channels.names();
         let open = |name: &String| {
             if !known.iter().any(|known| **known == **name) {

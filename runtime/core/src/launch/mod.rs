@@ -1,6 +1,7 @@
 //! `dueca_run.x`: from the command line and the scripts to a running node.
 
 mod catalogue;
+mod companions;
 mod config;
 mod control;
 mod echo;
@@ -97,7 +98,7 @@ fn start(
     let plan = scripts.configuration.take(description)?;
     match to_freeze {
         Some((path, text)) => config::write_frozen(path, &text).map(|()| ExitCode::SUCCESS),
-        None => Session::new(scripts, options)?.run(plan, program, language, options),
+        None => Session::new(scripts, program, options)?.run(plan, program, language, options),
     }
 }
 

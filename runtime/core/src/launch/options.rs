@@ -17,6 +17,8 @@ Options:
       --duration <SECONDS>    Go to Advance, and stop after this much simulated time there
       --fast                  Do not wait for real time
       --echo <CHANNEL>        Print each write to this channel as a line of JSON
+      --record <FILE>         Write all channels to an MCAP file; it needs `dueca`
+      --console               Serve the operator's console; it needs `dueca`
       --initial <NAME>        Start from this initial condition
       --record-inputs <NAME>  Record the inputs of the stay in Advance
       --replay <NAME>         Replay this recording, and stop at its end
@@ -46,6 +48,10 @@ pub(super) struct Options {
     /// Whether stdin says when to stop. `dueca run` starts the nodes of a platform so.
     pub(super) attached: bool,
     pub(super) frozen: Option<PathBuf>,
+    pub(super) record: Option<String>,
+    pub(super) console: bool,
+    /// The `dueca` command that has started the node.
+    pub(super) tool: Option<PathBuf>,
 }
 
 /// What to do with the modules, in place of running them.
@@ -113,6 +119,9 @@ pub(super) fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Invocat
             "--model" => options.model = Some(value()?.into()),
             "--attached" => options.attached = true,
             "--frozen" => options.frozen = Some(value()?.into()),
+            "--record" => options.record = Some(value()?),
+            "--console" => options.console = true,
+            "--tool" => options.tool = Some(value()?.into()),
             "--advance" => options.advance = true,
             "--fast" => options.fast = true,
             "--echo" => options.echo.push(value()?),
@@ -144,7 +153,7 @@ pub(super) fn parse(arguments: impl Iterator<Item = OsString>) -> Result<Invocat
         && (options.advance || options.duration.is_some() || options.preparations.len() > 1)
     {
         return Err(Error::new("`--replay` has its own start, state and length")
-            .help("give it only `--fast` and `--echo`"));
+            .help("leave out the flags that set those"));
     }
     Ok(Invocation::Run(options))
 }

@@ -79,11 +79,15 @@ impl<'a> Scripts<'a> {
         self.interpreter.is_some()
     }
 
-    pub(super) fn check(&mut self, script: &Script) -> Result<Plan> {
-        let interpreter = self.interpreter.as_mut().ok_or_else(|| {
+    pub(super) fn interpreter(&mut self) -> Result<&mut Interpreter> {
+        self.interpreter.as_mut().ok_or_else(|| {
             Error::new("this node has no interpreter").help("a node keeps one if it starts from scripts, and with no `--duration`, `--replay` or `--fast`")
-        })?;
-        self.configuration.take(interpreter.run(script)?)
+        })
+    }
+
+    pub(super) fn check(&mut self, script: &Script) -> Result<Plan> {
+        let description = self.interpreter()?.run(script)?;
+        self.configuration.take(description)
     }
 }
 

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
+use super::companions::Companions;
 use super::config::Plan;
 use super::control::Control;
 use super::echo::Echo;
@@ -22,17 +23,22 @@ use crate::{Error, Result, sys};
 
 pub(super) struct Session<'a> {
     pub(super) node: Node,
-    scripts: Scripts<'a>,
+    pub(super) scripts: Scripts<'a>,
+    companions: Companions,
     #[cfg(feature = "cluster")]
     ensemble: Option<Ensemble>,
     control: Option<Control>,
     /// It outlives the node, whose modules may log as they go.
-    logbook: Logbook,
+    pub(super) logbook: Logbook,
     signals: u32,
 }
 
 impl<'a> Session<'a> {
-    pub(super) fn new(mut scripts: Scripts<'a>, options: &Options) -> Result<Self> {
+    pub(super) fn new(
+        mut scripts: Scripts<'a>,
+        program: &Program,
+        options: &Options,
+    ) -> Result<Self> {
         let mut config = scripts.configuration.settings.config.clone();
         if config.node_count > 1 && (options.fast || config.mode == RunMode::Fast) {
             return Err(Error::new("several nodes run in real time only")
@@ -44,14 +50,17 @@ impl<'a> Session<'a> {
         if options.is_unattended() && config.number == 0 {
             scripts.end_interpreter();
         }
-        let control = match options.inspection.is_none().then(Control::open).transpose() {
-            Err(error) if options.target().is_some() => {
+        let node = Node::with_config(config)?;
+        let open = || Control::open(&node.shared, program.classes);
+        let control = match options.inspection.is_none().then(open).transpose() {
+            Err(error)
+                if options.target().is_some() && options.record.is_none() && !options.console =>
+            {
                 report(&format!("warning: {error}"));
                 None
             }
             control => control?,
         };
-        let node = Node::with_config(config)?;
         Ok(Self {
             logbook: Logbook::start(&node.shared, control.is_some())?,
             node,
@@ -60,6 +69,7 @@ impl<'a> Session<'a> {
             ensemble: None,
             control,
             signals: 0,
+            companions: Companions::default(),
         })
     }
 
@@ -73,13 +83,22 @@ impl<'a> Session<'a> {
         if options.attached {
             stop_with_stdin()?;
         }
+        let is_leader = self.node.shared.number == 0;
+        let is_asked_for =
+            self.scripts.configuration.settings.wants_console && self.node.shared.clock.real_time;
+        // A binary that is started by hand may have no `dueca` beside it, and no operator.
+        let is_wanted = is_asked_for && (options.tool.is_some() || !options.is_unattended());
+        if is_leader && self.control.is_some() && (options.console || is_wanted) {
+            self.companions
+                .start_console(options)
+                .unwrap_or_else(|error| report(&format!("warning: {error}")));
+        }
         if self.node.shared.node_count == 1 {
             self.set_log_levels();
             create_modules(&mut self.node, plan)?;
         } else if !self.gather(plan, program, language, options)? {
             return Ok(self.end());
         }
-        let is_leader = self.node.shared.number == 0;
         match options.inspection.filter(|_| is_leader) {
             Some(Inspection::Graph(notation)) => return print(&self.wiring()?.graph(notation)),
             Some(Inspection::DryRun) => {
@@ -90,6 +109,9 @@ impl<'a> Session<'a> {
             None => {}
         }
         let mut echo = Echo::start(&self.node, &options.echo)?;
+        if let Some(file) = &options.record {
+            self.start_recording(file, options)?;
+        }
         if is_leader {
             self.lead(options)?;
         }
@@ -97,7 +119,23 @@ impl<'a> Session<'a> {
         self.serve(&mut echo)?;
         let written = echo.finish();
         let status = self.end();
-        written.map(|()| status)
+        written.and(self.companions.finish()).map(|()| status)
+    }
+
+    /// Returns when the recorder is sure to get the first write.
+    fn start_recording(&mut self, file: &str, options: &Options) -> Result {
+        self.companions.start_recorder(file, options)?;
+        while self
+            .control
+            .as_ref()
+            .is_some_and(|control| !control.has_patient_feed())
+        {
+            self.companions.check_recorder()?;
+            self.node.settle();
+            self.attend()?;
+            std::thread::park_timeout(Duration::from_millis(1));
+        }
+        Ok(())
     }
 
     fn set_log_levels(&mut self) {
@@ -150,6 +188,7 @@ impl<'a> Session<'a> {
             }
             if !self.node.shared.clock.real_time {
                 self.logbook.keep_up();
+                self.control.iter().for_each(Control::keep_up);
             }
             if !echo.keep_up() {
                 self.node.begin_stop();

@@ -33,6 +33,12 @@ impl Thresholds {
         }
     }
 
+    pub(super) fn get(&self, category: Category) -> Option<Level> {
+        Level::ALL
+            .get(usize::from(self.0[category as usize].load(Relaxed)))
+            .copied()
+    }
+
     pub(super) fn set(&self, category: Category, level: Option<Level>) {
         let new = level.map_or(NOT_SET, |level| level as u8);
         let old = self.0[category as usize].swap(new, Relaxed);

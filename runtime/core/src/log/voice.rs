@@ -120,6 +120,13 @@ impl Shared {
         MAIN.get().is_some_and(|main| std::ptr::eq(&**main, self))
     }
 
+    pub(crate) fn log_level(&self, category: Category) -> Level {
+        self.journal
+            .thresholds
+            .get(category)
+            .unwrap_or(Level::Warning)
+    }
+
     pub(crate) fn set_log_level(&self, category: Category, level: Level) {
         self.journal.thresholds.set(category, Some(level));
         if category == Category::Mod && self.is_main() {

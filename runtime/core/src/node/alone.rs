@@ -5,6 +5,10 @@ use dueca_dco::json::Json;
 use super::Node;
 
 impl Node {
+    pub(super) fn tell_others(&self, _: &Json) -> usize {
+        0
+    }
+
     pub(super) fn among_nodes(&mut self, conduct: fn(&mut Self)) {
         conduct(self);
     }

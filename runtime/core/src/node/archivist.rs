@@ -11,7 +11,7 @@ use super::conductor::{Conductor, Order};
 use super::keeper::{Saving, restore};
 use super::watchdog::is_past;
 use crate::archive::{TapeWriter, check_name, names_in, read_tapes};
-use crate::channel::{Channels, Holder, ReadToken, ReadingMode, Sample};
+use crate::channel::{Channels, ReadToken, ReadingMode, Sample};
 use crate::time::{Tick, TimeSpec};
 use crate::{Error, Result};
 
@@ -89,8 +89,17 @@ impl Archivist {
         Ok(all.join(name))
     }
 
-    pub(super) fn save_initial(&mut self, conductor: &mut Conductor, name: &str) -> Result {
-        let folder = self.new_folder(INITIALS, "an initial condition", name)?;
+    /// The names of the initial conditions, and of the recordings.
+    pub(super) fn stock(&self) -> [Vec<String>; 2] {
+        [INITIALS, RECORDINGS].map(|kind| names_in(&self.folder.join(kind)))
+    }
+
+    /// The name of the recording that is prepared or under way.
+    pub(super) fn recording(&self) -> Option<&str> {
+        self.recording.as_ref()?.folder.file_name()?.to_str()
+    }
+
+    pub(super) fn check_snapshot(&self, conductor: &Conductor) -> Result {
         if conductor
             .members
             .iter()
@@ -107,6 +116,12 @@ impl Archivist {
             return Err(Error::new("a recording waits to take its own snapshot")
                 .help("go to Advance first"));
         }
+        Ok(())
+    }
+
+    pub(super) fn save_initial(&mut self, conductor: &mut Conductor, name: &str) -> Result {
+        let folder = self.new_folder(INITIALS, "an initial condition", name)?;
+        self.check_snapshot(conductor)?;
         let tick = conductor.command_tick();
         self.saving = Some(Saving::start(conductor, tick, folder));
         Ok(())
@@ -121,22 +136,10 @@ impl Archivist {
     }
 
     pub(super) fn prepare_recording(&mut self, conductor: &Conductor, name: &str) -> Result {
-        check_frozen(conductor)?;
+        check_recording(conductor)?;
         let folder = self.new_folder(RECORDINGS, "a recording", name)?;
         let tracks = conductor.node.tracks.lock().clone();
-        if tracks.is_empty() {
-            return Err(Error::new("no module has an input to record")
-                .help("name it with `setup.recorder` in the module's `new`"));
-        }
-        let holder = Holder {
-            module: None,
-            name: "the recording".into(),
-            place: String::new(),
-        };
-        let channels = Channels {
-            node: conductor.node.clone(),
-            holder: holder.into(),
-        };
+        let channels = Channels::of(&conductor.node, "the recording");
         let readers = tracks.iter().map(|track| {
             channels
                 .read_token()
@@ -266,7 +269,15 @@ impl Recording {
     }
 }
 
-fn check_frozen(conductor: &Conductor) -> Result {
+pub(super) fn check_recording(conductor: &Conductor) -> Result {
+    if conductor.node.tracks.lock().is_empty() {
+        return Err(Error::new("no module has an input to record")
+            .help("name it with `setup.recorder` in the module's `new`"));
+    }
+    check_frozen(conductor)
+}
+
+pub(super) fn check_frozen(conductor: &Conductor) -> Result {
     if conductor.change.state.is_moving() || conductor.state().is_moving() {
         return Err(Error::new("the simulation is moving").help("go to HoldCurrent first"));
     }

@@ -92,29 +92,43 @@ impl Node {
 }
 
 impl Conductor {
-    fn switch_off(&mut self) -> Result {
+    pub(super) fn check_off(&self) -> Result {
         if self.is_on() {
             return Err(Error::new("the modules are on").help("command `safe` first"));
         }
+        Ok(())
+    }
+
+    fn switch_off(&mut self) -> Result {
+        self.check_off()?;
         self.transition(Transition::FinalStop, self.command_tick(), |stage, _| {
             stage == Stage::Safe
         });
         Ok(())
     }
 
-    pub(super) fn switch_safe(&mut self) -> Result {
+    pub(super) fn check_safe(&self) -> Result {
         if self.has_moving_hardware() {
             let error = Error::new(format!("the hardware is in {}", self.change.state));
             return Err(error.help("go to Inactive first, or use the emergency stop"));
         }
+        Ok(())
+    }
+
+    pub(super) fn switch_safe(&mut self) -> Result {
+        self.check_safe()?;
         self.make_safe(self.command_tick());
         Ok(())
     }
 
+    pub(super) fn check_on(&self) -> Result {
+        self.why_not_prepared().map_or(Ok(()), |reason| {
+            Err(Error::new(format!("cannot switch on: {reason}")))
+        })
+    }
+
     pub(super) fn switch_on(&mut self) -> Result {
-        if let Some(reason) = self.why_not_prepared() {
-            return Err(Error::new(format!("cannot switch on: {reason}")));
-        }
+        self.check_on()?;
         self.transition(Transition::Start, self.command_tick(), |stage, _| {
             stage == Stage::Safe
         });

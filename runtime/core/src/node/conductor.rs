@@ -332,8 +332,23 @@ impl Conductor {
 
     /// Commands the way to `request`, if that is allowed now.
     pub(super) fn request_state(&mut self, request: SimulationState, tick: Tick) -> Result {
+        if let Some(command) = self.way_to(request)? {
+            let phase = self
+                .replay_phase
+                .filter(|_| command == SimulationState::Replay);
+            let tick = phase.map_or(tick, |phase| {
+                let (start, period) = (phase.span().start(), phase.period());
+                start + tick.saturating_sub(start).div_ceil(period) * period
+            });
+            self.change_state(command, tick);
+        }
+        Ok(())
+    }
+
+    /// The state to command for `request`; `None` if that has been done.
+    pub(super) fn way_to(&self, request: SimulationState) -> Result<Option<SimulationState>> {
         if request == self.change.state || request == self.change.state.end() {
-            return Ok(());
+            return Ok(None);
         }
         let towards_rest = matches!(
             request,
@@ -355,20 +370,9 @@ impl Conductor {
             self.state()
         };
         match state.way_to(request) {
-            Some(command) => {
-                let phase = self
-                    .replay_phase
-                    .filter(|_| command == SimulationState::Replay);
-                let tick = phase.map_or(tick, |phase| {
-                    let (start, period) = (phase.span().start(), phase.period());
-                    start + tick.saturating_sub(start).div_ceil(period) * period
-                });
-                self.change_state(command, tick);
-                Ok(())
-            }
+            Some(command) => Ok(Some(command)),
             None if request == SimulationState::Inactive && self.is_undefined() => {
-                self.change_state(SimulationState::HoldCurrentInactive, tick);
-                Ok(())
+                Ok(Some(SimulationState::HoldCurrentInactive))
             }
             None if state.is_transition() => Err(Error::new(format!(
                 "cannot go to {request} until {state} has ended"

@@ -154,8 +154,9 @@ impl Node {
         self.is_settled() && !self.state().is_moving()
     }
 
-    pub(crate) fn has_replay(&self) -> bool {
-        self.archivist.replay.is_some()
+    pub(crate) fn check_replay(&self) -> Result {
+        let refusal = || Error::new("no replay is prepared").help("command `prepare-replay` first");
+        self.archivist.replay.map(drop).ok_or_else(refusal)
     }
 
     pub(crate) fn is_heading_somewhere(&self) -> bool {

@@ -15,6 +15,7 @@ mod conductor;
 mod config;
 mod drive;
 mod elsewhere;
+mod inquiry;
 mod keeper;
 #[doc(hidden)]
 pub mod link;
@@ -58,6 +59,7 @@ pub struct Node {
     archivist: Archivist,
     workers: Workers,
     watchdog: Watchdog,
+    inquiries: inquiry::Inquiries,
     channels: Channels,
     names: HashSet<Arc<str>>,
     approach: Option<Approach>,
@@ -96,6 +98,7 @@ impl Node {
                 node: shared.clone(),
                 holder,
             },
+            inquiries: Default::default(),
             names: HashSet::new(),
             approach: None,
             descent: None,

@@ -4,10 +4,27 @@ use std::sync::atomic::Ordering;
 
 use dueca_dco::json::Json;
 
-use super::Node;
+use super::archivist::{check_frozen, check_recording};
+use super::conductor::Stage;
+use super::pilot::unconfirmed;
+use super::{Node, SimulationState};
+use crate::module::ModuleState;
+use crate::{Error, Result};
 
 impl Node {
-    pub(crate) fn status(&self) -> Json {
+    /// `script` says whether a further one could be run.
+    pub(crate) fn status(&self, script: Result) -> Json {
+        let (conductor, stock) = (&self.conductor, self.archivist.stock());
+        let names =
+            |names: &[String]| Json::List(names.iter().map(|name| name.as_str().into()).collect());
+        let waiting = unconfirmed(conductor)
+            .or_else(|| self.approach.as_ref().and(conductor.why_not_prepared()));
+        let stage = conductor
+            .members
+            .iter()
+            .map(|member| member.stage)
+            .max()
+            .unwrap_or(Stage::Off);
         let text = |text: &dyn ToString| Json::Text(text.to_string());
         let modules = self
             .conductor
@@ -17,7 +34,9 @@ impl Node {
             .map(|(index, member)| {
                 Json::object([
                     ("name", text(&member.status.name)),
+                    ("entity", text(&member.status.entity)),
                     ("node", u64::from(member.node).into()),
+                    ("failed", member.status.is_halted().into()),
                     ("state", Json::Text(format!("{:?}", member.status.state()))),
                     (
                         "hindrance",
@@ -28,6 +47,7 @@ impl Node {
                 ])
             });
         Json::object([
+            ("version", 1u64.into()),
             ("tick", self.shared.clock.now().into()),
             (
                 "granule",
@@ -40,9 +60,105 @@ impl Node {
                 "failures",
                 u64::from(self.shared.failure_count.load(Ordering::Relaxed)).into(),
             ),
+            ("stage", ["off", "safe", "on"][stage as usize].into()),
+            ("waiting", waiting.map_or(Json::Null, Json::Text)),
+            ("stopping", self.is_stopping().into()),
+            ("refusals", self.refusals(&stock, script)),
+            ("initials", names(&stock[0])),
+            ("recordings", names(&stock[1])),
+            (
+                "recording",
+                self.archivist.recording().map_or(Json::Null, Json::from),
+            ),
             ("nodes", self.nodes_status().into()),
             ("modules", Json::List(modules.collect())),
         ])
+    }
+
+    /// By command, why it would be refused or change nothing. The others are left out.
+    fn refusals(&self, [initials, recordings]: &[Vec<String>; 2], script: Result) -> Json {
+        use SimulationState::*;
+        let conductor = &self.conductor;
+        let unless = |holds: bool, reason: &str| {
+            if holds {
+                Ok(())
+            } else {
+                Err(Error::new(reason))
+            }
+        };
+        let has = |stage| conductor.members.iter().any(|member| member.stage == stage);
+        let has_state = |state| {
+            conductor
+                .members
+                .iter()
+                .any(|member| member.status.state() == state)
+        };
+        let state = |state| {
+            unless(
+                conductor.way_to(state)?.is_some(),
+                "that has been commanded",
+            )
+        };
+        let is_sound = conductor.sound().count() == conductor.members.len();
+        let all = [
+            (
+                "start",
+                self.check_whole()
+                    .and(unless(is_sound, "a module has failed"))
+                    .and(unless(
+                        conductor.change.state != Advance,
+                        "that has been commanded",
+                    )),
+            ),
+            (
+                "off",
+                conductor
+                    .check_off()
+                    .and(unless(has(Stage::Safe), "the modules are stopped")),
+            ),
+            (
+                "safe",
+                conductor.check_safe().and(unless(
+                    has(Stage::On) || has_state(ModuleState::InitialPrep),
+                    "no module is on, or ready for safe mode",
+                )),
+            ),
+            (
+                "on",
+                conductor
+                    .check_on()
+                    .and(unless(has(Stage::Safe), "the modules are on")),
+            ),
+            ("inactive", state(Inactive)),
+            ("hold", state(HoldCurrent)),
+            ("calibrate", state(CalibrateHoldCurrent)),
+            ("advance", state(Advance)),
+            ("replay", self.check_replay().and(state(Replay))),
+            ("snapshot", self.archivist.check_snapshot(conductor)),
+            (
+                "initial",
+                unless(!initials.is_empty(), "there is no initial condition yet")
+                    .and(check_frozen(conductor)),
+            ),
+            ("prepare-recording", check_recording(conductor)),
+            (
+                "prepare-replay",
+                unless(!recordings.is_empty(), "there is no recording yet")
+                    .and(check_frozen(conductor)),
+            ),
+            ("script", script.and(self.check_stopped())),
+        ];
+        let refused = |(command, outcome): (&str, Result)| {
+            Some((
+                command.into(),
+                self.check_not_stopping()
+                    .and(outcome)
+                    .err()?
+                    .to_string()
+                    .into(),
+            ))
+        };
+        Json::Object(all.into_iter().filter_map(refused).collect())
     }
 
     /// Whether every command so far has taken effect.

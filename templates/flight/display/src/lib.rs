@@ -31,6 +31,7 @@ impl Display {
             && cycle.state().is_moving()
             && let Ok(aircraft) = self.aircraft.latest()
         {
+            debug!("showing the state of {}", aircraft.time());
             eprintln!("{}", instruments(&aircraft));
         }
         Ok(())

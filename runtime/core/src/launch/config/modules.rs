@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use dueca_dco::json::Json;
 
-use super::builtin::{DUSIME, NOT_PROVIDED, Settings, dusime};
+use super::builtin::{DUSIME, NOT_PROVIDED, Settings, VIEWS, dusime};
 use super::description::{Call, Description, text};
 use super::objects::Objects;
 use crate::activity::PrioritySpec;
@@ -141,6 +141,10 @@ fn factory(
             &recipe.arguments,
         )
         .map(|()| None),
+        _ if VIEWS.contains(&class) => {
+            settings.wants_console |= class == VIEWS[0];
+            Ok(None)
+        }
         _ if NOT_PROVIDED.contains(&class) => Ok(None),
         _ => Err(unknown_module(class, registry)),
     }
@@ -158,7 +162,13 @@ fn unknown_module(class: &str, registry: &Registry) -> Error {
     } else {
         format!("`{}`", own.join("`, `"))
     };
-    match crate::error::nearest(class, own.into_iter().chain(DUSIME).chain(NOT_PROVIDED)) {
+    match crate::error::nearest(
+        class,
+        own.into_iter()
+            .chain(DUSIME)
+            .chain(VIEWS)
+            .chain(NOT_PROVIDED),
+    ) {
         Some(name) => error.help(format!("did you mean `{name}`?")),
         None => error.help(format!(
             "it has {has}; its `.config/class/<class>/modules.xml` lists them"

@@ -3,27 +3,33 @@
 mod initial_levels;
 mod sink;
 
+use std::collections::VecDeque;
 use std::fs::{self, File};
 use std::io;
 use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
+use dueca_dco::json::Json;
+
 pub(super) use self::initial_levels::initial_levels;
 use self::sink::Sink;
 use crate::Result;
-use crate::log::{Category, become_main};
+use crate::log::{Category, Message, become_main};
 use crate::node::Shared;
 use crate::sys::{self, Mutex};
 
 const FILE: &str = "dueca.messagelog";
 const EARLIER_FILE: &str = "dueca.messagelog.old";
+const MOST_RECENT: usize = 1000;
 const PERIOD: Duration = Duration::from_millis(10);
 
 struct Collector {
     node: Arc<Shared>,
     terminal: Sink,
     file: Option<Sink>,
+    /// For the operator, with the count of all so far.
+    recent: (VecDeque<Message>, u64),
 }
 
 impl Collector {
@@ -42,6 +48,10 @@ impl Collector {
                     .collect(),
             );
         }
+        let (recent, count) = &mut self.recent;
+        *count += messages.len() as u64;
+        recent.extend(messages);
+        recent.drain(..recent.len().saturating_sub(MOST_RECENT));
     }
 }
 
@@ -60,6 +70,7 @@ impl Logbook {
         };
         let collector = Arc::new(Mutex::new(Collector {
             node: node.clone(),
+            recent: Default::default(),
             terminal: Sink::start("log to stderr", || Ok(io::stderr()), |_| ())?,
             file: with_file
                 .then(|| Sink::start("log to file", open_file, failed))
@@ -81,6 +92,26 @@ impl Logbook {
     /// A fast node logs more between two rounds of the thread than its rings hold.
     pub(super) fn keep_up(&self) {
         self.0.lock().collect(false);
+    }
+
+    /// The messages after the first `seen`, as far as they are still held.
+    pub(super) fn since(&self, seen: u64) -> Json {
+        let (recent, count) = &self.0.lock().recent;
+        let new = count.checked_sub(seen).unwrap_or(*count);
+        let held = recent.len().min(new as usize);
+        Json::object([
+            ("count", (*count).into()),
+            ("missed", (new - held as u64).into()),
+            (
+                "messages",
+                Json::List(
+                    recent
+                        .range(recent.len() - held..)
+                        .map(Message::to_json)
+                        .collect(),
+                ),
+            ),
+        ])
     }
 
     /// A line for whoever started the node.

@@ -12,7 +12,7 @@ use super::import::Import;
 use super::layout;
 use super::mesh::Mesh;
 use super::session::Session;
-use crate::channel::{Counted, EntryHandle};
+use crate::channel::{Counted, EntryHandle, ReadingMode};
 use crate::trigger::Target;
 
 /// An entry of this node.
@@ -155,7 +155,11 @@ impl Exchange {
                         };
                         let open = || {
                             Export::new(
-                                entry.tap(&mesh.title(node), target),
+                                entry.tap(
+                                    &mesh.title(node),
+                                    ReadingMode::ReadAllData,
+                                    Some(target),
+                                ),
                                 message.get("whole").is_true(),
                                 message.get("from").number().unwrap_or(0),
                             )

@@ -25,7 +25,6 @@ use std::time::{Duration, Instant};
 
 use dueca_dco::json::Json;
 use dueca_dco::reflect::Class;
-use dueca_dco::{DataTimeSpec, Dco, GlobalId, NameSet};
 
 use self::exchange::Exchange;
 use self::follower::Follower;
@@ -103,11 +102,12 @@ impl Node {
                 .filter(|_| !membership.is_mapped)
                 .unwrap_or_default(),
         };
-        let builtin = [GlobalId::CLASS, NameSet::CLASS, DataTimeSpec::CLASS];
         self.conductor.elsewhere.orders = (shared.number == 0).then(Vec::new);
         self.cluster = Some(Box::new(Cluster {
             mesh: Mesh::new(hub, own, membership.timeout),
-            exchange: Exchange::new([membership.classes, &builtin].concat()),
+            exchange: Exchange::new(
+                [membership.classes, &crate::channel::BUILTIN_CLASSES].concat(),
+            ),
             time: Timekeeper::default(),
             role: match shared.number {
                 0 => Role::Leader(Leader::default()),
@@ -160,6 +160,15 @@ impl Node {
             .filter(|_| self.conductor.is_on())
             .inspect(|leader| leader.tell(&message!("stop")))
             .is_some()
+    }
+
+    /// Returns how many have been told.
+    pub(super) fn tell_others(&self, message: &Json) -> usize {
+        let sessions = self
+            .cluster
+            .iter()
+            .flat_map(|cluster| cluster.mesh.sessions());
+        sessions.inspect(|session| session.tell(message)).count()
     }
 
     /// Once its modules are gone.
@@ -252,6 +261,19 @@ impl Cluster {
     /// `None` if the message is malformed.
     fn take(&mut self, number: u8, message: Json, node: &mut Node) -> Option<()> {
         const MOST_ERRANDS: usize = 1000;
+        match message.get("type").as_str()? {
+            "inquiry" if number == 0 => {
+                return node
+                    .take_up(message.get("id").number()?, message.get("question"))
+                    .ok();
+            }
+            "finding" => {
+                return node
+                    .inquiries
+                    .add(message.get("id").number()?, message.get("finding").clone());
+            }
+            _ => {}
+        }
         let is_taken = self.exchange.hear(&self.mesh, number, &message)?
             || match &mut self.role {
                 Role::Leader(leader) => leader.hear(&self.mesh, number, &message, node)?,
@@ -289,7 +311,9 @@ impl Cluster {
                 .shared
                 .warn(Category::Net, format_args!("{title} has left")),
             // A new link may lose its first frames. Until the clock runs, the nodes just meet again.
-Some(reason) if decides && node.shared.clock.is_started() => node.lose_touch(format_args!("{title} is lost: {reason}")),
+            Some(reason) if decides && node.shared.clock.is_started() => {
+                node.lose_touch(format_args!("{title} is lost: {reason}"))
+            }
             Some(reason) => node
                 .shared
                 .warn(Category::Net, format_args!("{title} is lost: {reason}")),
@@ -319,6 +343,16 @@ Some(reason) if decides && node.shared.clock.is_started() => node.lose_touch(for
         match &mut self.role {
             Role::Leader(leader) => leader.speak(&self.mesh, is_agreed, node),
             Role::Follower(follower) => {
+                for (id, mut findings) in node.findings() {
+                    self.mesh.tell(
+                        0,
+                        &message!(
+                            "finding",
+                            id = id,
+                            finding = findings.pop().unwrap_or(Json::Null)
+                        ),
+                    );
+                }
                 let missing = self
                     .mesh
                     .missing()

@@ -14,7 +14,8 @@ use crate::time::Tick;
 use crate::{Error, Result};
 
 pub(crate) const DUSIME: [&str; 2] = ["dusime", "dusime-bare"];
-pub(super) const NOT_PROVIDED: [&str; 19] = [
+/// DUECA's windows. The console has them all, and the first opens it.
+pub(super) const VIEWS: [&str; 9] = [
     "dueca-view",
     "activity-view",
     "timing-view",
@@ -24,6 +25,8 @@ pub(super) const NOT_PROVIDED: [&str; 19] = [
     "channel-view",
     "initials-inventory",
     "replay-master",
+];
+pub(super) const NOT_PROVIDED: [&str; 10] = [
     "hdf5-logger",
     "ddff-logger",
     "hdf5-replayer",
@@ -42,6 +45,7 @@ pub(crate) struct Settings {
     pub(crate) config: Config,
     pub(crate) link: Option<Link>,
     pub(crate) shared_memory: bool,
+    pub(crate) wants_console: bool,
     /// Whether the node runs by these, so that they cannot change any more.
     pub(super) is_fixed: bool,
     /// The objects of which a node has one, each with its place.
@@ -73,6 +77,7 @@ impl Default for Settings {
             },
             link: None,
             shared_memory: false,
+            wants_console: false,
             is_fixed: false,
             singles: Vec::new(),
             draft: Draft {

@@ -1,4 +1,4 @@
-//! What it takes to show an entry on other nodes, and one of theirs here.
+//! Entries as the node itself reaches them, for other nodes and for the operator.
 
 use std::sync::Arc;
 
@@ -7,11 +7,15 @@ use dueca_dco::reflect::Class;
 
 use super::end::{ChannelEnd, ReaderSpec, Selection, Validity};
 use super::entry::Entry;
-use super::{Arity, Channels, Directory, EntryInfo, Holder, ReadingMode, WriteToken};
+use super::{
+    Arity, Channels, Directory, EntryInfo, Holder, ReadingMode, WriteToken, WriteTokenBuilder,
+};
 use crate::node::Shared;
 use crate::time::TimeSpec;
 use crate::trigger::{Source, Target};
 use crate::{Error, Result};
+
+pub(crate) type Numbered = (u64, TimeSpec, Arc<dyn AnyDco>);
 
 #[derive(Clone)]
 pub(crate) struct EntryHandle {
@@ -29,11 +33,21 @@ pub(crate) struct Counted {
     pub(crate) wanted: Vec<&'static Class>,
 }
 
+impl Channels {
+    /// For a holder that is no module.
+    pub(crate) fn of(node: &Arc<Shared>, name: &str) -> Self {
+        Self {
+            node: node.clone(),
+            holder: holder(name),
+        }
+    }
+}
+
 fn holder(name: &str) -> Arc<Holder> {
     Arc::new(Holder {
         module: None,
         name: name.into(),
-        place: String::new(),
+        place: "entity".into(),
     })
 }
 
@@ -94,10 +108,20 @@ impl EntryHandle {
         self.entry.history.lock().release(reservations);
     }
 
+    /// With its number, the oldest item that is held from `number` on. It works after the writer has gone.
+    pub(crate) fn item_from(&self, number: u64) -> Option<Numbered> {
+        let (number, item) = self.entry.history.lock().item_from(number)?;
+        Some((number, item.time, item.value))
+    }
+
+    pub(crate) fn writes(&self) -> u64 {
+        self.entry.history.lock().writes()
+    }
+
     /// `target` hears of each write.
-    pub(crate) fn tap(&self, reader: &str, target: Target) -> Tap {
+    pub(crate) fn tap(&self, reader: &str, mode: ReadingMode, target: Option<Target>) -> Tap {
         let source = Source::of_channel(&self.end.name, &self.end.version);
-        source.subscribe(&target);
+        target.iter().for_each(|target| source.subscribe(target));
         let spec = ReaderSpec {
             holder: holder(reader),
             class: None,
@@ -105,7 +129,7 @@ impl EntryHandle {
             selection: Selection::Creation(self.entry.info.creation),
             aspect: None,
             arity: Arity::ZeroOrOneEntries,
-            mode: ReadingMode::ReadAllData,
+            mode,
             span: 0,
             depth: 1,
         };
@@ -116,23 +140,15 @@ impl EntryHandle {
     }
 }
 
-/// Reads each item of one entry, from the oldest that it holds.
+/// A reader of one entry. A serial one gets each item, from the oldest that is held.
 pub(crate) struct Tap {
     handle: EntryHandle,
     reader: u64,
 }
 
 impl Tap {
-    pub(crate) fn channel(&self) -> &str {
-        self.handle.channel()
-    }
-
-    pub(crate) fn info(&self) -> &EntryInfo {
-        self.handle.info()
-    }
-
     /// With its number among the entry's items.
-    pub(crate) fn next(&self) -> Option<(u64, TimeSpec, Arc<dyn AnyDco>)> {
+    pub(crate) fn next(&self) -> Option<Numbered> {
         let (number, item) = self
             .handle
             .entry
@@ -140,6 +156,14 @@ impl Tap {
             .lock()
             .next_numbered(self.reader)?;
         Some((number, item.time, item.value))
+    }
+}
+
+impl std::ops::Deref for Tap {
+    type Target = EntryHandle;
+
+    fn deref(&self) -> &EntryHandle {
+        &self.handle
     }
 }
 
@@ -155,12 +179,23 @@ pub(crate) fn open_proxy(
     channel: &str,
     info: EntryInfo,
 ) -> Result<WriteToken<dyn AnyDco>> {
-    let channels = Channels {
-        node: node.clone(),
-        holder: holder(&info.writer),
-    };
+    let channels = Channels::of(node, &info.writer);
     let (end, value) = (channels.end(Some(channel), None)?, info.class.create());
     let token = WriteToken::new(end.clone(), channels.holder, info, 0, value);
+    accepted(&end, token)
+}
+
+/// A writer for the operator. It fails if another is in its way.
+pub(crate) fn open_checked(
+    builder: WriteTokenBuilder<dyn AnyDco>,
+    channels: &Channels,
+    channel: &str,
+) -> Result<WriteToken<dyn AnyDco>> {
+    let token = builder.channel(channel).open()?;
+    accepted(&*channels.end(Some(channel), None)?, token)
+}
+
+fn accepted(end: &ChannelEnd, token: WriteToken<dyn AnyDco>) -> Result<WriteToken<dyn AnyDco>> {
     let refusal = end
         .tokens
         .lock()

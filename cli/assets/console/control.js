@@ -1,0 +1,188 @@
+// The commands, and the tree of nodes, entities and modules.
+import { byId, h, nodeName, show } from "./dom.js";
+import { command } from "./link.js";
+
+/** @type {Record<string, string>} */
+const BUTTON_OF_STATE = {
+  Inactive: "inactive",
+  HoldCurrent: "hold",
+  Advance: "advance",
+  Replay: "replay",
+  Calibrate_HoldCurrent: "calibrate",
+};
+
+/** @param {string} state */
+const buttonOf = (state) => BUTTON_OF_STATE[state] ?? BUTTON_OF_STATE[state.split("_")[1]];
+
+/**
+ * The dialog is not modal, so that the emergency stop stays in reach.
+ * @param {string} question
+ * @param {string} verb
+ * @param {Element[]} fields
+ * @param {(answers: FormData) => void} act
+ */
+function inquire(question, verb, fields, act) {
+  const dialog = /** @type {HTMLDialogElement} */ (document.getElementById("dialog"));
+  const form = /** @type {HTMLFormElement} */ (dialog.firstElementChild);
+  const cancel = h("button", { type: "button", onclick: () => dialog.close() }, "Cancel");
+  form.replaceChildren(
+    h("p", { id: "question" }, question),
+    ...fields,
+    h("div", { class: "buttons two" }, cancel, h("button", {}, verb)),
+  );
+  form.onsubmit = () => act(new FormData(form));
+  dialog.onkeydown = (event) => void (event.key === "Escape" && dialog.close());
+  dialog.close();
+  dialog.show();
+}
+
+/**
+ * @param {string} name
+ * @param {Status} status
+ */
+function press(name, status) {
+  const text = [
+    h("input", { type: "text", name: "name", required: true, autocomplete: "off", "aria-labelledby": "question" }),
+  ];
+  /** @param {string[]} names */
+  const choice = (names) =>
+    h(
+      "select",
+      { name: "name", "aria-labelledby": "question" },
+      names.map((one) => h("option", { value: one }, one)),
+    );
+  const goOn = h("label", {}, h("input", { type: "checkbox", name: "advance" }), " Go on in Advance at its end");
+  /** @type {Record<string, [string, string, Element[], string]>} */
+  const dialogs = {
+    snapshot: ["Save the state of all modules as", "Save", text, "The snapshot is being taken."],
+    initial: ["Give the modules the state of", "Load", [choice(status.initials)], "The initial condition is loaded."],
+    "prepare-recording": ["Record the inputs of the next Advance as", "Prepare", text, "Advance starts the recording."],
+    "prepare-replay": ["Prepare the replay of", "Prepare", [choice(status.recordings), goOn], "Replay plays it."],
+    script: ["Run this file, in the folder of node 0", "Run", text, "The script has run."],
+    quit: [
+      status.stage === "on" ? "The modules are working. Stop them, and end all nodes?" : "End all nodes?",
+      "Quit",
+      [],
+      "",
+    ],
+  };
+  if (!dialogs[name]) return void command({ command: name });
+  const [question, verb, fields, done] = dialogs[name];
+  inquire(question, verb, fields, (answers) =>
+    command({ command: name, name: answers.get("name"), advance: answers.has("advance") }, done),
+  );
+}
+
+/** @type {string | undefined} */
+let confirmedStage;
+
+/**
+ * @param {Status} status
+ * @param {boolean} isLive
+ */
+function commands(status, isLive) {
+  if (status.settled || !confirmedStage) confirmedStage = status.stage;
+  const confirmed = [confirmedStage, status.confirmed.includes("_") ? "" : buttonOf(status.confirmed)];
+  const commanded = status.settled ? [] : [status.stage, buttonOf(status.commanded)];
+  /** @param {string} item */
+  const button = (item) => {
+    const [label, name = label.toLowerCase()] = item.split(":");
+    const refusal = isLive ? status.refusals[name] : "there is no connection";
+    const mark = confirmed.includes(name) ? "confirmed" : commanded.includes(name) && "commanded";
+    const onclick = () => void (refusal || press(name, status));
+    return h(
+      "button",
+      {
+        type: "button",
+        class: mark,
+        "aria-disabled": String(Boolean(refusal)),
+        title: mark ? `This is ${mark}` : refusal,
+        onclick,
+      },
+      label,
+    );
+  };
+  /**
+   * @param {string} title
+   * @param {string} kind
+   * @param {string[]} items
+   */
+  const group = (title, kind, items) => [
+    h("h2", {}, title),
+    h("div", { class: kind, role: "group", "aria-label": title }, items.map(button)),
+  ];
+  return [
+    ...group("Modules", "buttons", ["Stop:off", "Safe", "Work:on"]),
+    ...group("Simulation", "buttons", ["Inactive", "Hold", "Advance", "Calibrate", "Replay", "Start"]),
+    h("p", { class: "Warning" }, status.waiting && `Waiting: ${status.waiting}`),
+    ...group("Experiment", "buttons two", [
+      "Snapshot…:snapshot",
+      "Initial state…:initial",
+      "Record inputs…:prepare-recording",
+      "Load replay…:prepare-replay",
+      "Script…:script",
+      "Quit…:quit",
+    ]),
+    h("p", { class: "good" }, status.recording && `Recording the inputs as “${status.recording}”`),
+  ];
+}
+
+/** @param {ModuleStatus} module */
+function leaf(module) {
+  const [type, place] = module.name.split("://");
+  const part = place.slice(module.entity.length + 1);
+  const kind = module.failed ? "Error" : module.state === "On" ? "good" : "dim";
+  const state = h("span", { class: `state ${kind}` }, module.failed ? "Failed" : module.state);
+  const why =
+    module.hindrance &&
+    module.state !== "InitialPrep" &&
+    h("p", { class: module.failed ? "Error" : "Warning" }, module.hindrance);
+  return h("li", { title: module.hindrance }, state, type, h("span", { class: "dim" }, ` ${part}`), why);
+}
+
+/**
+ * @param {(Element | string)[]} title
+ * @param {Element[]} items
+ */
+const branch = (title, items) => h("li", {}, h("details", { open: true }, h("summary", {}, title), h("ul", {}, items)));
+
+/** @param {Status} status */
+function tree(status) {
+  const nodes = status.nodes.length ? status.nodes : [{ number: 0, connected: true, master: false }];
+  const branches = nodes.map(({ number, connected, master }) => {
+    const modules = status.modules.filter((module) => module.node === number);
+    const entities = [...new Set(modules.map((module) => module.entity))];
+    const state = h(
+      "span",
+      { class: `state ${connected ? "dim" : "Error"}` },
+      connected ? master && "master" : "not connected",
+    );
+    const title = [state, h("strong", {}, nodeName(status, number))];
+    return branch(
+      title,
+      entities.map((entity) => branch([entity], modules.filter((module) => module.entity === entity).map(leaf))),
+    );
+  });
+  return [h("h2", {}, "Nodes"), h("ul", {}, branches)];
+}
+
+/**
+ * @param {Status} status
+ * @param {boolean} isLive
+ */
+export function showControl(status, isLive) {
+  show(byId("commands"), commands(status, isLive));
+  show(byId("tree"), tree(status));
+  const target = status.commanded.split("_").at(-1);
+  const [from, to = target] = status.confirmed.split("_");
+  const state = status.stopping ? "Stopping" : from === to ? from : `${from} → ${to}`;
+  show(byId("state"), [
+    h("span", { class: from !== to ? "Warning" : ["Advance", "Replay"].includes(from) && "good" }, state),
+  ]);
+  const seconds = Math.floor(status.tick * status.granule);
+  const parts = [seconds / 3600, (seconds / 60) % 60, seconds % 60].map((part) =>
+    String(Math.floor(part)).padStart(2, "0"),
+  );
+  byId("clock").textContent = parts.join(":");
+  document.title = `${isLive ? state : "No connection"} · DUECA`;
+}

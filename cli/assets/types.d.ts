@@ -1,0 +1,126 @@
+// What the control socket sends, and a library that the page loads as a script.
+declare const dagre: typeof import("@dagrejs/dagre");
+
+interface NodeStatus {
+  number: number;
+  name: string | null;
+  connected: boolean;
+  master: boolean;
+  offset?: number;
+  delay?: number;
+  bytes_sent?: number;
+  bytes_received?: number;
+  values_skipped?: number;
+  dropped?: number;
+}
+interface ModuleStatus {
+  name: string;
+  entity: string;
+  node: number;
+  state: string;
+  failed: boolean;
+  hindrance: string | null;
+}
+interface Status {
+  tick: number;
+  granule: number;
+  commanded: string;
+  confirmed: string;
+  settled: boolean;
+  stage: string;
+  stopping: boolean;
+  waiting: string | null;
+  refusals: Record<string, string>;
+  initials: string[];
+  recordings: string[];
+  recording: string | null;
+  nodes: NodeStatus[];
+  modules: ModuleStatus[];
+}
+interface Entry {
+  id: number;
+  label: string;
+  class: string;
+  writer: string;
+  events: boolean;
+  writes: number;
+  rate?: number;
+}
+interface Reader {
+  module: string;
+  triggers: boolean;
+}
+interface Channel {
+  name: string;
+  entries: Entry[];
+  readers: Reader[];
+}
+interface Activity {
+  module: string;
+  activity: string;
+  level: number;
+}
+interface Check extends Activity {
+  runs: number;
+  start: number[];
+  completion: number[];
+  computing: number[];
+  warnings: number;
+  criticals: number;
+  anomalies: number;
+}
+interface Finding {
+  node: number;
+  seconds: number;
+  channels: Channel[];
+  levels: { runs: number; overruns: number; busy: number }[];
+  checks: Check[];
+  log_levels: Record<string, string>;
+}
+interface Timeline {
+  node: number;
+  activities: Activity[];
+  runs: [number, number, number][];
+  whole: boolean;
+}
+interface Message {
+  time: number;
+  level: string;
+  category: string;
+  place: string;
+  node: number;
+  module: string | null;
+  activity: string | null;
+  text: string;
+}
+interface Schema {
+  type?: string;
+  title?: string;
+  description?: string;
+  properties?: Record<string, Schema>;
+  items?: Schema;
+}
+interface FeedEntry {
+  key: number;
+  channel: string;
+  id: number;
+  events: boolean;
+  schema: Schema;
+  unreadable: string | null;
+}
+interface Sample {
+  start: number;
+  end: number;
+  data: unknown;
+}
+/** A member of an entry. */
+interface Signal {
+  channel: string;
+  id: number;
+  path: string[];
+}
+/** All nodes at one moment. */
+interface View {
+  status: Status;
+  findings: Finding[];
+}

@@ -1,0 +1,59 @@
+//! The page, in Chromium. The screenshots stay in each run folder.
+
+use super::background;
+use crate::network::flight::lab;
+use crate::network::rig::free_port;
+use crate::process::Process;
+use crate::running::RunFolder;
+use crate::sandbox::Folder;
+
+fn operate(folder: &Folder, nodes: usize) {
+    let start = || {
+        let mut run = background(folder, "run --debug");
+        run.says("waiting for the operator");
+        run
+    };
+    let run = start();
+    let mut console = background(folder, &format!("console --port {}", free_port()));
+    folder.write("operate.py", include_str!("../fixtures/operate.py"));
+    let mut python = folder.command("python3");
+    let mut browser =
+        Process::start(python.args(["operate.py", &console.says("Console "), &nodes.to_string()]));
+    for step in [
+        "has plotted",
+        "has looked round",
+        "has stopped",
+        "has lost it",
+    ] {
+        browser.says(step);
+    }
+    run.finish().succeeds();
+    let again = start();
+    browser.finish().succeeds();
+    again.signal("INT");
+    again.finish().succeeds();
+}
+
+#[test]
+#[ignore = "needs Chromium and Playwright"]
+fn the_page_operates_one_node() {
+    let folder = RunFolder::new("page").0;
+    folder.replace(
+        "dueca_mod.py",
+        "param(altitude=1000.0,",
+        "param(check_timing=[1000, 50000, 100], altitude=1000.0,",
+    );
+    operate(&folder, 1);
+}
+
+#[test]
+#[ignore = "links Zenoh, and needs Chromium and Playwright"]
+fn the_page_operates_three_nodes() {
+    let (platform, _turn) = lab("page-lab");
+    platform.replace(
+        "host/dueca_mod.py",
+        "param(altitude=1000.0,",
+        "param(check_timing=[1000, 50000, 100], altitude=1000.0,",
+    );
+    operate(&platform, 3);
+}

@@ -1,0 +1,32 @@
+//! Controlling and watching a simulation that runs.
+
+mod browser;
+mod recording;
+mod server;
+mod shell;
+
+use serde_json::Value;
+
+use crate::process::Process;
+use crate::running::RunFolder;
+use crate::sandbox::{DUECA, Folder};
+
+fn background(folder: &Folder, arguments: &str) -> Process {
+    Process::start(folder.command(DUECA).args(arguments.split_whitespace()))
+}
+
+/// It waits for the operator.
+fn start(run: &RunFolder, arguments: &str) -> Process {
+    let mut command = run.0.command(run.binary());
+    let mut node = Process::start(
+        command
+            .args(["--tool", DUECA])
+            .args(arguments.split_whitespace()),
+    );
+    node.says("waiting for the operator");
+    node
+}
+
+fn json(folder: &Folder, arguments: &str) -> Value {
+    serde_json::from_str(&folder.dueca(arguments).stdout).unwrap()
+}
