@@ -87,9 +87,10 @@ fn python_folder() -> &'static Path {
         let python =
             Outcome::of(Command::new("python3").args(["-c", "import sys; print(sys.executable)"]));
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("python");
+        let maker = Folder { path: folder.clone(), home: PathBuf::new(), variables: Vec::new() };
         _ = fs::remove_dir_all(&folder);
-        fs::create_dir_all(&folder).unwrap();
-        _ = std::os::unix::fs::symlink(python.succeeds().stdout.trim(), folder.join("python3"));
+        // Through a link, it would not find its virtual environment.
+        maker.script("python3", &format!("exec '{}' \"$@\"", python.succeeds().stdout.trim()));
         folder
     })
 }

@@ -50,7 +50,8 @@ export function notify(text, kind) {
  */
 export async function command(request, done = "") {
   try {
-    await ask(request, 60);
+    const { status } = await ask(request, 60);
+    dispatchEvent(new CustomEvent("status", { detail: status }));
     notify(done, "good");
   } catch (error) {
     notify(

@@ -96,6 +96,10 @@ async function repeat(seconds, round) {
   }
 }
 
+addEventListener("status", (event) => {
+  status = /** @type {CustomEvent<Status>} */ (event).detail;
+  showConnection();
+});
 const emergency = () => command({ command: "emergency" }, "Emergency stop: the modules go to safe mode.");
 byId("emergency").onclick = emergency;
 byId("sample").onclick = byId("timeline-span").onchange = () => status && takeTimeline(status);

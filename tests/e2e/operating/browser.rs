@@ -7,7 +7,10 @@ use crate::process::Process;
 use crate::running::RunFolder;
 use crate::sandbox::Folder;
 
-fn operate(folder: &Folder, nodes: usize) {
+fn operate(folder: &Folder, node_0: &Folder, nodes: usize) {
+    node_0.replace("dueca_mod.py", "param(altitude=1000.0,", "param(check_timing=[1000, 50000, 100], altitude=1000.0,");
+    // Long enough to see a command before it is confirmed.
+    node_0.replace("dueca_cnf.py", "priority_fifo=", "command_lead=0.7, priority_fifo=");
     let start = || {
         let mut run = background(folder, "run --debug");
         run.says("waiting for the operator");
@@ -38,22 +41,12 @@ fn operate(folder: &Folder, nodes: usize) {
 #[ignore = "needs Chromium and Playwright"]
 fn the_page_operates_one_node() {
     let folder = RunFolder::new("page").0;
-    folder.replace(
-        "dueca_mod.py",
-        "param(altitude=1000.0,",
-        "param(check_timing=[1000, 50000, 100], altitude=1000.0,",
-    );
-    operate(&folder, 1);
+    operate(&folder, &folder, 1);
 }
 
 #[test]
 #[ignore = "links Zenoh, and needs Chromium and Playwright"]
 fn the_page_operates_three_nodes() {
     let (platform, _turn) = lab("page-lab");
-    platform.replace(
-        "host/dueca_mod.py",
-        "param(altitude=1000.0,",
-        "param(check_timing=[1000, 50000, 100], altitude=1000.0,",
-    );
-    operate(&platform, 3);
+    operate(&platform, &platform.at("host"), 3);
 }
