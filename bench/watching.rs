@@ -90,6 +90,7 @@ fn main() -> ExitCode {
             language: Language::Python,
             classes: &[],
             connect: None,
+            python: None,
             register,
         });
     }

@@ -77,6 +77,7 @@ fn main() -> ExitCode {
             language: Language::Python,
             classes: &[],
             connect: None,
+            python: None,
             register: |registry| _ = registry.module::<Link>("link"),
         });
     }

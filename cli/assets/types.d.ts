@@ -73,7 +73,7 @@ interface Finding {
   node: number;
   seconds: number;
   channels: Channel[];
-  levels: { runs: number; overruns: number; busy: number }[];
+  levels: { level: number; runs: number; overruns: number; busy: number }[];
   checks: Check[];
   log_levels: Record<string, string>;
 }

@@ -89,7 +89,8 @@ pub(crate) fn package(module: &str, is_taken: impl Fn(&str) -> bool) -> String {
 /// The name of the type in a new module, which must not hide one that the template uses.
 pub(crate) fn type_name(module: &str) -> String {
     const IN_TEMPLATES: &str = "Self Settings Module ModuleKind Parameters Registry Setup Cycle Result Error Node \
-        Default Ok Err Command SimulationState ReadToken WriteToken Tick OutputCalibrator PolynomialN";
+        Default Ok Err Command SimulationState ReadToken WriteToken Tick OutputCalibrator PolynomialN \
+        Window Options Scene Frame Input Dial Names Signal Values Array Interpreter Py PyAny Option Some None String Vec PrioritySpec PeriodicTimeSpec TimeAspect";
     let name = ascii(module).to_upper_camel_case();
     match name.starts_with(char::is_alphabetic)
         && !IN_TEMPLATES.split_whitespace().any(|used| used == name)

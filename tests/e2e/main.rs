@@ -5,6 +5,7 @@ mod building;
 mod checking;
 mod cloning;
 mod codegen;
+mod components;
 mod dco_tools;
 mod demo;
 mod inspecting;

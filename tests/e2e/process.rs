@@ -99,6 +99,15 @@ impl Process {
             .into()
     }
 
+    /// Waits for `words` on stdout.
+    #[track_caller]
+    pub(crate) fn prints(&self, words: &str) {
+        eventually(
+            || self.stdout.text().find(words),
+            || format!("`{words}` is not printed"),
+        );
+    }
+
     pub(crate) fn has_ended(&self) -> bool {
         self.stderr.1.is_finished()
     }

@@ -87,10 +87,17 @@ fn python_folder() -> &'static Path {
         let python =
             Outcome::of(Command::new("python3").args(["-c", "import sys; print(sys.executable)"]));
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("python");
-        let maker = Folder { path: folder.clone(), home: PathBuf::new(), variables: Vec::new() };
+        let maker = Folder {
+            path: folder.clone(),
+            home: PathBuf::new(),
+            variables: Vec::new(),
+        };
         _ = fs::remove_dir_all(&folder);
         // Through a link, it would not find its virtual environment.
-        maker.script("python3", &format!("exec '{}' \"$@\"", python.succeeds().stdout.trim()));
+        maker.script(
+            "python3",
+            &format!("exec '{}' \"$@\"", python.succeeds().stdout.trim()),
+        );
         folder
     })
 }

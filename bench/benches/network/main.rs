@@ -222,6 +222,7 @@ fn main() -> ExitCode {
                 language: Language::Python,
                 classes: &[],
                 connect: Some(dueca_net::connect),
+                python: None,
                 register: modules::register,
             });
         }

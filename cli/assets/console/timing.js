@@ -43,7 +43,7 @@ export function showTiming({ status, findings }, earlier) {
       );
       return {
         cells: [
-          `${nodeName(status, finding.node)} · ${index}`,
+          `${nodeName(status, finding.node)} · level ${level.level}`,
           load,
           rate("runs").toFixed(0),
           alarming(level.overruns, "Warning"),

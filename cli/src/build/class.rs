@@ -9,7 +9,7 @@ use dueca_codegen::internal::{Diagnostic, is_keyword};
 use minijinja::{Value, context};
 
 use super::workspace::{place_number, quoted};
-use super::{Options, cargo, hints, stubs};
+use super::{Options, cargo, components, hints, stubs};
 use crate::embedded::{self, render};
 use crate::error::{Context, Result, bail, choices, error};
 use crate::project::{ClassConfig, Module, ModuleKind, Needs, Project, Toml};
@@ -56,16 +56,23 @@ impl<'a> ClassCrate<'a> {
         let binary = format!("dueca_run_{:08x}", place_number(&this.folder));
         let net = this.config.components.iter().any(|name| name == "net")
             || project.is_networked(class)?;
+        let python = components::is_used("python", needs, &this.config);
+        if python {
+            files::write(
+                &this.folder.join("python.rs"),
+                render("generated/python.rs", context!()),
+            )?;
+        }
         let manifest = render(
             "generated/class.toml",
-            context!(binary => binary, net => net, modules => modules.clone()),
+            context!(binary => binary, net => net, python => python, modules => modules.clone()),
         );
         files::write(&this.folder.join("Cargo.toml"), manifest)?;
         files::write(
             &this.folder.join("main.rs"),
             render(
                 "generated/main.rs",
-                context!(net => net, modules => modules, sources => this.sources(needs)?, language => format!("{:?}", Script::of(project))),
+                context!(net => net, python => python, modules => modules, sources => this.sources(needs)?, language => format!("{:?}", Script::of(project))),
             ),
         )?;
 
@@ -103,8 +110,17 @@ impl<'a> ClassCrate<'a> {
     }
 
     fn dependencies(&self, needs: &Needs) -> Vec<Value> {
-        let mut keys =
-            HashSet::from(["comm_objects", "dueca", "dueca_net", "std", "core"].map(String::from));
+        let mut keys = HashSet::from(
+            [
+                "comm_objects",
+                "dueca",
+                "dueca_net",
+                "dueca_python",
+                "std",
+                "core",
+            ]
+            .map(String::from),
+        );
         let dependency = |(module, package): (&Module, &str)| {
             let mut key = package.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
             while is_keyword(&key) || !keys.insert(key.clone()) {
@@ -156,7 +172,11 @@ impl<'a> ClassCrate<'a> {
         let Some(built) = outcome.binary else {
             let of_modules =
                 linked(needs).flat_map(|(module, _)| hints::of_module(project, needs, module));
-            let hints = of_modules.chain(hints::of_libraries(
+            let missing = components::missing()
+                .filter(|(component, _)| components::is_used(component, needs, &self.config));
+            let missing = missing
+                .map(|(component, remedy)| format!("a module uses `dueca-{component}`: {remedy}"));
+            let hints = of_modules.chain(missing).chain(hints::of_libraries(
                 class,
                 needs,
                 &self.config,

@@ -3,6 +3,7 @@
 mod cargo;
 mod class;
 mod comm_objects;
+pub(crate) mod components;
 mod hints;
 mod stubs;
 mod workspace;

@@ -103,6 +103,18 @@ pub(super) fn run() -> Result {
         lacking.extend((required && verdict != "ok").then_some(program));
         rows.push([program.into(), verdict.into(), text]);
     }
+    let missing = Vec::from_iter(crate::build::components::missing());
+    for component in ["gtk", "python"] {
+        let remedy = missing
+            .iter()
+            .find(|(name, _)| *name == component)
+            .map(|(_, remedy)| format!("if a module uses it, {remedy}"));
+        rows.push([
+            format!("dueca-{component}"),
+            if remedy.is_some() { "absent" } else { "ok" }.into(),
+            remedy.unwrap_or_default(),
+        ]);
+    }
     rows.push(match real_time_limit() {
         0 => ["real time", "absent", "add `<user> - rtprio 99` and `<user> - nice -20` to /etc/security/limits.conf, and log in again"].map(String::from),
         limit => ["real time".into(), "ok".into(), format!("priorities up to {limit}")],

@@ -79,6 +79,13 @@ pub(super) fn run(arguments: Arguments) -> Result {
 
     let mut changes = project.changes();
     changes.folder(&folder, |draft| scaffold::write(draft, files))?;
+    if let Some((path, text)) = kind.own_type(&name) {
+        let path = project.root.join(path);
+        if files::exists(&path) {
+            bail!("`{}` exists already, and this template needs that name", ui::shown(&path); "choose another name for the module");
+        }
+        changes.write(&path, text)?;
+    }
     if list.module(&project.name, &name).is_none() {
         list.add_module(&project.name, &name, ModuleFlags { pseudo, inactive })?;
         changes.write(list.path(), list.bytes())?;
@@ -86,6 +93,9 @@ pub(super) fn run(arguments: Arguments) -> Result {
     build::generate(&project)?;
     changes.commit();
     git::stage(&project.root, &folder);
+    kind.own_type(&name)
+        .iter()
+        .for_each(|(path, _)| git::stage(&project.root, &project.root.join(path)));
 
     ui::status(
         "Created",
@@ -98,9 +108,14 @@ pub(super) fn run(arguments: Arguments) -> Result {
         return Ok(());
     }
     let script = scaffold::Script::of(&project);
+    let priority = if kind.component().is_some() {
+        "admin"
+    } else {
+        "sim"
+    };
     let call = match script {
-        scaffold::Script::Python => format!("dueca.Module(\"{name}\", \"\", sim_priority),"),
-        scaffold::Script::Scheme => format!("(make-module '{name} \"\" sim-priority)"),
+        scaffold::Script::Python => format!("dueca.Module(\"{name}\", \"\", {priority}_priority),"),
+        scaffold::Script::Scheme => format!("(make-module '{name} \"\" {priority}-priority)"),
     };
     ui::note(format!(
         "To run it, add this to the modules in `{}`: {call}",

@@ -84,11 +84,10 @@ fn levels(then: &Survey, now: &Survey) -> String {
         node.levels
             .iter()
             .zip(&then.levels)
-            .enumerate()
-            .map(move |(index, (level, before))| {
+            .map(move |(level, before)| {
                 [
                     node.node.to_string(),
-                    index.to_string(),
+                    level.level.to_string(),
                     format!("{:.1} %", (level.busy - before.busy) / seconds * 100.0),
                     format!(
                         "{:.0}",

@@ -24,6 +24,7 @@ pub(crate) struct Node {
 
 #[derive(Deserialize)]
 pub(crate) struct Level {
+    pub(crate) level: usize,
     pub(crate) runs: u64,
     pub(crate) overruns: u64,
     pub(crate) busy: f64,

@@ -13,6 +13,8 @@ pub(crate) struct Manifest {
     /// The `path` of each dependency that has one.
     pub(crate) paths: Vec<PathBuf>,
     pub(crate) features: Vec<String>,
+    /// Such as `gtk`, for a dependency `dueca-gtk`; each with whether that is optional.
+    pub(crate) components: Vec<(String, bool)>,
 }
 
 impl Manifest {
@@ -41,12 +43,18 @@ impl Manifest {
             ["dependencies", "build-dependencies", "dev-dependencies"]
                 .map(|kind| scope.get(kind)?.as_table_like())
         });
-        let dependencies = tables.flatten().flat_map(|table| table.iter());
+        let dependencies = Vec::from_iter(tables.flatten().flat_map(|table| table.iter()));
+        let components = dependencies.iter().filter_map(|(name, dependency)| {
+            let is_optional = dependency.get("optional").and_then(Item::as_bool) == Some(true);
+            Some((name.strip_prefix("dueca-")?.into(), is_optional))
+        });
         let paths = dependencies
+            .iter()
             .filter_map(|(_, dependency)| Some(dependency.get("path")?.as_str()?.into()));
         Ok(Self {
             package: package.to_owned(),
             paths: paths.collect(),
+            components: components.collect(),
             features: root
                 .get("features")
                 .and_then(Item::as_table_like)

@@ -22,6 +22,8 @@ pub(crate) struct Module {
     pub(crate) listed: bool,
     /// Those that its crate declares.
     pub(crate) features: Vec<String>,
+    /// See [`Manifest::components`].
+    pub(crate) components: Vec<(String, bool)>,
 }
 
 #[derive(PartialEq, Eq)]
@@ -275,6 +277,10 @@ impl<'a> Resolver<'a> {
             folder: folder.clone(),
             kind,
             listed: false,
+            components: manifest
+                .iter()
+                .flat_map(|manifest| manifest.components.clone())
+                .collect(),
             features: manifest
                 .iter()
                 .flat_map(|manifest| manifest.features.clone())

@@ -30,6 +30,34 @@ pub(crate) enum Kind {
     Hardware,
     /// A model in C, C++ or Fortran, such as one from Simulink Coder
     C,
+    /// An experiment interface: a GTK window that sends its values as an event
+    Gtk,
+    /// A display in an OpenGL window
+    Gl,
+    /// A plot, made by Python inside the module
+    Python,
+}
+
+impl Kind {
+    pub(crate) fn component(self) -> Option<&'static str> {
+        match self {
+            Self::Simulation | Self::Hardware | Self::C => None,
+            Self::Gtk => Some("gtk"),
+            Self::Gl => Some("gl"),
+            Self::Python => Some("python"),
+        }
+    }
+
+    /// The `.dco` file that its template needs, by its path in the project.
+    pub(crate) fn own_type(self, module: &str) -> Option<(String, String)> {
+        let class = format!("{}Values", names::type_name(module));
+        matches!(self, Self::Gtk).then(|| {
+            (
+                format!("comm-objects/{class}.dco"),
+                render("module/gtk/Values.dco", context!(class => class)),
+            )
+        })
+    }
 }
 
 /// The window toolkit of a class or a node.
@@ -121,6 +149,12 @@ pub(crate) fn module(name: &str, package: &str, kind: Kind) -> Files {
     let templates: &[_] = match kind {
         Kind::Simulation => &[("src/lib.rs", "simulation.rs")],
         Kind::Hardware => &[("src/lib.rs", "hardware.rs")],
+        Kind::Gtk => &[("src/lib.rs", "gtk/lib.rs"), ("window.ui", "gtk/window.ui")],
+        Kind::Gl => &[("src/lib.rs", "gl.rs")],
+        Kind::Python => &[
+            ("src/lib.rs", "python/lib.rs"),
+            ("src/plot.py", "python/plot.py"),
+        ],
         Kind::C => &[
             ("src/lib.rs", "c/lib.rs"),
             ("build.rs", "c/build.rs"),
@@ -137,7 +171,10 @@ pub(crate) fn module(name: &str, package: &str, kind: Kind) -> Files {
         )
     });
     sources
-        .chain([manifest(package, kind), type_list(Vec::new())])
+        .chain([
+            manifest(package, kind, false),
+            type_list(Vec::from_iter(kind.own_type(name).map(|(path, _)| path))),
+        ])
         .collect()
 }
 
@@ -164,12 +201,13 @@ pub(crate) fn editor(project: &Project) -> Files {
     ["settings", "tasks", "launch"].map(file).into()
 }
 
-fn manifest(package: &str, kind: Kind) -> (String, String) {
+/// `is_optional` is about the kind's component.
+fn manifest(package: &str, kind: Kind, is_optional: bool) -> (String, String) {
     (
         "Cargo.toml".into(),
         render(
             "module/Cargo.toml",
-            context!(package => package, outside_code => matches!(kind, Kind::C)),
+            context!(package => package, outside_code => matches!(kind, Kind::C), component => kind.component().unwrap_or_default(), is_optional => is_optional),
         ),
     )
 }
@@ -200,6 +238,18 @@ pub(crate) fn flight_module(name: &str, stick_owner: Option<&str>) -> Files {
             .collect(),
     )
     .collect()
+}
+
+pub(crate) fn flight_manifest(name: &str) -> (String, String) {
+    manifest(
+        name,
+        if name == "display" {
+            Kind::Gl
+        } else {
+            Kind::Simulation
+        },
+        true,
+    )
 }
 
 pub(crate) fn flight_type(class: &str) -> (String, String) {
@@ -261,7 +311,7 @@ pub(crate) fn add_flight_example(root: &Path, project: &str, script: Script) -> 
         all.extend(
             flight_module(name, None)
                 .into_iter()
-                .chain(within(name, vec![manifest(name, Kind::Simulation)])),
+                .chain(within(name, vec![flight_manifest(name)])),
         );
     }
     write(root, all)?;

@@ -10,7 +10,7 @@ pub(crate) fn file_error(verb: &str, path: &Path) -> impl FnOnce(std::io::Error)
 }
 
 /// Reads UTF-8 and UTF-16, and anything else as Latin-1.
-pub(crate) fn read_text(path: &Path) -> Result<String> {
+pub fn read_text(path: &Path) -> Result<String> {
     let bytes = fs::read(path).map_err(file_error("read", path))?;
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(

@@ -78,6 +78,14 @@ pub use crate::launch::{Language, Program, main};
 #[doc(hidden)]
 pub use crate::node::link;
 
+/// For `dueca-gtk`, `dueca-gl` and `dueca-python`.
+#[doc(hidden)]
+pub mod component {
+    pub use crate::files::read_text;
+    pub use crate::launch::Embedded;
+    pub use crate::node::Graphics;
+}
+
 /// What nearly every module needs.
 pub mod prelude {
     pub use crate::activity::{Activity, Cycle, PrioritySpec};

@@ -8,9 +8,17 @@ use crate::running::RunFolder;
 use crate::sandbox::Folder;
 
 fn operate(folder: &Folder, node_0: &Folder, nodes: usize) {
-    node_0.replace("dueca_mod.py", "param(altitude=1000.0,", "param(check_timing=[1000, 50000, 100], altitude=1000.0,");
+    node_0.replace(
+        "dueca_mod.py",
+        "param(altitude=1000.0,",
+        "param(check_timing=[1000, 50000, 100], altitude=1000.0,",
+    );
     // Long enough to see a command before it is confirmed.
-    node_0.replace("dueca_cnf.py", "priority_fifo=", "command_lead=0.7, priority_fifo=");
+    node_0.replace(
+        "dueca_cnf.py",
+        "priority_fifo=",
+        "command_lead=0.7, priority_fifo=",
+    );
     let start = || {
         let mut run = background(folder, "run --debug");
         run.says("waiting for the operator");

@@ -91,7 +91,14 @@ fn make_project(folder: &Path) -> Result<Shell> {
     heading("5. Build a binary for the image generator, with only a display in it");
     project.dueca("new-machine-class ig")?;
     project.dueca("new-module display --machine ig")?;
-    project.write(scaffold::flight_module("display", None))?;
+    let (manifest, text) = scaffold::flight_manifest("display");
+    project.write(
+        [
+            scaffold::flight_module("display", None),
+            vec![(format!("display/{manifest}"), text)],
+        ]
+        .concat(),
+    )?;
     project.dueca("build --machine ig")?;
     show("build/ig/dueca_run.x --version");
     run_program(

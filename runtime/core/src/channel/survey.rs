@@ -10,6 +10,9 @@ use super::{Directory, TimeAspect};
 use crate::trigger::Source;
 use crate::wiring::Token;
 
+/// A reader's trigger, and the modules that write for it.
+type Written = (Arc<Source>, Vec<String>);
+
 fn entry_json(entry: &Entry) -> Json {
     let info = &entry.info;
     Json::object([
@@ -65,7 +68,7 @@ impl Directory {
     }
 
     /// The tokens of modules, by channel. A reader comes with its trigger and its writers.
-    pub(crate) fn survey(&self) -> (Vec<Token>, Vec<(Arc<Source>, Vec<String>)>) {
+    pub(crate) fn survey(&self) -> (Vec<Token>, Vec<Written>) {
         let (mut all, mut sources) = (Vec::new(), Vec::new());
         for end in self.all() {
             let token = |module: &str, writes| Token {

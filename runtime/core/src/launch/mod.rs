@@ -22,7 +22,7 @@ use dueca_dco::reflect::Class;
 
 use self::catalogue::Catalogue;
 use self::options::{Invocation, Options};
-pub use self::script::Language;
+pub use self::script::{Embedded, Language};
 use self::scripts::Scripts;
 use self::session::Session;
 use crate::module::Registry;
@@ -39,6 +39,8 @@ pub struct Program {
     pub classes: &'static [&'static Class],
     /// Its way to other nodes, if it has one.
     pub connect: Option<Connect>,
+    /// Its own Python, if it has one.
+    pub python: Option<Embedded>,
     /// Adds its module types.
     pub register: fn(&mut Registry),
 }
@@ -64,6 +66,7 @@ pub fn main(program: &Program) -> ExitCode {
             return ExitCode::from(2);
         }
     };
+    program.python.iter().for_each(|python| (python.finish)());
     outcome.unwrap_or_else(|error| {
         report(&format!("{error:#}"));
         ExitCode::FAILURE
@@ -87,7 +90,7 @@ fn start(
     language: Language,
     options: &Options,
 ) -> Result<ExitCode> {
-    let (mut scripts, description) = Scripts::start(registry, language, options)?;
+    let (mut scripts, description) = Scripts::start(registry, language, program.python, options)?;
     let (language, model) = (description.language, scripts.model.as_ref());
     let to_freeze = options.freeze.as_ref().map(|path| {
         (

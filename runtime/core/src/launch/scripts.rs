@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Language;
 use super::config::{Configuration, Description, Plan, class_names};
 use super::options::Options;
-use super::script::{Interpreter, Script};
+use super::script::{Embedded, Interpreter, Script};
 use crate::log::Category;
 use crate::module::Registry;
 use crate::node::Node;
@@ -25,6 +25,7 @@ impl<'a> Scripts<'a> {
     pub(super) fn start(
         registry: &'a Registry,
         language: Language,
+        python: Option<Embedded>,
         options: &Options,
     ) -> Result<(Self, Description)> {
         let mut scripts = Self {
@@ -44,6 +45,7 @@ impl<'a> Scripts<'a> {
         let own = Script::expected(language.node_script())?;
         let interpreter = Interpreter::start(
             language,
+            python,
             &class_names(registry, language),
             !options.attached,
         )?;

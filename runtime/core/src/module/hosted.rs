@@ -7,7 +7,8 @@ use super::{Module, ModuleState, ModuleStatus};
 use crate::Result;
 use crate::archive::{Capture, Saved, StateHooks};
 use crate::node::Shared;
-use crate::time::Tick;
+use crate::time::{Tick, TimeSpec};
+use crate::trigger::ManualTrigger;
 
 /// A commanded step in a module's life cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +49,7 @@ pub(crate) struct Hosted {
     /// After a panic in one of them, the questions of readiness are not asked again.
     broken: bool,
     pub(super) pieces: Vec<StateHooks>,
+    pub(super) starters: Vec<ManualTrigger>,
     /// A snapshot that is still to be taken.
     capture: Option<Arc<Capture>>,
 }
@@ -59,6 +61,7 @@ impl Hosted {
             status,
             broken: false,
             pieces: Vec::new(),
+            starters: Vec::new(),
             capture: None,
         }
     }
@@ -155,6 +158,11 @@ impl Hosted {
     }
 
     pub(crate) fn follow(&mut self, transition: Transition, tick: Tick, node: &Shared) {
+        if transition == Transition::Start {
+            self.starters
+                .iter()
+                .for_each(|trigger| trigger.pull(TimeSpec::at(tick)));
+        }
         if let Err(failure) = self.status.guarded(|| self.module.follow(transition, tick)) {
             let call = match transition {
                 Transition::InitialStart => "initial_start",

@@ -12,8 +12,9 @@ use crate::activity::{Activity, Body, Control, Cycle, PrioritySpec};
 use crate::archive::{Recorder, Snapshot, StateHooks};
 use crate::channel::{Channels, Data, ReadTokenBuilder, WriteToken, WriteTokenBuilder};
 use crate::executor::Message;
+use crate::node::{Graphics, RunMode};
 use crate::time::PeriodicTimeSpec;
-use crate::trigger::{PeriodicAlarm, Trigger};
+use crate::trigger::{ManualTrigger, PeriodicAlarm, Trigger};
 use crate::{Error, Result};
 
 /// What [`Module::new`] opens its tokens and declares its activities with.
@@ -62,6 +63,25 @@ impl<M: Module> Setup<M> {
     /// The priority that the script gave the module.
     pub fn priority(&self) -> PrioritySpec {
         self.site.status.priority
+    }
+
+    /// How the node uses threads and time.
+    pub fn run_mode(&self) -> RunMode {
+        self.site.channels.node.mode
+    }
+
+    #[doc(hidden)]
+    pub fn graphics(&self) -> Graphics {
+        self.site.channels.node.graphics
+    }
+
+    /// A trigger that is pulled for the tick of each [`Module::start`]. An activity that pulls it
+    /// again at the end of each run goes on, as quickly as it can, until the module stops.
+    pub fn when_started(&mut self) -> ManualTrigger {
+        self.site
+            .starters
+            .push_mut(ManualTrigger::new("start"))
+            .clone()
     }
 
     /// Seconds per tick.

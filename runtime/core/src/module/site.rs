@@ -11,7 +11,7 @@ use crate::channel::{Channels, EntryInfo, Holder};
 use crate::executor::{Message, Worker};
 use crate::node::Shared;
 use crate::time::PeriodicTimeSpec;
-use crate::trigger::Trigger;
+use crate::trigger::{ManualTrigger, Trigger};
 use crate::{Error, Result};
 
 /// The parameters that every module takes.
@@ -31,6 +31,7 @@ pub(super) struct Site {
     /// Those on the module's own level. They wait until the module exists.
     own: Vec<(Plan, Body)>,
     pub(super) pieces: Vec<StateHooks>,
+    pub(super) starters: Vec<ManualTrigger>,
     tracks: Vec<Arc<Track>>,
 }
 
@@ -55,6 +56,7 @@ impl Site {
             activities: Vec::new(),
             own: Vec::new(),
             pieces: Vec::new(),
+            starters: Vec::new(),
             tracks: Vec::new(),
         }
     }
@@ -149,7 +151,7 @@ impl Site {
         self.status
             .pieces
             .get_or_init(|| self.pieces.iter().map(|piece| piece.name.clone()).collect());
-        module.pieces = self.pieces;
+        (module.pieces, module.starters) = (self.pieces, self.starters);
         worker.node.tracks.lock().extend(self.tracks);
         let id = self.status.id;
         worker

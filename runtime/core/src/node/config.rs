@@ -29,6 +29,15 @@ pub enum Scheduling {
     Fifo(i32),
 }
 
+/// What `dueca_cnf.py` says of GL windows. Sizes are in bits.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub struct Graphics {
+    pub depth_size: u8,
+    pub stencil_size: u8,
+    pub shares_contexts: bool,
+}
+
 /// What `dueca_cnf.py` says of a node. The default is for tests: fast, at 100 Hz, with five levels.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -58,6 +67,7 @@ pub struct Config {
     /// Of this node in the simulation.
     pub(crate) number: u8,
     pub(crate) node_count: u8,
+    pub(crate) graphics: Graphics,
 }
 
 impl Default for Config {
@@ -73,6 +83,11 @@ impl Default for Config {
             command_lead: 0.1,
             state_interval: None,
             block_advance: true,
+            graphics: Graphics {
+                depth_size: 16,
+                stencil_size: 4,
+                shares_contexts: false,
+            },
             folder: PathBuf::new(),
             number: 0,
             node_count: 1,

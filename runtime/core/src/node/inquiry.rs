@@ -1,5 +1,6 @@
 //! The operator's questions to all nodes. Nothing waits for an answer, and no level is held up by one.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc;
@@ -239,8 +240,14 @@ fn timing_check(activity: &ActivityStatus) -> Option<Json> {
 }
 
 fn survey(node: &Shared) -> Json {
-    let level = |mailbox: &std::sync::Arc<crate::executor::Mailbox>| {
-        let monitor = &mailbox.monitor;
+    let activities = node.activities.lock().clone();
+    let used = BTreeSet::from_iter(
+        activities
+            .iter()
+            .map(|activity| activity.level.min(node.mailboxes.len() - 1)),
+    );
+    let level = |level: usize| {
+        let monitor = &node.mailboxes[level].monitor;
         let thread = monitor
             .thread
             .get()
@@ -253,12 +260,12 @@ fn survey(node: &Shared) -> Json {
             .and_then(|word| word.parse().ok())
             .unwrap_or(0.0);
         Json::object([
+            ("level", (level as u64).into()),
             ("runs", monitor.runs.load(Relaxed).into()),
             ("overruns", monitor.overruns.load(Relaxed).into()),
             ("busy", (nanoseconds * 1e-9).into()),
         ])
     };
-    let activities = node.activities.lock().clone();
     let log_levels = Category::ALL.map(|category| {
         (
             category.to_string(),
@@ -269,10 +276,7 @@ fn survey(node: &Shared) -> Json {
         ("node", u64::from(node.number).into()),
         ("seconds", node.clock.local().into()),
         ("channels", node.channels.to_json(node.number)),
-        (
-            "levels",
-            Json::List(node.mailboxes.iter().map(level).collect()),
-        ),
+        ("levels", Json::List(used.into_iter().map(level).collect())),
         (
             "checks",
             Json::List(

@@ -34,6 +34,8 @@ use self::archivist::Archivist;
 pub use self::builder::{ModuleBuilder, ModuleId};
 pub use self::command::Command;
 use self::conductor::Conductor;
+#[doc(hidden)]
+pub use self::config::Graphics;
 pub use self::config::{Config, RunMode, Scheduling};
 use self::pilot::{Approach, Descent};
 pub(crate) use self::shared::Shared;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 
-use super::{Config, RunMode, SimulationState};
+use super::{Config, Graphics, RunMode, SimulationState};
 use crate::activity::{Activity, ActivityStatus};
 use crate::archive::Track;
 use crate::channel::Directory;
@@ -21,6 +21,8 @@ pub(crate) struct Shared {
     /// Of this node in the simulation.
     pub(crate) number: u8,
     pub(crate) node_count: u8,
+    pub(crate) mode: RunMode,
+    pub(crate) graphics: Graphics,
     pub(crate) clock: Clock,
     pub(crate) journal: Journal,
     pub(crate) channels: Directory,
@@ -53,6 +55,8 @@ impl Shared {
         Self {
             number: config.number,
             node_count: config.node_count,
+            mode: config.mode,
+            graphics: config.graphics,
             clock: Clock::new(config),
             journal: Journal::new(config),
             channels: Directory::default(),

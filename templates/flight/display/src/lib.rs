@@ -1,4 +1,9 @@
 //! Prints the flight instruments. It runs on its own clock, and shows the newest state.
+//!
+//! With `components = ["gl"]` in its class's `config.toml`, it draws them in a window too.
+
+#[cfg(feature = "gl")]
+mod screen;
 
 use comm_objects::AircraftState;
 use dueca::prelude::*;
@@ -8,24 +13,40 @@ pub fn register(registry: &mut Registry) {
     registry.module::<Display>("display");
 }
 
+/// What a script can set.
+#[derive(Default)]
+pub struct Settings {
+    #[cfg(feature = "gl")]
+    window: dueca_gl::Options,
+}
+
 /// It prints, so it belongs on priority level 0.
 pub struct Display {
     aircraft: ReadToken<AircraftState>,
+    #[cfg(feature = "gl")]
+    screen: screen::Screen,
 }
 
 impl Module for Display {
-    type Settings = ();
+    type Settings = Settings;
 
-    fn new((): (), setup: &mut Setup<Self>) -> Result<Self> {
-        setup.activity("draw", setup.clock(), Self::draw);
+    #[cfg(feature = "gl")]
+    fn parameters(table: &mut Parameters<Settings>) {
+        dueca_gl::Options::parameters(table, |s| &mut s.window);
+    }
+
+    fn new(_settings: Settings, setup: &mut Setup<Self>) -> Result<Self> {
+        setup.activity("print", setup.clock(), Self::print);
         Ok(Self {
             aircraft: setup.read_token().open()?,
+            #[cfg(feature = "gl")]
+            screen: screen::Screen::open(_settings.window, setup)?,
         })
     }
 }
 
 impl Display {
-    fn draw(&mut self, cycle: &Cycle) -> Result {
+    fn print(&mut self, cycle: &Cycle) -> Result {
         // A display that is behind skips frames.
         if cycle.backlog() == 0
             && cycle.state().is_moving()

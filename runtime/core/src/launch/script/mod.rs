@@ -1,27 +1,20 @@
 //! Running scripts. They run in `python3` or `guile`, so that no binary has to link an interpreter.
 
 mod language;
+mod process;
 
-use std::io::{BufRead, BufReader, ErrorKind, Write};
-use std::net::Shutdown;
-use std::os::fd::OwnedFd;
-use std::os::unix::net::UnixStream;
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
 
 use dueca_dco::json::Json;
 
 pub use self::language::Language;
+use self::process::Process;
 use super::config::Description;
 use crate::files::read_text;
 use crate::{Error, Result};
 
 const PYTHON_RUNNER: &str = include_str!("python/runner.py");
 const PYTHON_PACKAGE: &str = include_str!("python/dueca/__init__.py");
-const SCHEME_RUNNER: &str = include_str!("runner.scm");
-/// For an interpreter to close its scripts' files, before it is killed.
-const PATIENCE: Duration = Duration::from_secs(1);
 
 #[derive(Clone)]
 pub(crate) struct Script {
@@ -50,108 +43,49 @@ impl Script {
     }
 }
 
+/// A Python that is linked in.
+#[derive(Clone, Copy)]
+pub struct Embedded {
+    /// Takes the sources of the runner and of the package, and the names of the classes.
+    pub start: fn(&str, &str, &[String]) -> Result,
+    /// Takes a script's name and text, and returns the runner's report.
+    pub run: fn(&str, &str) -> Result<String>,
+    /// Once the modules are gone.
+    pub finish: fn(),
+}
+
 /// It keeps the scripts' namespace for as long as it lives.
-pub(super) struct Interpreter {
-    language: Language,
-    child: Child,
-    socket: BufReader<UnixStream>,
+pub(super) enum Interpreter {
+    Process(Language, Process),
+    Embedded(Embedded),
 }
 
 impl Interpreter {
     /// `classes` are the names of the objects that scripts can create, in that language.
-    pub(super) fn start(language: Language, classes: &[String], has_stdin: bool) -> Result<Self> {
-        let (programs, arguments): (&[_], &[_]) = match language {
-            Language::Python => (
-                &["python3"],
-                &[
-                    "-I",
-                    "-B",
-                    "-X",
-                    "utf8",
-                    "-c",
-                    PYTHON_RUNNER,
-                    PYTHON_PACKAGE,
-                ],
-            ),
-            Language::Scheme => (
-                &["guile-3.0", "guile"],
-                &["--no-auto-compile", "-q", "-c", SCHEME_RUNNER],
-            ),
+    pub(super) fn start(
+        language: Language,
+        python: Option<Embedded>,
+        classes: &[String],
+        has_stdin: bool,
+    ) -> Result<Self> {
+        match python.filter(|_| language == Language::Python) {
+            Some(python) => (python.start)(PYTHON_RUNNER, PYTHON_PACKAGE, classes)
+                .map(|()| Self::Embedded(python)),
+            None => Ok(Self::Process(
+                language,
+                Process::start(language, classes, has_stdin)?,
+            )),
+        }
+    }
+
+    pub(super) fn run(&mut self, script: &Script) -> Result<Description> {
+        let (language, report) = match self {
+            Self::Process(language, process) => (*language, process.run(script)?),
+            Self::Embedded(python) => (Language::Python, (python.run)(&script.name, &script.text)?),
         };
-        for program in programs {
-            let (socket, theirs) = UnixStream::pair()?;
-            let mut command = Command::new(program);
-            command.stdin(if has_stdin {
-                Stdio::inherit()
-            } else {
-                Stdio::null()
-            });
-            match command
-                .args(arguments)
-                .args(classes)
-                .stdout(OwnedFd::from(theirs))
-                .spawn()
-            {
-                Ok(child) => {
-                    return Ok(Self {
-                        language,
-                        child,
-                        socket: BufReader::new(socket),
-                    });
-                }
-                Err(error) if error.kind() == ErrorKind::NotFound => {}
-                Err(error) => {
-                    return Err(Error::from(error).context(format!("cannot start `{program}`")));
-                }
-            }
-        }
-        let (script, program) = (language.node_script(), language.program());
-        let error = Error::new(format!("`{script}` needs `{program}`, which was not found"));
-        Err(error.help(format!(
-            "{}; or start with `--frozen`, from a file of `dueca freeze`",
-            language.how_to_install()
-        )))
-    }
-
-    pub(super) fn run(&mut self, Script { name, text }: &Script) -> Result<Description> {
-        let request = format!("{} {}\n{name}{text}", name.len(), text.len());
-        let mut answer = Vec::new();
-        let sent = self.socket.get_mut().write_all(request.as_bytes());
-        if sent
-            .and_then(|()| self.socket.read_until(b'\n', &mut answer))
-            .is_err()
-            || !answer.ends_with(b"\n")
-        {
-            let (program, status) = (self.language.program(), self.end());
-            let error = Error::new(format!(
-                "`{program}` ended before `{name}` did, with {status}"
-            ));
-            return Err(error.help(format!(
-                "if the script did not end it, {}",
-                self.language.how_to_install()
-            )));
-        }
-        let json = Json::parse(&String::from_utf8_lossy(&answer));
-        let json = json.map_err(|error| Error::from(error).context("a value cannot be passed on"));
-        json.and_then(|json| Description::from_json(self.language, &json))
-            .map_err(|error| error.at(name))
-    }
-
-    fn end(&mut self) -> String {
-        _ = self.socket.get_ref().shutdown(Shutdown::Both);
-        let start = Instant::now();
-        while matches!(self.child.try_wait(), Ok(None)) && start.elapsed() < PATIENCE {
-            std::thread::sleep(Duration::from_millis(1));
-        }
-        _ = self.child.kill();
-        self.child
-            .wait()
-            .map_or_else(|error| error.to_string(), |status| status.to_string())
-    }
-}
-
-impl Drop for Interpreter {
-    fn drop(&mut self) {
-        self.end();
+        let json = Json::parse(&report)
+            .map_err(|error| Error::from(error).context("a value cannot be passed on"));
+        json.and_then(|json| Description::from_json(language, &json))
+            .map_err(|error| error.at(&script.name))
     }
 }

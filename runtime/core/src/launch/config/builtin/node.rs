@@ -91,10 +91,23 @@ pub(super) fn environment(table: &mut Table) {
             },
         )
         .by_default("none");
-    table.unused::<bool>(&["graphic-use-depth-buffer"], "there are no GL windows");
-    table.unused::<u8>(
-        &["graphic-depth-buffer-size", "graphic-stencil-buffer-size"],
-        "there are no GL windows",
+    table.setter(
+        "graphic-use-depth-buffer",
+        "Gives GL windows a depth buffer of 16 bits, or none",
+        |s, wanted: bool| {
+            s.config.graphics.depth_size = if wanted { 16 } else { 0 };
+            Ok(())
+        },
+    );
+    table.field(
+        "graphic-depth-buffer-size",
+        "The least bits of a GL window's depth buffer",
+        |s| &mut s.config.graphics.depth_size,
+    );
+    table.field(
+        "graphic-stencil-buffer-size",
+        "The same, of its stencil buffer",
+        |s| &mut s.config.graphics.stencil_size,
     );
     let help = "`multi`: a thread per level. `single`: one thread. `fast`: one thread, without waiting for real time";
     table
@@ -134,7 +147,11 @@ pub(super) fn environment(table: &mut Table) {
         |priority| Scheduling::Fifo(priority.min(99)),
     );
     table.unused::<bool>(&["x-multithread-lock"], "Xlib takes its lock by itself");
-    table.unused::<bool>(&["share-gl-contexts"], "there are no GL windows");
+    table.field(
+        "share-gl-contexts",
+        "Whether the GL windows of a node share textures, buffers and programs",
+        |s| &mut s.config.graphics.shares_contexts,
+    );
     table.field(
         "command-interval",
         "Commands take effect on a multiple of these seconds",

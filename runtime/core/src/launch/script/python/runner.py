@@ -2,7 +2,7 @@
 
 Arguments: the source of the `dueca` package, and then the names of the classes that exist.
 Stdout is a socket. A request is a line with the sizes of a name and a text, and then those two.
-The answer is a line of JSON.
+The answer is a line of JSON. An embedded interpreter calls `prepare` and `run` itself.
 """
 
 import contextlib
@@ -34,19 +34,25 @@ def nearest_variable(error: BaseException, namespace: dict[str, Any]) -> str:
     return f"did you mean `{near[0]}`?" if near else ""
 
 
-def run(package: Any, namespace: dict[str, Any], name: str, text: str) -> Any:
+def prepare(source: str, classes: list[str]) -> None:
+    package = sys.modules["dueca"] = types.ModuleType("dueca")
+    exec(compile(source, "<dueca>", "exec"), vars(package))
+    package._declare(classes)
+    namespace = sys.modules["__main__"] = types.ModuleType("__main__")
+    vars(namespace)["dueca"] = package
+    sys.argv = ["dueca_run.x"]
+    sys.path.append(os.getcwd())
+
+
+def run(name: str, text: str) -> bytes:
+    package, namespace, failure = sys.modules["dueca"], vars(sys.modules["__main__"]), None
     namespace["__file__"] = name
     importlib.invalidate_caches()
-    signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         exec(package._compile(text, name), namespace)
     except BaseException as error:
         failure = {**describe_failure(error, name), "help": nearest_variable(error, namespace)}
-        return package._report(failure)
-    finally:
-        # Between scripts, Ctrl-C is for the node.
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-    return package._report(None)
+    return json.dumps(package._report(failure), ensure_ascii=False).encode(errors="replace")
 
 
 def main() -> None:
@@ -54,19 +60,16 @@ def main() -> None:
     # The node's stdout is for results only, so what a script or its children print goes to stderr.
     os.dup2(2, 1)
     sys.stdout = sys.stderr
-    package = sys.modules["dueca"] = types.ModuleType("dueca")
-    exec(compile(sys.argv[1], "<dueca>", "exec"), vars(package))
-    package._declare(sys.argv[2:])
-    namespace = sys.modules["__main__"] = types.ModuleType("__main__")
-    vars(namespace)["dueca"] = package
-    sys.argv = ["dueca_run.x"]
-    sys.path.append(os.getcwd())
+    prepare(sys.argv[1], sys.argv[2:])
     # A node that has gone needs no answer.
     with contextlib.suppress(OSError), requests, answers:
         for sizes in requests:
             name, text = (requests.read(int(size)).decode() for size in sizes.split())
-            report = json.dumps(run(package, vars(namespace), name, text), ensure_ascii=False)
-            answers.write(report.encode(errors="replace") + b"\n")
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            report = run(name, text)
+            # Between scripts, Ctrl-C is for the node.
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            answers.write(report + b"\n")
             answers.flush()
 
 

@@ -1,0 +1,91 @@
+//! The objects of a window's files.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::path::Path;
+
+use dueca::prelude::*;
+use gtk4::glib;
+use gtk4::prelude::*;
+
+use crate::{convert, file_button};
+
+#[derive(Default)]
+pub(crate) struct Form {
+    pub(crate) builder: gtk4::Builder,
+    /// By drop-down, the values that its texts stand for.
+    pub(crate) values: RefCell<HashMap<String, Vec<String>>>,
+}
+
+impl Form {
+    pub(crate) fn add(&self, file: &Path) -> Result {
+        let (name, text) = (
+            file.display().to_string(),
+            dueca::component::read_text(file)?,
+        );
+        let converted = convert::to_gtk4(&text, file, &self.builder)
+            .map_err(|cause| Error::new(format!("{name}: {cause}")))?;
+        for (line, remark) in &converted.remarks {
+            warn!(category: Cnf, "{name}:{line}: {remark}");
+        }
+        // The conversion keeps each element on its line.
+        self.builder
+            .add_from_string(&converted.text)
+            .map_err(|cause| {
+                let text = cause.message().replace("<input>", &name);
+                Error::new(if text.contains(&name) {
+                    text
+                } else {
+                    format!("{name}: {text}")
+                })
+            })?;
+        converted
+            .file_buttons
+            .into_iter()
+            .for_each(|button| file_button::attach(&self.builder, button));
+        self.windows()
+            .for_each(|window| window.set_hide_on_close(true));
+        Ok(())
+    }
+
+    fn windows(&self) -> impl Iterator<Item = gtk4::Window> {
+        self.builder
+            .objects()
+            .into_iter()
+            .filter_map(|object| object.downcast().ok())
+    }
+
+    pub(crate) fn objects(&self) -> impl Iterator<Item = (String, glib::Object)> {
+        let id =
+            |object: &glib::Object| object.dynamic_cast_ref::<gtk4::Buildable>()?.buildable_id();
+        self.builder
+            .objects()
+            .into_iter()
+            .filter_map(move |object| Some((id(&object)?.into(), object)))
+    }
+
+    pub(crate) fn matching(&self, id: &str) -> Vec<(String, glib::Object)> {
+        let Some(pattern) = id.strip_prefix("regex:") else {
+            return Vec::from_iter(self.builder.object(id).map(|object| (id.into(), object)));
+        };
+        let whole = glib::GString::from(format!("^(?:{pattern})$"));
+        let matches = |id: &str| {
+            glib::Regex::match_simple(
+                &whole,
+                glib::GString::from(id),
+                glib::RegexCompileFlags::empty(),
+                glib::RegexMatchFlags::empty(),
+            )
+        };
+        self.objects().filter(|(id, _)| matches(id)).collect()
+    }
+}
+
+impl Drop for Form {
+    fn drop(&mut self) {
+        self.windows().for_each(|window| window.destroy());
+        gtk4::gdk::Display::default()
+            .iter()
+            .for_each(DisplayExt::flush);
+    }
+}
