@@ -88,7 +88,7 @@ impl Drop for Party {
 }
 
 /// `modules` is Python for each node's list, in terms of `me`, `count` and `module(type, part)`.
-fn nodes(count: usize, modules: &str, seconds: &str) -> Vec<Party> {
+fn nodes(count: usize, rate: u32, modules: &str, seconds: &str) -> Vec<Party> {
     let node = |me| {
         let (folder, role) = (
             tempfile::tempdir().unwrap(),
@@ -98,7 +98,7 @@ fn nodes(count: usize, modules: &str, seconds: &str) -> Vec<Party> {
             "me, count = {me}, {count}
 dueca.ObjectManager(me, count).complete()
 dueca.Environment().param(priority_nice=[0]).complete()
-dueca.Ticker().param(base_increment=100, time_step=0.01).complete()
+dueca.Ticker().param(base_increment=100, time_step=1 / {rate}).complete()
 dueca.Net{role}().param(config_url='ws://127.0.0.1:{PORT}').complete()
 def module(kind, part): return dueca.Module(kind, str(part), dueca.PrioritySpec(1, 0))"
         );
@@ -125,7 +125,7 @@ fn round_trips() {
     for _ in 0..ROUNDS {
         for (times, role) in all.iter_mut().zip(["tcp", "zenoh", "callbacks", "node"]) {
             let mut parties = if role == "node" {
-                nodes(2, "[module('player', me)]", "100")
+                nodes(2, 100, "[module('player', me)]", "100")
             } else {
                 pair(role).into()
             };
@@ -152,7 +152,7 @@ fn round_trips() {
 fn load(count: usize, seconds: u64) {
     let modules = "[module('writer', n) for n in range(100) if n % count == me] + \
         [module('reader', n) for n in range(100) if (n + 1 + n // count % (count - 1)) % count == me]";
-    let mut nodes = nodes(count, modules, &seconds.to_string());
+    let mut nodes = nodes(count, 100, modules, &seconds.to_string());
     let used_after = |seconds| {
         std::thread::sleep(Duration::from_secs(seconds));
         nodes.iter().map(Party::processor_seconds).sum::<f64>()
@@ -168,6 +168,27 @@ fn load(count: usize, seconds: u64) {
         percentile(&mut column(2), 50) / 1e3,
         (after - before) / 5.0 / count as f64 * 100.0,
     );
+}
+
+fn beside_bulk() {
+    let stream = "[module('reader' if me else 'writer', 0)]";
+    let hog = "dueca.Module('hog', str(me), dueca.PrioritySpec(0, 0)).param(set_timing=dueca.TimeSpec(0, 20000))";
+    for (what, modules) in [
+        ("alone", stream.into()),
+        (
+            "beside 10 MB of bulk, 5 times a second",
+            format!("{stream} + [{hog}]"),
+        ),
+    ] {
+        let [count, median, high] = nodes(2, 1000, &modules, "10")[1].figures()[0][..] else {
+            unreachable!()
+        };
+        println!(
+            "a 1 kHz stream {what}: {count} values; age {:.0} µs, p99 {:.0} µs",
+            median / 1e3,
+            high / 1e3
+        );
+    }
 }
 
 /// What the master's socket has sent, and in how many segments.
@@ -191,7 +212,7 @@ fn sent() -> [f64; 2] {
 }
 
 fn sensor_frame() {
-    let _nodes = nodes(2, "[module('sensors', me)]", "100");
+    let _nodes = nodes(2, 100, "[module('sensors', me)]", "100");
     let [before, after] = [2, 5].map(|seconds| {
         std::thread::sleep(Duration::from_secs(seconds));
         sent()
@@ -231,6 +252,7 @@ fn main() -> ExitCode {
         _ => {
             round_trips();
             sensor_frame();
+            beside_bulk();
             if argument != "short" {
                 [(2, 10), (4, 10), (9, 60)]
                     .into_iter()

@@ -1,6 +1,7 @@
 //! The modules of the benchmark's nodes. Each prints its figure on stdout.
 
 use dueca::channel::{Packing, Transport};
+use dueca::dco::NameSet;
 use dueca::prelude::*;
 use dueca_bench::percentile;
 use dueca_conformance::written::{AircraftState, SensorFrame};
@@ -12,6 +13,7 @@ pub(super) fn register(registry: &mut Registry) {
     registry.module::<Writer>("writer");
     registry.module::<Reader>("reader");
     registry.module::<Sensors>("sensors");
+    registry.module::<Hog>("hog");
 }
 
 /// Returns each event to the other player. Part `0` starts, and keeps the time.
@@ -126,5 +128,33 @@ impl Module for Sensors {
             setup.write_token().packing(Packing::MixedPacking).open()?,
             fastrand::Rng::with_seed(1),
         ))
+    }
+}
+
+/// On node 0 it writes 10 MB of bulk at each cycle. On the other it reads them.
+struct Hog(#[allow(dead_code)] Option<ReadToken<NameSet>>);
+
+impl Module for Hog {
+    type Settings = ();
+
+    fn new((): (), setup: &mut Setup<Self>) -> Result<Self> {
+        if setup.part() != "0" {
+            return Ok(Self(Some(
+                setup.read_token().channel("NameSet://e/0").open()?,
+            )));
+        }
+        let mut output = setup
+            .write_token::<NameSet>()
+            .transport(Transport::Bulk)
+            .open()?;
+        setup.activity("load", setup.clock(), move |_, cycle| {
+            Ok(output.send(
+                cycle,
+                NameSet {
+                    name: "x".repeat(10_000_000),
+                },
+            )?)
+        });
+        Ok(Self(None))
     }
 }

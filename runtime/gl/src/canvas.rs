@@ -84,6 +84,11 @@ impl Canvas {
         })
     }
 
+    /// If it is, it has become current.
+    pub(crate) fn is_free(&self) -> bool {
+        self.context.make_current(&self.surface).is_ok()
+    }
+
     /// Afterwards no context is current, which GTK on the same thread needs.
     pub(crate) fn with_context<R>(
         &self,

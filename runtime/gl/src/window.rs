@@ -11,6 +11,7 @@ use crate::{Frame, Input, Options};
 
 /// No screen is this quick, so a driver that swaps within it does not wait.
 const QUICKEST_REFRESH: Duration = Duration::from_millis(3);
+const MOST_REFUSALS: u32 = 100;
 const STAND_IN_REFRESH: Duration = Duration::from_millis(10);
 
 /// What a window shows. All calls come from [`Window::redraw`], with the context current.
@@ -45,6 +46,8 @@ pub struct Window {
     /// As the scene knows it.
     size: Option<[u32; 2]>,
     swapped: Instant,
+    /// The frames in a row for which the context could not be made current.
+    refusals: u32,
 }
 
 impl Window {
@@ -77,6 +80,7 @@ impl Window {
             swap_interval,
             painter: None,
             size: None,
+            refusals: 0,
             swapped: Instant::now(),
         })
     }
@@ -128,6 +132,15 @@ impl Window {
     ///
     /// With a swap interval, it returns when the frame is shown, and that counts as a blocking wait.
     pub fn redraw(&mut self, cycle: &Cycle, scene: &mut dyn Scene) -> Result {
+        // GTK on this thread may hold on to a context of its own until its next turn.
+        self.refusals = if self.canvas.is_free() {
+            0
+        } else {
+            self.refusals + 1
+        };
+        if (1..MOST_REFUSALS).contains(&self.refusals) {
+            return Ok(());
+        }
         let size = self.size();
         let Self {
             canvas,

@@ -33,6 +33,9 @@ impl Form {
             .add_from_string(&converted.text)
             .map_err(|cause| {
                 let text = cause.message().replace("<input>", &name);
+                let text = text
+                    .strip_prefix(".:")
+                    .map_or(text.clone(), |rest| format!("{name}:{rest}"));
                 Error::new(if text.contains(&name) {
                     text
                 } else {

@@ -44,7 +44,11 @@ fn start_gtk() -> Result {
 fn let_gtk_work() {
     let (context, start) = (glib::MainContext::default(), Instant::now());
     while context.iteration(false) && start.elapsed() < TURN {}
-    // GTK would take for granted that its context stays current, though a GL window may draw next.
+}
+
+/// A GL window may draw next on this thread. GTK's context would be in its way, and GTK would take
+/// for granted that it is still current afterwards.
+fn release_gl() {
     gdk::GLContext::clear_current();
 }
 
@@ -79,6 +83,7 @@ impl<M: Module> Window<M> {
             if cycle.backlog() == 0 && Instant::now() >= due {
                 let_gtk_work();
                 own.deliver(module, cycle);
+                release_gl();
                 due = Instant::now() + TURN;
             }
             Ok(())
@@ -138,6 +143,7 @@ impl<M: Module> Window<M> {
     /// Shows the main window.
     pub fn show(&self) {
         self.main.present();
+        release_gl();
     }
 
     /// Hides it, as the user does by closing it.
@@ -151,6 +157,7 @@ impl<M: Module> Window<M> {
             Some(widget) => widget.set_visible(visible),
             None => warn!(category: Cnf, "the window has no widget `{id}` to show or hide"),
         }
+        release_gl();
     }
 
     /// Takes x and y, and optionally the least width and height: a script's `position-size`.

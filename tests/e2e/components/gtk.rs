@@ -105,16 +105,16 @@ fn fill_in(
     path
 }
 
-fn choose_next_mode(screen: &Screen, places: &str) {
+fn choose_last_mode(screen: &Screen, places: &str) {
     click(screen, places, "t_mode");
-    screen.xdotool("sleep 0.5 key Down sleep 0.2 key Return sleep 0.5");
+    screen.xdotool("sleep 0.5 key Down Down Down End sleep 0.2 key Return sleep 0.5");
 }
 
 #[test]
 #[ignore = "needs GTK 4, Xvfb and xdotool"]
 fn every_kind_of_widget_binds_in_both_directions() {
     assert_eq!(
-        fill_in("gtk4", GTK_4, |screen, places, _| choose_next_mode(
+        fill_in("gtk4", GTK_4, |screen, places, _| choose_last_mode(
             screen, places
         )),
         "dueca_cnf.py"
@@ -125,7 +125,7 @@ fn every_kind_of_widget_binds_in_both_directions() {
 #[ignore = "needs GTK 4, Xvfb and xdotool"]
 fn a_file_of_glade_works_alike() {
     let path = fill_in("gtk3", GTK_3, |screen, places, _| {
-        choose_next_mode(screen, places);
+        choose_last_mode(screen, places);
         click(screen, places, "t_path");
         screen.focus("Choose");
         screen.xdotool("sleep 1 key ctrl+l sleep 0.3 type --delay 40 /etc/passwd");

@@ -229,6 +229,12 @@ impl Converter<'_> {
         orientation
             .iter()
             .for_each(|orientation| self.set("orientation", orientation));
+        if let Some(style) = property(node, "layout-style")
+            .filter(|style| class == "GtkBox" && ["end", "center"].contains(style))
+        {
+            let is_vertical = orientation.or(property(node, "orientation")) == Some("vertical");
+            self.set(if is_vertical { "valign" } else { "halign" }, style);
+        }
         // A window's border is the margin of what it holds.
         for width in property(node, "border-width")
             .filter(|_| is_widget && !is_window)
@@ -302,7 +308,7 @@ impl Converter<'_> {
         };
         let internal = node
             .attribute("internal-child")
-            .filter(|name| !["vbox", "action_area"].contains(name));
+            .filter(|name| !["vbox", "content_area", "action_area"].contains(name));
         if internal == Some("accessible") {
             return;
         }
