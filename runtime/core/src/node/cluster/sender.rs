@@ -19,8 +19,8 @@ const FIRST_BEAT: Duration = Duration::from_millis(10);
 const BULK_WINDOW: u64 = 4 * MOST_PAYLOAD_BYTES as u64;
 
 pub(super) fn start(session: &Arc<Session>, hub: &Arc<Hub>) -> Result {
-    let jobs: [(_, _, fn(&Session, &Hub)); 2] = [
-        ("to", &session.urgent, send),
+    let jobs = [
+        ("to", &session.urgent, send as fn(&Session, &Hub)),
         ("bulk", &session.bulk, work_bulk),
     ];
     for (name, lane, job) in jobs {
