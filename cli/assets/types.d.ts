@@ -27,7 +27,8 @@ interface Status {
   commanded: string;
   confirmed: string;
   settled: boolean;
-  stage: string;
+  commanded_stage: string;
+  confirmed_stage: string;
   stopping: boolean;
   waiting: string | null;
   refusals: Record<string, string>;

@@ -2,8 +2,9 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::os::unix::process::CommandExt;
-use std::process::{ChildStdin, Command, ExitStatus, Stdio};
+use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Sender};
+use std::sync::{Arc, Mutex};
 use std::thread;
 
 use anstyle::AnsiColor::{Blue, Cyan, Green, Magenta, Yellow};
@@ -23,7 +24,7 @@ pub(crate) struct Member {
 }
 
 enum Event {
-    Signal,
+    Signal(i32),
     Ready,
     Ended(usize, Option<ExitStatus>),
 }
@@ -50,7 +51,7 @@ fn start(
     member: &mut Member,
     width: usize,
     events: &Sender<Event>,
-) -> Result<Option<ChildStdin>> {
+) -> Result<(Option<ChildStdin>, Arc<Mutex<Child>>)> {
     // Ctrl-C must reach them in order, and so not through the terminal.
     let command = member
         .command
@@ -79,18 +80,23 @@ fn start(
         events.clone(),
     );
     let (stdin, stdout, stderr) = (child.stdin.take(), child.stdout.take(), child.stderr.take());
+    let child = Arc::new(Mutex::new(child));
+    let own = child.clone();
     thread::spawn(move || {
         thread::scope(|scope| {
             scope.spawn(|| stdout.map(|output| relay(output, &label, &events)));
             stderr.map(|output| relay(output, &label, &events))
         });
-        _ = events.send(Event::Ended(index, child.wait().ok()));
+        _ = events.send(Event::Ended(
+            index,
+            own.lock().ok().and_then(|mut child| child.wait().ok()),
+        ));
     });
-    Ok(stdin)
+    Ok((stdin, child))
 }
 
 /// The first member is node 0. Returns when all have ended.
-pub(crate) fn run(mut members: Vec<Member>) -> Result {
+pub(crate) fn run(platform: &str, mut members: Vec<Member>) -> Result {
     let (sender, events) = mpsc::channel();
     let mut signals = Signals::new([SIGINT, SIGTERM, SIGHUP])
         .or_else(|cause| bail!("cannot catch signals: {cause}"))?;
@@ -103,23 +109,34 @@ pub(crate) fn run(mut members: Vec<Member>) -> Result {
         .iter_mut()
         .enumerate()
         .map(|(index, member)| start(index, member, width, &sender));
-    let mut inputs = started.collect::<Result<Vec<_>>>()?;
+    let (mut inputs, children): (Vec<_>, Vec<_>) = started.collect::<Result<_>>()?;
     thread::spawn(move || {
         signals
             .forever()
-            .try_for_each(|_| sender.send(Event::Signal))
+            .try_for_each(|signal| sender.send(Event::Signal(signal)))
     });
 
-    let (mut is_ready, mut is_stopping, mut running, mut failed) =
-        (false, false, members.len(), Vec::new());
-    while running > 0
+    let (mut is_ready, mut stops, mut failed) = (false, 0, Vec::new());
+    let mut running = Vec::from_iter(members.iter().map(|member| &*member.name));
+    while !running.is_empty()
         && let Ok(event) = events.recv()
     {
         match event {
             Event::Ready => is_ready = true,
-            Event::Signal => {
+            Event::Signal(SIGHUP) if stops > 0 => {}
+            Event::Signal(_) if stops >= 2 => children
+                .iter()
+                .flat_map(|child| child.try_lock())
+                .for_each(|mut child| _ = child.kill()),
+            Event::Signal(_) => {
+                if stops == 1 {
+                    ui::status(
+                        "Waiting",
+                        format!("for {}; once more kills them", running.join(", ")),
+                    );
+                }
                 // Node 0 stops the others at one tick.
-                let told = if is_ready && !is_stopping {
+                let told = if is_ready && stops == 0 {
                     1
                 } else {
                     inputs.len()
@@ -128,11 +145,11 @@ pub(crate) fn run(mut members: Vec<Member>) -> Result {
                     .iter_mut()
                     .flatten()
                     .for_each(|input| _ = input.write_all(b"\n"));
-                is_stopping = true;
+                stops += 1;
             }
             Event::Ended(index, status) => {
-                running -= 1;
                 let Member { name, host, .. } = &members[index];
+                running.retain(|other| other != name);
                 if let Some(status) = status.filter(|status| !status.success()) {
                     let (mut failure, code) = (
                         error(format!("node `{name}` ended with {status}")),
@@ -143,11 +160,10 @@ pub(crate) fn run(mut members: Vec<Member>) -> Result {
                             "`ssh {host}` must work without a question, and that computer needs `dueca`, and this project at the same path"
                         ));
                     }
-                    if is_ready && !is_stopping && index > 0 && inputs[0].is_some() {
-                        ui::warn(
-                            error(format!("node `{name}` has ended"))
-                                .help(format!("`dueca run --node {name}` lets it join again")),
-                        );
+                    if is_ready && stops == 0 && index > 0 && inputs[0].is_some() {
+                        ui::warn(error(format!("node `{name}` has ended")).help(format!(
+                            "`dueca run --platform {platform} --node {name}` lets it join again"
+                        )));
                     }
                     failed.push(failure);
                 }

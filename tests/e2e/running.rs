@@ -185,7 +185,7 @@ fn every_run_mode_gives_the_same_output() {
 #[test]
 fn a_signal_stops_the_node_in_order() {
     let folder = RunFolder::new("signals");
-    for signal in ["INT", "TERM"] {
+    for signal in ["INT", "TERM", "HUP"] {
         let node = folder.start(
             &format!("--advance {ECHO} --echo StickInput://flight"),
             "ALT",

@@ -81,6 +81,7 @@ fn the_idioms_of_real_scripts_work() {
 (modify-module first 'mass 3)
 (make-entity \"none\" (list))
 ";
+
     for form in saved_forms(model)
         .into_iter()
         .zip(saved_forms(";; é\n(define base (make-wind-gust 1))\n"))

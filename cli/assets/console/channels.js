@@ -80,7 +80,7 @@ function rows(value, schema, signal) {
       "tr",
       {},
       h("td", { style: `padding-left: ${path.length * 14 - 4}px` }, label),
-      h("td", { class: "number" }, text),
+      h("td", { class: typeof value === "number" ? "number" : "text", title: text }, text),
       h("td", { class: "dim" }, schema.description),
     );
   if (typeof value === "number" || typeof value === "boolean") {

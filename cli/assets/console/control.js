@@ -60,7 +60,7 @@ function press(name, status) {
     "prepare-replay": ["Prepare the replay of", "Prepare", [choice(status.recordings), goOn], "Replay plays it."],
     script: ["Run this file, in the folder of node 0", "Run", text, "The script has run."],
     quit: [
-      status.stage === "on" ? "The modules are working. Stop them, and end all nodes?" : "End all nodes?",
+      status.commanded_stage === "on" ? "The modules are working. Stop them, and end all nodes?" : "End all nodes?",
       "Quit",
       [],
       "",
@@ -73,17 +73,13 @@ function press(name, status) {
   );
 }
 
-/** @type {string | undefined} */
-let confirmedStage;
-
 /**
  * @param {Status} status
  * @param {boolean} isLive
  */
 function commands(status, isLive) {
-  if (status.settled || !confirmedStage) confirmedStage = status.stage;
-  const confirmed = [confirmedStage, status.confirmed.includes("_") ? "" : buttonOf(status.confirmed)];
-  const commanded = status.settled ? [] : [status.stage, buttonOf(status.commanded)];
+  const confirmed = [status.confirmed_stage, status.confirmed.includes("_") ? "" : buttonOf(status.confirmed)];
+  const commanded = status.settled ? [] : [status.commanded_stage, buttonOf(status.commanded)];
   /** @param {string} item */
   const button = (item) => {
     const [label, name = label.toLowerCase()] = item.split(":");
@@ -123,7 +119,12 @@ function commands(status, isLive) {
       "Script…:script",
       "Quit…:quit",
     ]),
-    h("p", { class: "good" }, status.recording && `Recording the inputs as “${status.recording}”`),
+    h(
+      "p",
+      { class: "good" },
+      status.recording &&
+        `${status.confirmed === "Advance" ? "Recording" : "Advance will record"} the inputs as “${status.recording}”`,
+    ),
   ];
 }
 

@@ -49,6 +49,7 @@ export function notify(text, kind) {
  * @param {{command: string} & Record<string, unknown>} request
  */
 export async function command(request, done = "") {
+  const slow = setTimeout(() => notify(`“${request.command}” has had no answer yet.`, "Error"), 700);
   try {
     const { status } = await ask(request, 60);
     dispatchEvent(new CustomEvent("status", { detail: status }));
@@ -59,7 +60,17 @@ export async function command(request, done = "") {
       "Error",
     );
   }
+  clearTimeout(slow);
 }
+
+/**
+ * An integer of 64 bits may not fit a number.
+ * @param {string} _key
+ * @param {unknown} value
+ * @param {{source?: string}} [context]
+ */
+const exact = (_key, value, context) =>
+  /^-?\d{16,}$/.test(context?.source ?? "") && !Number.isSafeInteger(value) ? context?.source : value;
 
 /** @param {number} seconds */
 export const sleep = (seconds) => new Promise((wake) => setTimeout(wake, seconds * 1000));
@@ -81,7 +92,7 @@ export async function subscribe(channels, signal, take) {
       for (let part = await reader?.read(); part && !part.done; part = await reader?.read()) {
         const lines = (rest + part.value).split("\n");
         rest = lines.pop() ?? "";
-        for (const line of lines.map((text) => JSON.parse(text))) {
+        for (const line of lines.map((text) => JSON.parse(text, exact))) {
           if (line.type === "entry") entries[line.key] = line;
           if (line.type === "entry" || line.sample) take(entries[line.key], line.sample);
         }

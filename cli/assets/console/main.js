@@ -4,7 +4,7 @@ import { showControl } from "./control.js";
 import { byId } from "./dom.js";
 import { ask, command, sleep } from "./link.js";
 import { fetchLog, forgetLog, showLevels, showMessages } from "./log.js";
-import { restorePlots, showPlots } from "./plots.js";
+import { forgetSamples, restorePlots, showPlots } from "./plots.js";
 import { showTiming, takeTimeline } from "./timing.js";
 import { showWiring } from "./wiring.js";
 
@@ -62,7 +62,9 @@ function showConnection(fault) {
 
 async function poll() {
   try {
+    const before = status?.tick ?? 0;
     status = /** @type {{status: Status}} */ (await ask({ command: "status" }, 1.5)).status;
+    if (!isLive && status.tick < before) forgetSamples();
     showConnection();
   } catch (fault) {
     showConnection(fault);

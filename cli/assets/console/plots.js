@@ -89,6 +89,10 @@ export function addSample(entry, sample) {
   }
 }
 
+export function forgetSamples() {
+  for (const plot of plots.values()) Object.assign(plot, { ticks: [], values: [] });
+}
+
 /** @param {number} granule */
 export function showPlots(granule) {
   const [area, span] = [byId("plots"), Number(byId("plot-span").value)];

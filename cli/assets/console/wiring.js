@@ -20,6 +20,11 @@ function picture(boxes, arrows, open) {
     graph.setNode(id, { width: Math.max(title.length * 8, note.length * 6.5) + 30, height: HEIGHT });
   for (const [from, to] of arrows) graph.setEdge(from, to, {});
   dagre.layout(graph);
+  // Many modules side by side are better read one under the other.
+  if (graph.graph().width > Math.max(byId("picture").clientWidth, 2 * graph.graph().height)) {
+    graph.setGraph({ rankdir: "LR", ranksep: 50, nodesep: 10, marginx: 16, marginy: 16 });
+    dagre.layout(graph);
+  }
   const lines = arrows.map(([from, to, triggers]) => {
     /** @type {{x: number, y: number}[]} */
     const [first, ...points] = graph.edge(from, to).points;

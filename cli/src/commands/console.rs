@@ -32,8 +32,14 @@ pub(super) fn run(
         place,
     }: Arguments,
 ) -> Result {
-    let folder = place.running()?;
-    control::Client::connect(&folder)?;
+    let folder = if attached {
+        ".".into()
+    } else {
+        place.running()?
+    };
+    if !attached {
+        control::Client::connect(&folder)?;
+    }
     let is_free = |bound: &io::Result<_>| {
         !bound
             .as_ref()

@@ -83,6 +83,16 @@ enum Order {
 }
 
 impl Order {
+    /// What the status has once it has been followed.
+    fn aim(&self) -> Option<(&str, &str)> {
+        Some(match self {
+            Self::Start | Self::Advance => ("confirmed", "Advance"),
+            Self::Hold | Self::Calibrate => ("confirmed", "HoldCurrent"),
+            Self::Inactive => ("confirmed", "Inactive"),
+            _ => return None,
+        })
+    }
+
     fn request(&self) -> Value {
         match self {
             Self::Snapshot { name } => json!({ "command": "snapshot", "name": name }),
@@ -111,6 +121,10 @@ impl Order {
 
 pub(super) fn run(arguments: Arguments) -> Result {
     let mut client = Client::connect(&arguments.place.running()?)?;
+    arguments
+        .timeout
+        .into_iter()
+        .for_each(|seconds| client.be_patient_for(seconds));
     let failures = |status: &Option<Value>| {
         status
             .as_ref()
@@ -152,8 +166,13 @@ pub(super) fn run(arguments: Arguments) -> Result {
     match status {
         None if arguments.command == Order::Quit => Ok(()),
         None => bail!("the node has ended"; "its own output says why"),
-        Some(status) if arguments.command == Order::Start && status["confirmed"] != "Advance" => {
-            bail!("the node did not get to Advance"; "its own output says why")
+        Some(status)
+            if arguments
+                .command
+                .aim()
+                .is_some_and(|(key, aim)| status[key] != aim) =>
+        {
+            bail!("the command was overtaken: the simulation is in {}", text(&status["confirmed"]); "the node's own output may say why")
         }
         Some(status) if arguments.json => ui::print(format!("{status}\n")),
         Some(status) => ui::print(describe(&status)),

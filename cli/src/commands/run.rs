@@ -234,7 +234,7 @@ pub(super) fn run(arguments: Arguments) -> Result {
 /// `flags` are for the one node, or for node 0.
 pub(super) fn start(project: &Project, place: &Place, build: &Flags, flags: &[String]) -> Result {
     if let Some(platform) = place.ensemble(project)? {
-        return ensemble::run(members(project, &platform, build, flags)?);
+        return ensemble::run(&platform.name, members(project, &platform, build, flags)?);
     }
     let node = place.node(project)?;
     let mut command = build_nodes(project, &[&node], build)?.remove(0);

@@ -51,6 +51,13 @@ impl Client {
         }
     }
 
+    pub(crate) fn be_patient_for(&self, seconds: f64) {
+        _ = self
+            .0
+            .get_ref()
+            .set_read_timeout(Duration::try_from_secs_f64(seconds.max(0.5)).ok());
+    }
+
     /// The answer, as text. `None` if the node has ended.
     fn exchange(&mut self, request: &Value) -> Result<Option<String>> {
         let (request, mut line) = (format!("{request}\n"), String::new());
@@ -67,7 +74,15 @@ impl Client {
             .and_then(|()| self.0.read_line(&mut line))
         {
             Err(cause) if cause.kind() == ErrorKind::WouldBlock => {
-                bail!("the node has not answered for {PATIENCE:?}")
+                bail!(
+                    "the node has not answered for {:.1?}",
+                    self.0
+                        .get_ref()
+                        .read_timeout()
+                        .ok()
+                        .flatten()
+                        .unwrap_or(PATIENCE)
+                )
             }
             Err(_) | Ok(0) => Ok(None),
             Ok(_) if line.starts_with(r#"{"error":"#) => bail!(

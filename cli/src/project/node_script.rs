@@ -90,14 +90,14 @@ impl NodeScript {
         let parameter = |name: &str| {
             first(&format!(r#"\b{name}["']?\s*[=,]?\s*{WORD}"#)).and_then(|url| host_of(&url))
         };
-        const MANAGER: &str = r"(?:ObjectManager\(|make-object-manager)\s*";
+        const MANAGER: &str = r"(?:ObjectManager\(|make-object-manager)\s*(?:'node-id\s+)?";
         let number = |pattern: String| first(&pattern)?.parse().ok();
         let texts = captures(r#"["']([^"'\s]+)["']"#, &code).into_iter();
         let is_address = |text: &&str| text.contains("://") || text.parse::<IpAddr>().is_ok();
         let interface = parameter("if[-_]address");
         Self {
             number: number(format!("{MANAGER}{WORD}")),
-            count: number(format!(r"{MANAGER}[\w-]+[\s,]+{WORD}")),
+            count: number(format!(r"{MANAGER}[\w-]+[\s,]+(?:'no-of-nodes\s+)?{WORD}")),
             hosts: texts
                 .filter(is_address)
                 .filter_map(host_of)
@@ -118,7 +118,12 @@ fn literals_are_found_in_both_languages_and_through_a_name() {
         dueca.NetPeer().param(('if-address', here), config_url=\"ws://host.lab:7500/config\")";
     let scheme = "(define me 2)\n(make-object-manager me 3) ; 'if-address \"10.9.9.9\"\n\
         (make-dueca-net-peer 'if-address \"10.0.0.2\" 'config-url \"ws://host.lab:7500/config\")";
-    for (text, script) in [(python, Script::Python), (scheme, Script::Scheme)] {
+    let labelled = scheme.replace("me 3", "'node-id me 'no-of-nodes 3");
+    for (text, script) in [
+        (python, Script::Python),
+        (scheme, Script::Scheme),
+        (&labelled, Script::Scheme),
+    ] {
         let expected = NodeScript {
             number: Some(2),
             count: Some(3),

@@ -76,14 +76,19 @@ pub(crate) struct Node {
 
 /// A host that passes can be text in any script.
 pub(crate) fn host(text: &str) -> Result<String, String> {
-    match text.starts_with(|c| c != '-')
+    let is_name = text.starts_with(|c| c != '-')
         && text
             .chars()
-            .all(|c| c.is_ascii_alphanumeric() || "._-:[]".contains(c))
+            .all(|c| c.is_ascii_alphanumeric() || "._-".contains(c));
+    match is_name
+        || text
+            .trim_matches(['[', ']'])
+            .parse::<std::net::Ipv6Addr>()
+            .is_ok()
     {
         true => Ok(text.into()),
         false => Err(format!(
-            "`{}` is no host name or address",
+            "`{}` is no host name or address; a port goes in the node's script",
             text.escape_debug()
         )),
     }

@@ -108,6 +108,9 @@ impl Window {
         setup.timing();
         let again = setup.when_started();
         setup.activity("draw", again.clone(), move |module, cycle| {
+            if let Some(other) = cycle.is_first().then(|| cycle.neighbour()).flatten() {
+                warn!("this window claims a priority level that `{other}` is on too, and will hold that up; give it one of its own");
+            }
             let start = Instant::now();
             draw(module, cycle)?;
             // With no data yet, or no swap interval, nothing else would keep this from spinning.

@@ -33,11 +33,41 @@ fn radios(form: &Form, id: &str, enumeration: &'static Enum) -> Vec<(&'static st
         .collect()
 }
 
+/// Whether there is a widget for it, and that has something in it. Radio buttons count as one.
+fn is_filled(form: &Form, id: &str) -> Option<bool> {
+    let mut buttons = buttons_of(form, id).peekable();
+    if buttons.peek().is_some() {
+        return Some(buttons.any(|button| button.is_active()));
+    }
+    Some(
+        field(form, id, false)?
+            .1
+            .get()
+            .is_some_and(|content| !matches!(content, Content::Text(text) if text.is_empty())),
+    )
+}
+
+fn buttons_of(form: &Form, id: &str) -> impl Iterator<Item = gtk4::CheckButton> {
+    let start = format!("{id}-");
+    form.objects()
+        .filter(move |(other, _)| other.starts_with(&start))
+        .filter_map(|(_, object)| object.downcast().ok())
+}
+
+fn clear(form: &Form, id: &str, warns: bool) -> bool {
+    let buttons = buttons_of(form, id)
+        .inspect(|button| button.set_active(false))
+        .count();
+    buttons > 0
+        || field(form, id, warns)
+            .is_some_and(|(_, field)| field.set(&Content::Nothing, "") == Ok(true))
+}
+
 pub(crate) fn set_value(form: &Form, id: &str, value: &dyn Reflect, warns: bool) -> bool {
     let text = |text: String| (Content::Text(text.clone()), text);
     let (content, text) = match value.view() {
         View::Optional(Some(value)) => return set_value(form, id, value, warns),
-        View::Optional(None) => text(String::new()),
+        View::Optional(None) => return clear(form, id, warns),
         View::Bool(is_on) => (Content::Bool(is_on), is_on.to_string()),
         View::Char(character) => text(char::from(character).into()),
         View::Text(own) => text(own.into()),
@@ -89,12 +119,6 @@ fn mark(object: &glib::Object, is_wrong: bool) {
 
 /// False if the two do not fit. An error says what was expected.
 fn assign(value: &mut dyn Reflect, content: &Content) -> Result<bool, String> {
-    if let ViewMut::Optional(optional) = value.view_mut() {
-        return match content {
-            Content::Text(text) if text.is_empty() => Ok(true).inspect(|_| optional.set_absent()),
-            _ => assign(optional.make_present(), content),
-        };
-    }
     let is_text = matches!(value.view(), View::Text(_) | View::Char(_) | View::Enum(_));
     let (is_float, is_bool) = (
         matches!(value.view(), View::F32(_) | View::F64(_)),
@@ -105,6 +129,9 @@ fn assign(value: &mut dyn Reflect, content: &Content) -> Result<bool, String> {
         Content::Bool(is_on) if is_bool => View::Bool(*is_on),
         Content::Number(number) if is_number => {
             View::F64(if is_float { *number } else { number.trunc() })
+        }
+        Content::Text(text) if text.is_empty() && matches!(value.view(), View::Char(_)) => {
+            View::Text("\0")
         }
         Content::Text(text) if is_text => View::Text(text),
         Content::Text(text) if is_number => {
@@ -141,6 +168,13 @@ pub(crate) fn get_value(
     value: &mut dyn Reflect,
     warns: bool,
 ) -> Result<bool, String> {
+    if let ViewMut::Optional(optional) = value.view_mut() {
+        return match is_filled(form, id) {
+            Some(true) => get_value(form, id, optional.make_present(), warns),
+            Some(false) => Ok(true).inspect(|_| optional.set_absent()),
+            None => Ok(field(form, id, warns).is_some()),
+        };
+    }
     if let View::Enum(choice) = value.view() {
         let radios = radios(form, id, choice.enumeration());
         if !radios.is_empty() {
@@ -155,7 +189,8 @@ pub(crate) fn get_value(
     else {
         return Ok(false);
     };
-    let outcome = assign(value, &content);
+    let slip = form.slips.borrow_mut().remove(id);
+    let outcome = slip.map_or_else(|| assign(value, &content), Err);
     mark(&object, outcome.is_err());
     (warns && outcome == Ok(false)).then(|| misfit(id, &object));
     outcome.map_err(|fault| format!("`{id}` {fault}"))
@@ -170,6 +205,11 @@ fn element_id(names: Names<'_>, member: &str, index: usize) -> Option<String> {
 pub(crate) fn set_values(form: &Form, object: &dyn Object, names: Names<'_>) -> usize {
     let set = |(member, value): (&dueca::dco::reflect::Member, &dyn Reflect)| match value.view() {
         View::List(list) => {
+            let surplus =
+                (list.length()..).map_while(|index| names.of_element(member.name(), index));
+            _ = surplus
+                .take_while(|id| !list.is_array() && clear(form, id, false))
+                .count();
             let elements = list.elements().enumerate().map_while(|(index, element)| {
                 Some((element_id(names, member.name(), index)?, element))
             });
@@ -198,19 +238,22 @@ pub(crate) fn get_values(form: &Form, object: &mut dyn Object, names: Names<'_>)
             continue;
         };
         let ids = (0..).map_while(|index| element_id(names, member.name(), index));
-        let exists = |id: &String| {
-            form.builder.object::<glib::Object>(id).is_some()
-                || form
-                    .objects()
-                    .any(|(other, _)| other.starts_with(&format!("{id}-")))
+        let ids: Vec<_> = match list.is_array() {
+            true => ids.take(list.length()).collect(),
+            false => ids
+                .take_while(|id| is_filled(form, id) == Some(true))
+                .collect(),
         };
-        let ids: Vec<_> = if list.is_array() {
-            ids.take(list.length()).collect()
-        } else {
-            ids.take_while(exists).collect()
-        };
-        if !ids.is_empty() {
-            list.set_length(ids.len());
+        let has_widgets = names
+            .of_element(member.name(), 0)
+            .is_some_and(|id| is_filled(form, &id).is_some());
+        if has_widgets && !list.is_array() && !list.set_length(ids.len()) {
+            outcomes.push(Err(format!(
+                "`{}` has room for {} values, not {}",
+                member.name(),
+                list.length(),
+                ids.len()
+            )));
         }
         for (index, id) in ids.iter().enumerate() {
             outcomes.extend(
@@ -269,6 +312,19 @@ pub(crate) fn load_choices(
     true
 }
 
+/// That of a value, or of what it can hold. It fills what is empty.
+fn enum_in(value: &mut dyn Reflect) -> Option<&'static Enum> {
+    match value.view_mut() {
+        ViewMut::Enum(choice) => Some(choice.enumeration()),
+        ViewMut::Optional(optional) => enum_in(optional.make_present()),
+        ViewMut::List(list) => {
+            list.set_length(1);
+            enum_in(list.element_mut(0)?)
+        }
+        _ => None,
+    }
+}
+
 pub(crate) fn fill_options(
     form: &Form,
     object: &mut dyn Object,
@@ -276,31 +332,21 @@ pub(crate) fn fill_options(
     shown: &[(&str, &str, Option<&str>)],
 ) {
     let mut unused = shown.to_vec();
-    for (member, value) in object.members() {
-        let (name, first) = (
-            member.name(),
-            if let View::List(list) = value.view() {
-                list.element(0)
-            } else {
-                Some(value)
-            },
-        );
-        let Some(View::Enum(choice)) = first.map(Reflect::view) else {
+    for (index, member) in object.class().members().enumerate() {
+        let (name, value) = (member.name(), object.member_at_mut(index));
+        let Some((enumeration, value)) = value.and_then(|value| Some((enum_in(value)?, value)))
+        else {
             continue;
         };
+        let elements = (0..).map_while(|index| element_id(names, name, index));
         let ids: Vec<_> = match value.view() {
-            View::List(list) => (0..list.length())
-                .map_while(|index| element_id(names, name, index))
+            View::List(list) if list.is_array() => elements.take(list.length()).collect(),
+            View::List(_) => elements
+                .take_while(|id| is_filled(form, id).is_some())
                 .collect(),
             _ => vec![names.of_member(name)],
         };
-        let values = || {
-            choice
-                .enumeration()
-                .variants()
-                .iter()
-                .map(|variant| variant.name())
-        };
+        let values = || enumeration.variants().iter().map(|variant| variant.name());
         let text = |value| {
             shown
                 .iter()
@@ -310,7 +356,7 @@ pub(crate) fn fill_options(
         unused.retain(|row| row.0 != name || values().all(|value| value != row.1));
         for id in ids
             .iter()
-            .filter(|id| radios(form, id, choice.enumeration()).is_empty())
+            .filter(|id| radios(form, id, enumeration).is_empty())
         {
             load_choices(
                 form,

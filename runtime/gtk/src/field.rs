@@ -26,6 +26,8 @@ pub(crate) enum Content {
     Number(f64),
     Bool(bool),
     Text(String),
+    /// An optional that is absent, or an element beyond the end of its list.
+    Nothing,
 }
 
 /// An item's id, or else its text.
@@ -117,12 +119,6 @@ impl Field {
         Some(match self {
             Self::Adjustment(adjustment) => Content::Number(adjustment.value()),
             // What is typed counts, also before the focus has left.
-            Self::Spin(spin)
-                if spin.text().trim().parse::<f64>().is_err()
-                    && spin.text().chars().any(char::is_alphabetic) =>
-            {
-                Content::Text(spin.text().into())
-            }
             Self::Spin(spin) => {
                 spin.update();
                 Content::Number(spin.value())
@@ -153,19 +149,25 @@ impl Field {
         let chosen = |index: Option<u32>| {
             index
                 .map(|_| true)
+                .or(matches!(content, Content::Nothing).then_some(true))
                 .ok_or_else(|| format!("it has no item for `{text}`"))
         };
         let path = || std::path::absolute(Path::new(text)).ok();
         match (self, content) {
-            (Self::Adjustment(_) | Self::Spin(_), Content::Number(number))
-                if !number.is_finite() =>
+            (Self::Adjustment(_) | Self::Spin(_) | Self::Toggle(_), Content::Nothing) => {}
+            (Self::Spin(spin), _) => return Self::Adjustment(spin.adjustment()).set(content, text),
+            (Self::Adjustment(range), Content::Number(number))
+                if !(range.lower()..=range.upper()).contains(number) =>
             {
-                return Err(format!("it cannot show {number}"));
+                return Err(format!(
+                    "it cannot show {number}, but only {} to {}",
+                    range.lower(),
+                    range.upper()
+                ));
             }
             (Self::Adjustment(adjustment), Content::Number(number)) => {
                 adjustment.set_value(*number)
             }
-            (Self::Spin(spin), Content::Number(number)) => spin.set_value(*number),
             (Self::Toggle(toggle), Content::Bool(is_on)) => toggle.set_property("active", is_on),
             (Self::Label(label), _) => label.set_text(text),
             (_, Content::Bool(_)) => return Ok(false),
@@ -181,12 +183,12 @@ impl Field {
                     _ => return chosen(index(values)),
                 }
             }
-            (Self::Chooser(chooser), Content::Text(_)) => {
+            (Self::Chooser(chooser), Content::Text(_) | Content::Nothing) => {
                 path()
                     .map_or(Ok(()), |path| chooser.set_file(&gio::File::for_path(path)))
                     .map_err(|cause| cause.to_string())?;
             }
-            (Self::FileButton(button), Content::Text(_)) => {
+            (Self::FileButton(button), Content::Text(_) | Content::Nothing) => {
                 file_button::set_path(button, path().as_deref())
             }
             _ => return Ok(false),

@@ -8,11 +8,14 @@ use dueca::prelude::*;
 use gtk4::glib;
 use gtk4::prelude::*;
 
-use crate::{convert, file_button};
+use crate::convert::{self, NamedHandler};
+use crate::{file_button, spin};
 
 #[derive(Default)]
 pub(crate) struct Form {
     pub(crate) builder: gtk4::Builder,
+    pub(crate) slips: spin::Slips,
+    pub(crate) handlers: RefCell<Vec<NamedHandler>>,
     /// By drop-down, the values that its texts stand for.
     pub(crate) values: RefCell<HashMap<String, Vec<String>>>,
 }
@@ -28,6 +31,7 @@ impl Form {
         for (line, remark) in &converted.remarks {
             warn!(category: Cnf, "{name}:{line}: {remark}");
         }
+        let earlier = self.builder.objects();
         // The conversion keeps each element on its line.
         self.builder
             .add_from_string(&converted.text)
@@ -46,6 +50,16 @@ impl Form {
             .file_buttons
             .into_iter()
             .for_each(|button| file_button::attach(&self.builder, button));
+        self.handlers.borrow_mut().extend(converted.handlers);
+        for (id, object) in self
+            .objects()
+            .filter(|(_, object)| !earlier.contains(object))
+        {
+            object
+                .downcast_ref()
+                .into_iter()
+                .for_each(|button| spin::guard(id.clone(), button, &self.slips));
+        }
         self.windows()
             .for_each(|window| window.set_hide_on_close(true));
         Ok(())

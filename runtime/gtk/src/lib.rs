@@ -41,6 +41,7 @@ mod form;
 mod names;
 mod placing;
 mod signals;
+mod spin;
 mod window;
 
 pub use gtk4 as gtk;

@@ -124,6 +124,23 @@ impl<M: Module> Window<M> {
         self.link(id, signal, true, Rc::new(handler))
     }
 
+    /// The same, for each `<signal>` of the file that has `name` as its handler.
+    pub fn connect_named(
+        &self,
+        name: &str,
+        handler: impl Fn(&mut M, &Cycle, &Signal) -> Result + 'static,
+    ) -> &Self {
+        let (handler, mut named): (Handler<M>, _) =
+            (Rc::new(handler), self.form.handlers.borrow().clone());
+        named.retain(|one| one.name == name);
+        if named.is_empty() {
+            warn!(category: Cnf, "no signal of the window has the handler `{name}`");
+        }
+        named.iter().fold(self, |window, one| {
+            window.link(&one.id, &one.signal, one.after, handler.clone())
+        })
+    }
+
     fn link(&self, id: &str, signal: &str, after: bool, handler: Handler<M>) -> &Self {
         let objects = self.form.matching(id);
         if objects.is_empty() {

@@ -1,7 +1,7 @@
 //! DCO objects in Python.
 
 use dueca::dco::Dco;
-use dueca::dco::reflect::{Reflect, View, ViewMut};
+use dueca::dco::reflect::{Class, Reflect, View, ViewMut};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -79,11 +79,31 @@ fn to_python<'py>(py: Python<'py>, value: &dyn Reflect) -> PyResult<Bound<'py, P
     }
 }
 
+/// `None` if it has none of the members.
+fn attributes<'py>(
+    source: &Bound<'py, PyAny>,
+    class: &Class,
+) -> PyResult<Option<Bound<'py, PyDict>>> {
+    // In an object that came from Rust, any other name is a slip.
+    if source.get_type().name()? == "SimpleNamespace" {
+        return Ok(source.getattr("__dict__")?.cast_into().ok());
+    }
+    let found = PyDict::new(source.py());
+    for member in class.members() {
+        source
+            .getattr_opt(member.name())?
+            .map_or(Ok(()), |value| found.set_item(member.name(), value))?;
+    }
+    Ok(Some(found).filter(|found| !found.is_empty()))
+}
+
 fn fill(value: &mut dyn Reflect, source: &Bound<'_, PyAny>, path: &str) -> PyResult<()> {
     let wrong =
-        |expected: &str| PyTypeError::new_err(format!("`{path}`: {expected}, not {source:?}"));
+        |expected: &str| PyTypeError::new_err(format!("`{path}` is {source:?}, but {expected}"));
     let items = || match source.try_iter() {
-        Ok(items) if !source.is_instance_of::<PyString>() => items.collect::<PyResult<Vec<_>>>(),
+        Ok(items) if !source.is_instance_of::<PyString>() && !source.is_instance_of::<PyDict>() => {
+            items.collect::<PyResult<Vec<_>>>()
+        }
         _ => Err(wrong("expected a list")),
     };
     match value.view_mut() {
@@ -125,13 +145,12 @@ fn fill(value: &mut dyn Reflect, source: &Bound<'_, PyAny>, path: &str) -> PyRes
             }
         }
         ViewMut::Object(object) => {
-            let members = source
-                .getattr("__dict__")
-                .unwrap_or_else(|_| source.clone());
-            for (name, given) in members
-                .cast::<PyDict>()
-                .map_err(|_| wrong("expected an object or a dictionary"))?
-            {
+            let members = match source.cast::<PyDict>() {
+                Ok(members) => members.clone(),
+                Err(_) => attributes(source, object.class())?
+                    .ok_or_else(|| wrong("expected a dictionary, or an object with its members"))?,
+            };
+            for (name, given) in members {
                 let member = object.member_mut(&name.to_string()).ok_or_else(|| {
                     PyValueError::new_err(format!("`{path}` has no member `{name}`"))
                 })?;

@@ -1,7 +1,8 @@
 //! The one interpreter of the process, from the node's scripts to its end.
 
 use std::ffi::{CStr, CString};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError, mpsc};
+use std::time::Duration;
 
 use dueca::component::Embedded;
 use dueca::{Error, Result};
@@ -98,6 +99,13 @@ fn run(name: &str, text: &str) -> Result<String> {
 
 fn finish() {
     if STARTED.get().is_some_and(Result::is_ok) {
-        _ = apart(CLOSING);
+        // A call that never returns may hold Python's lock.
+        let (sender, has_lock) = mpsc::channel();
+        let closing = std::thread::spawn(move || {
+            Python::attach(|_| sender.send(()).map(|()| apart(CLOSING)).is_ok())
+        });
+        _ = has_lock
+            .recv_timeout(Duration::from_secs(1))
+            .map(|()| closing.join());
     }
 }

@@ -58,7 +58,7 @@ fn several_windows_draw_and_take_input_beside_gtk() {
 #[ignore = "needs Mesa and Xvfb"]
 fn a_slow_display_skips_frames_and_a_claimed_thread_follows_no_clock() {
     let modules = "module('canvas', 0, 'slow').param(milliseconds=100, fullscreen=True),
-        module('canvas', 1, 'own').param(claim_thread=True, set_timing=dueca.TimeSpec(0, 50000))";
+        module('canvas', 1, 'own').param(claim_thread=True, set_timing=dueca.TimeSpec(0, 50000)), module('dial', 1)";
     let run = with_modules("frames", "", modules);
     let screen = Screen::new(&run.0);
     let mut node = start(&run, &screen, "--duration 3");
@@ -70,7 +70,9 @@ fn a_slow_display_skips_frames_and_a_claimed_thread_follows_no_clock() {
     });
     // The clock has 300 steps for the one, and 1 for the other.
     assert!((1..=32).contains(&slow) && own > 5, "{slow} and {own}");
-    node.finish().succeeds();
+    node.finish()
+        .succeeds()
+        .says(&["a priority level that `dial://e` is on too"]);
 }
 
 #[test]

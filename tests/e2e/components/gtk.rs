@@ -64,6 +64,7 @@ fn fill_in(
     screen.focus("Trial");
     screen.keep_picture(name);
     for (id, text) in [
+        ("t_spin", "1,5"),
         ("t_gain", "-7.25"),
         ("t_small", "300"),
         ("t_note", "typed"),
@@ -76,6 +77,7 @@ fn fill_in(
     for id in ["t_check", "t_toggle", "t_radio-Soft", "send"] {
         click(&screen, &places, id);
     }
+    node.says("`t_spin` had `1,5`, but expected a number from 0 to 10");
     node.says("`t_small` has `300`, but expected an integer from -128 to 127");
     click(&screen, &places, "t_small");
     screen.xdotool("key ctrl+a type 30");
@@ -99,6 +101,7 @@ fn fill_in(
     let expected = json!({
         "gain": -7.25, "spin": 0.1_f32, "slider": 3, "small": 30, "large": u64::MAX, "listed": 2.0, "check": false, "toggle": true,
         "note": "typed", "track": "north", "label": "fixed", "mode": "Firm", "radio": "Soft", "trim": [4.0, 9.0], "more": [1.0, 6.0],
+        "maybe": null, "modes": [], "letter": "\0",
     });
     let path = data.as_object_mut().unwrap().shift_remove("path").unwrap();
     assert_eq!(data, expected);

@@ -13,6 +13,7 @@ use crate::sandbox::{Folder, sandbox};
 
 const TRIAL: &str = r#"(Type double) (Type float) (Type int8_t) (Type int32_t) (Type uint64_t) (Type bool) (Type std::string)
     (IterableType varvector<double>) (Enum Mode uint8_t Off Soft Firm Secret)
+    (IterableType varvector<Mode>) (Type fix_optional<Mode>) (Type char)
     (Object Trial
       (double gain (Default 1.5)) (float spin (Default 0.1)) (int32_t slider (Default 3)) (int8_t small (Default -2))
       (uint64_t large (Default 18446744073709551615)) (double listed (Default 2))
@@ -20,7 +21,7 @@ const TRIAL: &str = r#"(Type double) (Type float) (Type int8_t) (Type int32_t) (
       (std::string note (Default "é <b>")) (std::string track (Default "north")) (std::string label (Default "fixed"))
       (std::string path (Default "dueca_cnf.py"))
       (Mode mode (Default Soft)) (Mode radio (Default Firm))
-      (double trim 2 (Default 4)) (varvector<double> more))"#;
+      (double trim 2 (Default 4)) (varvector<double> more) (fix_optional<Mode> maybe) (varvector<Mode> modes) (char letter))"#;
 
 /// With a module of each template as it is written, and one of each fixture.
 fn project() -> &'static Folder {

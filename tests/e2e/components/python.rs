@@ -20,6 +20,12 @@ def look(trial):
 def wrong(): return {'trim': [1, 'x']}
 def fail():
     return 1 / 0
+def unfit(): return unfit
+def keyed(): return {'more': {1: 2}}
+class Computed:
+    small = 5
+    @property
+    def gain(self): return 0.5
 "#;
 
 #[test]
@@ -37,9 +43,11 @@ fn a_module_extends_python_shares_arrays_and_outlives_exceptions() {
         "File \"dueca_mod.py\", line 21, in fail",
         "ZeroDivisionError",
         "raise SystemExit(3)",
-        "`Trial.trim[1]`: expected a number, not 'x'",
+        "`Trial.trim[1]` is 'x', but expected a number",
         "has no attribute 'absent'",
         "printed by Python",
+        "expected a dictionary, or an object with its members",
+        "`Trial.more` is {1: 2}, but expected a list",
         // The one that Python keeps was copied, and no other.
         "10 calls saw Rust's own memory, at 2 addresses",
     ]);
@@ -99,4 +107,14 @@ fn the_template_plots_or_says_what_to_install() {
         .run("--fast --duration 0.01")
         .succeeds()
         .says(&["pip install numpy"]);
+}
+
+#[test]
+#[ignore = "needs Python's library and numpy"]
+fn a_call_that_keeps_pythons_lock_does_not_keep_the_node() {
+    let stuck = format!("{SCRIPT}\nimport re\ndef look(trial): re.match('(a+)+b', 'a' * 99)");
+    let run = with_modules("stuck", &stuck, "module('snake')");
+    let node =
+        crate::process::Process::start(run.0.command(run.binary()).args(["--duration", "0.1"]));
+    node.finish().fails(&["does not return"]);
 }

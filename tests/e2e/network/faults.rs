@@ -15,6 +15,9 @@ fn a_killed_node_is_named_sends_the_others_to_safe_and_can_join_again() {
         .try_dueca("ctl start")
         .fails(&["node 2 (`n2`) has not joined"]);
 
+    rig.node(0)
+        .try_dueca("ctl snapshot part")
+        .fails(&["node 2 (`n2`) has not joined"]);
     let mut third = rig.start(2, "");
     first.says("all 3 nodes are ready");
     rig.ctl("start");

@@ -96,3 +96,22 @@ fn a_node_on_another_host_is_started_through_ssh_and_all_stop_together() {
     lab.dueca("keys --platform remote --send")
         .says(&["keys to 192.0.2.7"]);
 }
+
+#[test]
+#[ignore = "links Zenoh"]
+fn a_third_signal_ends_a_node_that_is_frozen() {
+    let (lab, _turn) = lab("stubborn");
+    lab.at("screen")
+        .append("dueca_cnf.py", "import os; print('process', os.getppid())");
+    let mut run = Process::start(lab.command(DUECA).args(["run", "--debug", "--advance"]));
+    let screen = run.says("screen | process ");
+    run.says("ALT 10");
+    lab.run("sh", &format!("-c 'kill -STOP {screen}'"))
+        .succeeds();
+    run.signal("INT");
+    run.says("(`screen`) is lost");
+    run.signal("INT");
+    run.says("once more kills them");
+    run.signal("INT");
+    run.finish().fails(&["node `screen` ended with signal"]);
+}

@@ -168,3 +168,33 @@ fn a_client_that_takes_nothing_changes_nothing() {
     assert!(!node.finish().succeeds().stderr.contains("CHN"));
     recorder.finish().fails(&["samples were dropped"]);
 }
+
+#[test]
+fn an_emergency_stop_overtakes_a_command_and_leaves_hardware_time_to_come_to_rest() {
+    let project = crate::sandbox::sandbox("overtaken").project("Rig");
+    project.dueca("new-module rig --kind hardware");
+    project.dueca("build --debug");
+    let run = RunFolder::of(&project, "slow");
+    run.0.append(
+        "dueca_mod.py",
+        "dueca.Entity('e', [dueca.Module('rig', '', sim_priority).param(speed=0.001)])",
+    );
+    let (mut node, folder) = (start(&run, ""), &run.0);
+    folder.dueca("ctl safe");
+    folder.dueca("ctl on");
+    let mut hold = background(folder, "ctl hold");
+    hold.says("has not called `transition_complete`");
+    assert_eq!(json(folder, "ctl status --json")["confirmed_stage"], "on");
+    folder.dueca("ctl emergency");
+    hold.finish().fails(&["overtaken", "Inactive"]);
+    node.signal("STOP");
+    folder
+        .try_dueca("ctl status --timeout 0.5")
+        .fails(&["has not answered for 500"]);
+    node.signal("CONT");
+    node.signal("INT");
+    node.says("safe bodies get 10 s");
+    assert_eq!(json(folder, "ctl status --json")["confirmed_stage"], "safe");
+    node.signal("INT");
+    node.finish().succeeds();
+}

@@ -103,7 +103,7 @@ fn a_value_that_does_not_fit_is_refused_and_changes_nothing() {
     );
     assert_eq!(
         refusal::<Strings>("callsign", View::Text("12345678")),
-        "expected text that fits, but the capacity of 7 is exceeded"
+        "expected shorter text: the capacity of 7 is exceeded"
     );
     assert_eq!(
         refusal::<Optionals>("level", View::Text("high")),

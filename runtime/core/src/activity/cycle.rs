@@ -142,6 +142,16 @@ impl Cycle {
         result
     }
 
+    /// Another module with an activity on this one's priority level.
+    #[doc(hidden)]
+    pub fn neighbour(&self) -> Option<Arc<str>> {
+        let (own, all) = (&self.activity, self.node.activities.lock());
+        let other = all
+            .iter()
+            .find(|other| other.level == own.level && other.module.name != own.module.name);
+        other.map(|other| other.module.name.clone())
+    }
+
     /// Counts an oddity in the timing check's report.
     pub fn report_anomaly(&self) {
         self.anomalies.update(|count| count.saturating_add(1));

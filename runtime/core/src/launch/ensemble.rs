@@ -114,6 +114,8 @@ impl Ensemble {
         unserved
             .iter()
             .for_each(|number| cluster(node).set_served(*number));
+        // So that the conductor knows it too.
+        node.settle();
         logbook.tell(&format!("all {} nodes are ready", node.shared.node_count));
         Ok(())
     }

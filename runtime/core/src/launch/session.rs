@@ -109,6 +109,11 @@ impl<'a> Session<'a> {
             None => {}
         }
         let mut echo = Echo::start(&self.node, &options.echo)?;
+        options
+            .preparations
+            .iter()
+            .filter(|_| is_leader)
+            .try_for_each(|command| self.node.obey(command))?;
         if let Some(file) = &options.record {
             self.start_recording(file, options)?;
         }
@@ -149,10 +154,6 @@ impl<'a> Session<'a> {
     }
 
     fn lead(&mut self, options: &Options) -> Result {
-        options
-            .preparations
-            .iter()
-            .try_for_each(|command| self.node.obey(command))?;
         for fault in self.wiring()?.loops() {
             self.node
                 .shared

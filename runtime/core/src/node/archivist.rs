@@ -99,7 +99,13 @@ impl Archivist {
         self.recording.as_ref()?.folder.file_name()?.to_str()
     }
 
+    pub(super) fn cancel_preparation(&mut self) {
+        self.recording
+            .take_if(|recording| recording.running.is_none());
+    }
+
     pub(super) fn check_snapshot(&self, conductor: &Conductor) -> Result {
+        conductor.check_whole()?;
         if conductor
             .members
             .iter()
@@ -114,7 +120,7 @@ impl Archivist {
             .is_some_and(|recording| recording.running.is_none())
         {
             return Err(Error::new("a recording waits to take its own snapshot")
-                .help("go to Advance first"));
+                .help("go to Advance first, or cancel it with `off`"));
         }
         Ok(())
     }
@@ -281,5 +287,5 @@ pub(super) fn check_frozen(conductor: &Conductor) -> Result {
     if conductor.change.state.is_moving() || conductor.state().is_moving() {
         return Err(Error::new("the simulation is moving").help("go to HoldCurrent first"));
     }
-    Ok(())
+    conductor.check_whole()
 }

@@ -85,6 +85,9 @@ impl Node {
                 conductor.emergency();
             }
         }
+        if matches!(command, Command::Off | Command::Emergency) {
+            archivist.cancel_preparation();
+        }
         // The operator has taken over.
         self.approach = None;
         Ok(())

@@ -42,6 +42,10 @@ pub(super) struct Conductor {
     pub(super) commanded_until: Tick,
     pub(super) change: StateChange,
     before_change: SimulationState,
+    /// The highest stage of any module from each tick on: the present one, and those to come.
+    stages: Vec<(Tick, Stage)>,
+    /// When hardware that was not at rest had an emergency stop.
+    pub(super) caught_moving: Option<Tick>,
     /// The ticks in `Advance` before the latest change.
     pub(super) advanced: Tick,
     /// A replay starts on a line of this grid.
@@ -71,6 +75,8 @@ impl Conductor {
             commanded_until: 0,
             change: StateChange::INITIAL,
             before_change: SimulationState::Inactive,
+            stages: Vec::new(),
+            caught_moving: None,
             advanced: 0,
             replay_phase: None,
             jobs_sent: 0,
@@ -103,6 +109,13 @@ impl Conductor {
             .members
             .binary_search_by_key(&id, |member| member.status.id);
         self.members.get_mut(at.ok()?)
+    }
+
+    pub(super) fn stage_at(&self, tick: Tick) -> Stage {
+        self.stages
+            .iter()
+            .rfind(|(from, _)| *from <= tick)
+            .map_or(Stage::Off, |(_, stage)| *stage)
     }
 
     pub(super) fn is_on(&self) -> bool {
@@ -230,6 +243,20 @@ impl Conductor {
             return;
         }
         (self.commanded_until, self.next_poll) = (self.commanded_until.max(tick), 0);
+        let (now, present) = (self.node.clock.now(), self.stage_at(self.node.clock.now()));
+        self.stages
+            .retain(|(from, _)| (now + 1..tick).contains(from));
+        self.stages.insert(0, (0, present));
+        self.stages.push((
+            tick,
+            self.members
+                .iter()
+                .map(|member| member.stage)
+                .max()
+                .unwrap_or(Stage::Off),
+        ));
+        self.caught_moving
+            .take_if(|_| transition == Transition::Start);
         let chosen = Arc::new(chosen);
         self.order(Order::Transition(transition, tick, chosen.clone()));
         let is_chosen = move |id: usize| chosen.get(id) == Some(&true);

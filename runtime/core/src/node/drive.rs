@@ -104,14 +104,7 @@ impl Node {
     }
 
     pub(crate) fn check_whole(&self) -> Result {
-        let refuse = |reason| {
-            Err(Error::new(format!("cannot start: {reason}")).help("start that node first"))
-        };
-        self.conductor
-            .elsewhere
-            .absent
-            .as_ref()
-            .map_or(Ok(()), refuse)
+        self.conductor.check_whole()
     }
 
     pub(super) fn check_not_stopping(&self) -> Result {

@@ -8,6 +8,7 @@ use crate::archive::{Capture, Saved, Track};
 use crate::log::{Category, Level};
 use crate::module::Transition;
 use crate::time::{Tick, common_multiple};
+use crate::{Error, Result};
 
 /// An emergency stop must reach every node before its tick.
 const EMERGENCY_LEAD_SECONDS: f64 = 0.02;
@@ -66,6 +67,11 @@ impl Conductor {
             .for_each(|(orders, order)| orders.push(order));
     }
 
+    pub(super) fn check_whole(&self) -> Result {
+        let refuse = |reason| Err(Error::new(reason).help("start that node first"));
+        self.elsewhere.absent.as_ref().map_or(Ok(()), refuse)
+    }
+
     /// Makes commands fall on the steps of a node with this increment too.
     pub(super) fn align_with(&mut self, increment: Tick) {
         let most = self.node.clock.ticks(MOST_SECONDS_OF_GRAIN);
@@ -85,6 +91,9 @@ impl Conductor {
             .orders
             .as_ref()
             .map_or(0, |_| self.node.clock.ticks(EMERGENCY_LEAD_SECONDS));
+        if self.has_moving_hardware() {
+            self.caught_moving = Some(self.node.clock.now());
+        }
         self.commanded_until = 0;
         self.make_safe((self.node.clock.now() + lead).next_multiple_of(self.elsewhere.grain));
     }

@@ -19,6 +19,9 @@ pub(super) const PATIENCE_WHEN_FAST: f64 = 600.0;
 /// After this, hardware that has not come to rest is stopped where it is.
 const PATIENCE_WHEN_STOPPING: f64 = 30.0;
 
+/// Nothing says when a safe body has brought its hardware to rest.
+const FOR_SAFE_BODIES: f64 = 10.0;
+
 pub(super) enum Progress {
     /// A command was given, or its tick has not come yet.
     UnderWay,
@@ -175,6 +178,17 @@ impl Descent {
     pub(super) fn steer(&mut self, conductor: &mut Conductor) {
         if self.end.is_some() {
             return;
+        }
+        let clock = &conductor.node.clock;
+        let until = conductor
+            .caught_moving
+            .map_or(0, |tick| tick + clock.ticks(FOR_SAFE_BODIES));
+        if clock.real_time && clock.now() < until.min(self.give_up_at) {
+            if self.explain_at.take().is_some() {
+                conductor.node.warn(Category::Sts, format_args!(
+                    "waiting to stop: safe bodies get {FOR_SAFE_BODIES} s after an emergency stop; Ctrl-C stops without waiting"));
+            }
+            return set_horizon(conductor, Tick::MAX);
         }
         if !conductor.has_moving_hardware() {
             return self.stop(conductor);

@@ -19,12 +19,7 @@ impl Node {
             |names: &[String]| Json::List(names.iter().map(|name| name.as_str().into()).collect());
         let waiting = unconfirmed(conductor)
             .or_else(|| self.approach.as_ref().and(conductor.why_not_prepared()));
-        let stage = conductor
-            .members
-            .iter()
-            .map(|member| member.stage)
-            .max()
-            .unwrap_or(Stage::Off);
+        let stage = |tick| Json::from(["off", "safe", "on"][conductor.stage_at(tick) as usize]);
         let text = |text: &dyn ToString| Json::Text(text.to_string());
         let modules = self
             .conductor
@@ -60,7 +55,8 @@ impl Node {
                 "failures",
                 u64::from(self.shared.failure_count.load(Ordering::Relaxed)).into(),
             ),
-            ("stage", ["off", "safe", "on"][stage as usize].into()),
+            ("commanded_stage", stage(u64::MAX)),
+            ("confirmed_stage", stage(self.shared.clock.now())),
             ("waiting", waiting.map_or(Json::Null, Json::Text)),
             ("stopping", self.is_stopping().into()),
             ("refusals", self.refusals(&stock, script)),

@@ -17,6 +17,11 @@ extern "C" fn count(signal: libc::c_int) {
     }
 }
 
+/// A terminal that closes may send several, and nobody is there to be in a hurry.
+extern "C" fn hang_up(_: libc::c_int) {
+    RECEIVED.fetch_max(1, Ordering::Relaxed);
+}
+
 extern "C" fn linger() {
     if LINGERS.load(Ordering::Relaxed) {
         // SAFETY: with no descriptors `poll` only sleeps, and it is async-signal-safe.
@@ -46,6 +51,10 @@ pub(crate) fn count_stop_signal() {
 pub(crate) fn catch_stop_signals() {
     handle(libc::SIGINT, count);
     handle(libc::SIGTERM, count);
+    // SAFETY: to ignore a signal needs no handler. Under `nohup` it stays so.
+    if unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) } != libc::SIG_IGN {
+        handle(libc::SIGHUP, hang_up);
+    }
 }
 
 /// How many have come so far.

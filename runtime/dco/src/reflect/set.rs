@@ -68,7 +68,7 @@ impl dyn Reflect {
             (ViewMut::F64(place), _) => *place = number()?,
             (ViewMut::Text(place), _) => place
                 .set_text(text(value).ok_or_else(|| expected("text"))?)
-                .map_err(|error| expected(format!("text that fits, but {error}")))?,
+                .map_err(|error| expected(format!("shorter text: {error}")))?,
             (ViewMut::Enum(place), _) => choose(place, value)?,
             (ViewMut::Optional(place), View::Optional(None)) => place.set_absent(),
             (ViewMut::Optional(_), _) => return self.set_present(value),

@@ -4,6 +4,7 @@
 mod packing;
 mod tables;
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
 use gtk4::glib;
@@ -22,6 +23,16 @@ pub(crate) struct Converted {
     /// What was left out, with its line.
     pub(crate) remarks: Vec<(usize, String)>,
     pub(crate) file_buttons: Vec<FileButton>,
+    pub(crate) handlers: Vec<NamedHandler>,
+}
+
+/// A `<signal>`. GTK would look for its handler among the symbols of a C program.
+#[derive(Clone)]
+pub(crate) struct NamedHandler {
+    pub(crate) name: String,
+    pub(crate) id: String,
+    pub(crate) signal: String,
+    pub(crate) after: bool,
 }
 
 struct Converter<'a> {
@@ -52,6 +63,14 @@ fn property<'a>(node: Node<'a, '_>, name: &str) -> Option<&'a str> {
         .children()
         .find(|child| tag(*child) == "property" && name_of(*child) == name)?;
     Some(found.text().unwrap_or_default().trim())
+}
+
+fn id_of(object: Node<'_, '_>) -> String {
+    let mut hasher = DefaultHasher::new();
+    (object.document().input_text().len(), object.range()).hash(&mut hasher);
+    object
+        .attribute("id")
+        .map_or(format!("unnamed_{:x}", hasher.finish()), String::from)
 }
 
 fn is_true(text: &str) -> bool {
@@ -144,6 +163,9 @@ impl Converter<'_> {
         ) {
             self.write(&format!(" {name}=\"{}\"", glib::markup_escape_text(value)));
         }
+        if !node.has_attribute("id") && node.children().any(|child| tag(child) == "signal") {
+            self.write(&format!(" id=\"{}\"", id_of(node)));
+        }
         self.write(">");
     }
 
@@ -163,8 +185,18 @@ impl Converter<'_> {
             {
                 self.write(&glib::markup_escape_text(node.text().unwrap_or_default()));
             }
-            // A handler that a file names is a symbol of a C program.
-            "" | "signal" | "placeholder" => {}
+            "" | "placeholder" => {}
+            "signal" => {
+                let [name, signal, after] =
+                    ["handler", "name", "after"].map(|key| node.attribute(key).unwrap_or_default());
+                let id = node.parent().map(id_of).unwrap_or_default();
+                self.out.handlers.push(NamedHandler {
+                    name: name.into(),
+                    id,
+                    signal: signal.into(),
+                    after: is_true(after),
+                });
+            }
             "requires" if self.is_old => {}
             "object" if self.is_old => self.object(node, &Packed::default()),
             "property" if name_of(node) == "file" && node.first_element_child().is_none() => {
