@@ -126,7 +126,7 @@ def verbs(dueca: str, folder: Path) -> None:
         "new-machine-class c{}",
         "new-platform p{}",
         "new-node n{} --platform solo --num-nodes 1 --node-number 0",
-        "prepare-platform q{} --template cockpit",
+        "prepare-platform q{} --template desk",
     ]:
         measure(project, verb)
 

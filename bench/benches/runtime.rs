@@ -9,7 +9,10 @@ use dueca::node::{Config, RunMode};
 use dueca::prelude::*;
 use dueca_bench::{case, compare, percentile, report};
 use dueca_conformance::written::AircraftState;
-use rustix::thread::{clock_nanosleep_absolute, set_current_timer_slack};
+use rustix::thread::{
+    CpuSet, clock_nanosleep_absolute, sched_getaffinity, sched_getcpu, sched_setaffinity,
+    set_current_timer_slack,
+};
 use rustix::time::{ClockId, Timespec, clock_gettime};
 
 const CHAIN: usize = 100;
@@ -151,8 +154,13 @@ fn bare_wake_ups() -> impl FnMut() {
 }
 
 fn other_level() {
+    // Waking another core costs many times more, and the scheduler may place the two cases differently.
+    let (all, mut one) = (sched_getaffinity(None).unwrap(), CpuSet::new());
+    one.set(sched_getcpu());
+    sched_setaffinity(None, &one).unwrap();
     let [ours, bare] = compare([case(chain(CHAIN, RunMode::Multi)), case(bare_wake_ups())])
         .map(|time| time / CHAIN as f64);
+    sched_setaffinity(None, &all).unwrap();
     report("hop, to another level", ours, ("bare wake-up", bare), 1.2);
 }
 
