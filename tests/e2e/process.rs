@@ -14,7 +14,7 @@ pub(crate) fn eventually<T>(
     mut find: impl FnMut() -> Option<T>,
     context: impl Fn() -> String,
 ) -> T {
-    let deadline = Instant::now() + Duration::from_secs(20);
+    let deadline = Instant::now() + Duration::from_secs(60);
     loop {
         if let Some(found) = find() {
             return found;

@@ -48,8 +48,11 @@ impl RunFolder {
 
     /// Returns when the node has printed `ready` on stderr.
     pub(crate) fn start(&self, arguments: &str, ready: &str) -> Running {
-        let mut command = self.0.command(self.binary());
+        // The tests may run under `nohup`.
+        let mut command = self.0.command("env");
         let mut child = command
+            .arg("--default-signal=HUP")
+            .arg(self.binary())
             .args(arguments.split_whitespace())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
