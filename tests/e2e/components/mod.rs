@@ -88,18 +88,13 @@ fn start(run: &RunFolder, screen: &screen::Screen, arguments: &str) -> Process {
 #[test]
 #[ignore = "needs GTK 4 and Python's library"]
 fn the_templates_pass_their_tests_and_the_linters() {
-    let packages = "-p panel -p dial -p plot";
-    // The whole workspace, so that the libraries have the features that they were built with.
-    assert_eq!(
-        project()
-            .cargo("test --lib")
-            .stdout
-            .matches("1 passed")
-            .count(),
-        3
-    );
-    project().cargo(&format!("fmt --check {packages}"));
-    project().cargo("clippy --all-targets -- -D warnings");
+    // So the modules are linted as they are compiled, and the libraries need no second pass.
+    let tested = project()
+        .with("RUSTC_WORKSPACE_WRAPPER", "clippy-driver")
+        .cargo("test --lib");
+    assert_eq!(tested.stdout.matches("1 passed").count(), 3);
+    assert!(!tested.stderr.contains("warning"), "{}", tested.stderr);
+    project().cargo("fmt --check -p panel -p dial -p plot");
 }
 
 #[test]
