@@ -24,6 +24,11 @@ pub(crate) fn eventually<T>(
     }
 }
 
+pub(crate) fn signal(process: u32, name: &str) {
+    let kill = format!("kill -{name} {process}");
+    Outcome::of(Command::new("sh").args(["-c", &kill])).succeeds();
+}
+
 struct Pipe(Arc<Mutex<String>>, JoinHandle<()>);
 
 impl Pipe {
@@ -113,8 +118,7 @@ impl Process {
     }
 
     pub(crate) fn signal(&self, name: &str) {
-        let kill = format!("kill -{name} {}", self.id());
-        Outcome::of(Command::new("sh").args(["-c", &kill])).succeeds();
+        signal(self.id(), name);
     }
 
     #[track_caller]

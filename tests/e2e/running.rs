@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read};
 use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 use std::sync::OnceLock;
 
 use serde_json::Value;
@@ -77,8 +77,7 @@ pub(crate) struct Running {
 
 impl Running {
     pub(crate) fn signal(&self, name: &str) {
-        let kill = format!("kill -{name} {}", self.child.id());
-        Outcome::of(Command::new("sh").args(["-c", &kill])).succeeds();
+        crate::process::signal(self.child.id(), name);
     }
 
     pub(crate) fn finish(mut self) -> Outcome {

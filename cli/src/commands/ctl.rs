@@ -83,12 +83,12 @@ enum Order {
 }
 
 impl Order {
-    /// What the status has once it has been followed.
-    fn aim(&self) -> Option<(&str, &str)> {
+    /// The state that is confirmed once it has been followed.
+    fn aim(&self) -> Option<&str> {
         Some(match self {
-            Self::Start | Self::Advance => ("confirmed", "Advance"),
-            Self::Hold | Self::Calibrate => ("confirmed", "HoldCurrent"),
-            Self::Inactive => ("confirmed", "Inactive"),
+            Self::Start | Self::Advance => "Advance",
+            Self::Hold | Self::Calibrate => "HoldCurrent",
+            Self::Inactive => "Inactive",
             _ => return None,
         })
     }
@@ -170,7 +170,7 @@ pub(super) fn run(arguments: Arguments) -> Result {
             if arguments
                 .command
                 .aim()
-                .is_some_and(|(key, aim)| status[key] != aim) =>
+                .is_some_and(|aim| status["confirmed"] != aim) =>
         {
             bail!("the command was overtaken: the simulation is in {}", text(&status["confirmed"]); "the node's own output may say why")
         }

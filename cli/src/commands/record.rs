@@ -79,7 +79,7 @@ pub(super) fn record(arguments: RecordArguments) -> Result {
     };
     ui::status("Recording", &shown);
     let (start, mut saved, mut count) = (Instant::now(), (Instant::now(), 0), 0);
-    let followed = feed.follow(|event| {
+    feed.follow(|event| {
         let mut outcome = match event {
             Event::Entry(entry) => recorder.add_entry(&entry),
             Event::Sample(key, sample) => recorder.add(key, sample).inspect(|()| count += 1),
@@ -93,8 +93,7 @@ pub(super) fn record(arguments: RecordArguments) -> Result {
             bail!("cannot write `{shown}`: {cause}"; "it has the first {}, and the simulation goes on", ui::count(saved.1, "sample"));
         }
         Ok(arguments.duration.is_none_or(|seconds| start.elapsed().as_secs_f64() < seconds))
-    });
-    followed?;
+    })?;
     recorder.finish(feed.losses()).on("write", &path)?;
     ui::status(
         "Recorded",

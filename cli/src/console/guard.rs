@@ -17,6 +17,7 @@ use subtle::ConstantTimeEq;
 use tokio::net::TcpListener;
 
 use crate::error::{Context, Result, bail};
+use crate::project::is_loopback;
 
 const VARIABLE: &str = "DUECA_CONSOLE_TOKEN";
 const HEADERS: [(HeaderName, &str); 3] = [
@@ -115,11 +116,6 @@ fn objection(
         .rsplit_once(':')
         .filter(|(_, port)| port.parse::<u16>().is_ok())
         .map_or(host, |(name, _)| name);
-    let is_loopback = name == "localhost"
-        || name
-            .trim_matches(['[', ']'])
-            .parse()
-            .is_ok_and(|ip: IpAddr| ip.is_loopback());
     let given = header(header::AUTHORIZATION)
         .and_then(|value| value.strip_prefix("Bearer "))
         .unwrap_or_default();
@@ -136,7 +132,7 @@ fn objection(
                 "another site may not use the console",
             )
         }
-        None if !is_loopback => (
+        None if !is_loopback(name.trim_matches(['[', ']'])) => (
             StatusCode::FORBIDDEN,
             "the console answers only to the names of loopback",
         ),

@@ -30,6 +30,7 @@ pub(crate) use self::lock::Lock;
 pub(crate) use self::manifest::Manifest;
 pub(crate) use self::mapping::Mapping;
 pub(crate) use self::modules_xml::{ModuleFlags, ModuleList};
+pub(crate) use self::node_script::is_loopback;
 pub(crate) use self::nodes::NodeFolder;
 pub(crate) use self::platform::Platform;
 pub(crate) use self::platform_template::{ClassTemplate, PlatformTemplate};
