@@ -6,6 +6,7 @@
 #![deny(unsafe_code)]
 #![warn(unreachable_pub, clippy::undocumented_unsafe_blocks)]
 
+mod environment;
 mod link;
 mod route;
 mod settings;

@@ -34,8 +34,10 @@ struct Station {
 
 /// See [`dueca::link::Connect`].
 pub fn connect(endpoints: &Endpoints, receiver: Receiver) -> Result<Box<dyn Link>> {
+    let has_keys = route::has_keys()?;
+    crate::threads::check(has_keys)?;
     let station = Arc::new(Station {
-        route: Route::find(endpoints, route::has_keys()?)?,
+        route: Route::find(endpoints, has_keys)?,
         endpoints: endpoints.clone(),
         receiver,
     });

@@ -4,7 +4,7 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr, TcpListener, TcpStream, ToSocketAdd
 use std::path::Path;
 use std::time::Duration;
 
-use dueca::link::Endpoints;
+use dueca::link::{Endpoints, is_loopback};
 use dueca::{Error, Result};
 
 pub(crate) const KEYS: [&str; 3] = ["keys/authority.pem", "keys/node.pem", "keys/node.key"];
@@ -32,10 +32,6 @@ fn resolve(host: &str) -> Vec<IpAddr> {
 
 fn is_own(ip: &IpAddr) -> bool {
     !ip.is_unspecified() && UdpSocket::bind((*ip, 0)).is_ok()
-}
-
-fn is_loopback(host: &str) -> bool {
-    host == "localhost" || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
 }
 
 fn wildcard(host: &str) -> Option<IpAddr> {

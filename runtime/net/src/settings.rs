@@ -61,6 +61,8 @@ pub(crate) fn config(
         ("transport/unicast/lowlatency", &is_low_latency.to_string()),
         ("transport/unicast/qos/enabled", "false"),
         ("transport/link/tx/lease", LEASE_MILLISECONDS),
+        // The most there can be. The one thread cannot empty this queue while it waits for room in it.
+        ("transport/link/tx/queue/size/data", "16"),
         ("transport/link/rx/max_message_size", "131072"),
         (
             "transport/shared_memory/enabled",

@@ -159,7 +159,9 @@ fn a_shared_memory_accessor_keeps_large_values_off_the_socket() {
 #[test]
 #[ignore = "links Zenoh"]
 fn a_router_can_carry_all_traffic() {
-    let (rig, port) = (Rig::new("router", &PAIR), super::rig::free_port());
+    // The large values come in bursts of frames.
+    let modules = ["source('a', bytes=100000)", "sink('a')"];
+    let (rig, port) = (Rig::new("router", &modules), super::rig::free_port());
     (0..2).for_each(|number| {
         rig.edit(
             number,
@@ -167,11 +169,32 @@ fn a_router_can_carry_all_traffic() {
             &format!("router='127.0.0.1:{port}', if_address="),
         )
     });
-    let mut router = Process::start(&mut rig.folder.with("ROUTER", port).command(Rig::binary()));
+    // With Zenoh's usual threads, as a real router has.
+    let folder = rig.folder.with("ROUTER", port).with("ZENOH_RUNTIME", "()");
+    let mut router = Process::start(&mut folder.command(Rig::binary()));
     router.says("routing");
     // So that the nodes cannot have met at the master's own port.
     let _taken = std::net::TcpListener::bind(("127.0.0.1", rig.port)).unwrap();
     runs(&rig);
+}
+
+#[test]
+#[ignore = "links Zenoh"]
+fn zenohs_threads_are_set_for_the_node_alone_and_checked() {
+    let rig = Rig::new("threads", &PAIR);
+    rig.node(0).append(
+        "dueca_cnf.py",
+        "import os; assert 'ZENOH_RUNTIME' not in os.environ",
+    );
+    runs(&rig);
+    rig.folder.dueca("keys --platform threads");
+    for (value, words) in [
+        ("()", "has to run on one thread"),
+        ("many", "cannot read `ZENOH_RUNTIME`"),
+    ] {
+        let node = rig.node(1).with("ZENOH_RUNTIME", value);
+        node.run(Rig::binary(), "").fails(&[words, "unset"]);
+    }
 }
 
 #[test]

@@ -6,7 +6,7 @@ use super::config::{Link, Settings};
 use super::{Language, Program};
 use crate::node::Scheduling;
 use crate::node::cluster::Membership;
-use crate::node::link::Endpoints;
+use crate::node::link::{Endpoints, is_loopback};
 use crate::{Error, Result};
 
 const USUAL_PORT: u16 = 7500;
@@ -42,18 +42,12 @@ fn host_and_port(url: &str, usual_port: u16) -> Result<(String, u16)> {
 
 fn master(link: &Link) -> Result<(String, u16)> {
     let port = link.port.unwrap_or(USUAL_PORT);
-    let is_loopback = |host: &&String| {
-        *host == "localhost"
-            || host
-                .parse()
-                .is_ok_and(|ip: std::net::IpAddr| ip.is_loopback())
-    };
     let host = match link.is_master {
         true => link.if_address.as_ref(),
         false => link
             .ip_address
             .as_ref()
-            .or(link.if_address.as_ref().filter(is_loopback)),
+            .or(link.if_address.as_ref().filter(|host| is_loopback(host))),
     };
     match (&link.config_url, host.or(link.router.as_ref())) {
         (Some(url), _) => host_and_port(url, port),

@@ -1,5 +1,6 @@
 //! What the protocol needs of a transport. `dueca-net` provides it.
 
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use crate::Result;
@@ -30,6 +31,11 @@ pub struct Endpoints {
     pub trusted_network: bool,
     /// Whether large frames go through shared memory, where they can.
     pub shared_memory: bool,
+}
+
+/// By its name or address alone, with no lookup.
+pub fn is_loopback(host: &str) -> bool {
+    host == "localhost" || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
 }
 
 /// Carries frames of at most 33 KiB. It may lose them, but never changes their order.
