@@ -218,8 +218,8 @@ mod avx2 {
         let order = load(&core::array::from_fn::<u8, 32, _>(|i| {
             ((i % 16) ^ (W - 1)) as u8
         }));
-        let step = |from: &[u8], to: &mut [MaybeUninit<u8>]| {
-            let swapped = _mm256_shuffle_epi8(load(from), order);
+        let store = |numbers: __m256i, to: &mut [MaybeUninit<u8>]| {
+            let swapped = _mm256_shuffle_epi8(numbers, order);
             // SAFETY: the slicing checks that 32 bytes can be written.
             unsafe { _mm256_storeu_si256(to[..32].as_mut_ptr().cast(), swapped) };
         };
@@ -227,12 +227,25 @@ mod avx2 {
         // whole numbers allow it, and the ends overlap it.
         let head = to.as_ptr().align_offset(32) % 32 / W * W;
         let last = from.len() - 32;
-        step(from, to);
-        let middle = from[head..].as_chunks::<32>().0.iter();
-        for (from, to) in middle.zip(to[head..].as_chunks_mut::<32>().0) {
-            step(from, to);
+        store(load(from), to);
+        let (blocks, rest) = from[head..].as_chunks::<BLOCK>();
+        let (to_blocks, to_rest) = to[head..].as_chunks_mut::<BLOCK>();
+        // All loads come first, since one may wait for a store at nearly its place in another page.
+        for (from, to) in blocks.iter().zip(to_blocks) {
+            let loaded: [_; BLOCK / 32] = core::array::from_fn(|index| load(&from[32 * index..]));
+            for (numbers, to) in loaded.into_iter().zip(to.as_chunks_mut::<32>().0) {
+                store(numbers, to);
+            }
         }
-        step(&from[last..], &mut to[last..]);
+        for (from, to) in rest
+            .as_chunks::<32>()
+            .0
+            .iter()
+            .zip(to_rest.as_chunks_mut::<32>().0)
+        {
+            store(load(from), to);
+        }
+        store(load(&from[last..]), &mut to[last..]);
     }
 
     #[target_feature(enable = "avx2")]
@@ -263,14 +276,14 @@ mod tests {
     /// Every length and alignment, with guard bytes around the output.
     fn check_swap(width: usize, swap: Swap) {
         const GUARD: u8 = 0xff;
-        for count in 0..200 / width {
-            let from: Vec<u8> = (0..count * width).map(|i| i as u8).collect();
+        for count in 0..(2 * BLOCK + 80) / width {
+            let from: Vec<u8> = (0..count * width).map(|i| (i % 251) as u8).collect();
             let swapped = from.chunks(width).flat_map(|number| number.iter().rev());
             for offset in 0..40 {
                 let mut expected = alloc::vec![GUARD; offset];
                 expected.extend(swapped.clone());
-                expected.resize(300, GUARD);
-                let mut to = [MaybeUninit::new(GUARD); 300];
+                expected.resize(700, GUARD);
+                let mut to = [MaybeUninit::new(GUARD); 700];
                 swap(&from, &mut to[offset..][..from.len()]);
                 // SAFETY: the array was initialised when it was made.
                 assert_eq!(unsafe { to.assume_init_ref() }, expected);
