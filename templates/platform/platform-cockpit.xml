@@ -7,7 +7,7 @@
     <machineclass name="controls"/>
     <machineclass name="ig"/>
   </machineclasses>
-  <platform name="cockpit" comm-master="host">
+  <platform name="cockpit" comm-master="dynamics">
     <scriptlet place="## [nodes]">
       operator_node = 0
       model_node = 1
@@ -18,8 +18,8 @@
       display_timing = dueca.TimeSpec(0, 200)
     </scriptlet>
     <node name="station" machineclass="station" node-number="0"/>
-    <node name="host" machineclass="model" comm-master="true"/>
-    <node name="controls" machineclass="controls" highest-priority="5"/>
+    <node name="dynamics" machineclass="model" comm-master="true"/>
+    <node name="loading" machineclass="controls" highest-priority="5"/>
     <node name="outside" machineclass="ig"/>
   </platform>
 </configuration>

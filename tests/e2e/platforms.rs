@@ -82,7 +82,27 @@ fn a_node_gets_its_scripts_and_its_mapping_or_nothing() {
             .status,
         Some(2)
     );
-    project.dueca(&node("solo --node-number 1"));
+    assert!(!project.dueca("check").stderr.contains("warning"));
+    for (arguments, words) in [
+        (
+            "solo --num-nodes 3 --node-number 1 --cmaster host",
+            "`run/lab/host` and `run/lab/solo` are both node 1",
+        ),
+        (
+            "wide --num-nodes 4 --node-number 3 --cmaster host",
+            "`run/lab/wide` count 3 and 4 nodes",
+        ),
+    ] {
+        project
+            .dueca(&format!("new-node --platform lab {arguments}"))
+            .says(&[words]);
+        project.dueca("check").says(&["warning", words]);
+    }
+    project.dueca("new-platform pair");
+    project.dueca("new-node a --platform pair --num-nodes 2 --node-number 0");
+    project
+        .dueca("new-node b --platform pair --num-nodes 2 --node-number 1")
+        .says(&["are both the master", "--cmaster"]);
 }
 
 #[test]
@@ -111,22 +131,30 @@ fn a_new_node_speaks_the_projects_language() {
 
 #[test]
 fn the_shipped_templates_make_whole_platforms() {
-    let project = sandbox("templates").project("P");
+    let folder = sandbox("templates");
+    folder.dueca("new X --example flight");
+    for template in ["cockpit", "desk"] {
+        folder
+            .at("X/X")
+            .dueca(&format!("prepare-platform {template}"));
+    }
+    let project = folder.project("P");
     project.dueca("prepare-platform --name cockpit");
     project
         .dueca("prepare-platform --template desk")
         .says(&["Keeping machine class ig"]);
-    project.dueca("prepare-platform small --template platform-cockpit.xml --nodes host outside");
+    project
+        .dueca("prepare-platform small --template platform-cockpit.xml --nodes dynamics outside");
     project.dueca("check");
     assert!(
         objects(
-            &project.at("run/cockpit/controls"),
+            &project.at("run/cockpit/loading"),
             "../station/dueca_mod.py"
         )
         .contains("model_node=1 controls_node=2")
     );
     assert!(
-        objects(&project.at("run/small/outside"), "../host/dueca_mod.py")
+        objects(&project.at("run/small/outside"), "../dynamics/dueca_mod.py")
             .contains("ObjectManager 1 2")
     );
     project.refuses(
@@ -135,7 +163,7 @@ fn the_shipped_templates_make_whole_platforms() {
     );
     project.refuses(
         "prepare-platform x --template cockpit --nodes outside",
-        &["`host` is the communication master"],
+        &["`dynamics` is the communication master"],
     );
 }
 

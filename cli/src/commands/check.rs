@@ -84,6 +84,13 @@ impl Checker<'_> {
         {
             self.faults.push(fault);
         }
+        for platform in project.platforms() {
+            project
+                .platform(&platform)
+                .clashes()
+                .into_iter()
+                .for_each(|clash| self.faults.push(clash));
+        }
         for class in &classes {
             let warnings = self
                 .note(ClassConfig::read(project, class))

@@ -190,6 +190,11 @@ pub(super) fn new_node(arguments: NodeArguments) -> Result {
     changes.write(mapping.path(), mapping.bytes())?;
     changes.commit();
     git::stage(&project.root, &folder);
+    project
+        .platform(&platform)
+        .clashes()
+        .into_iter()
+        .for_each(ui::warn);
     if node.script != usual {
         ui::warn(error(
             "this node's scripts are in another language than the project's",

@@ -1,10 +1,12 @@
 //! The nodes of a platform that run together, and the computers that they belong on.
 
+use dueca_codegen::internal::Diagnostic;
+
 use super::node_script::{NodeScript, is_here, is_loopback};
 use super::{Mapping, NodeFolder, Project};
-use crate::error::{Result, bail};
-use crate::files;
+use crate::error::{Result, bail, error};
 use crate::scaffold::Script;
+use crate::{files, ui};
 
 pub(crate) struct Platform {
     pub(crate) name: String,
@@ -35,12 +37,10 @@ impl Project {
             self.class(mapping.class_of(node))
                 .is_ok_and(|own| own == class)
         };
-        Ok(self.platforms().iter().any(|platform| {
-            let nodes = files::subfolders(&self.root.join("run").join(platform));
-            nodes.iter().filter(|node| is_of_class(node)).any(|node| {
-                let count =
-                    NodeScript::read(&self.root.join("run").join(platform).join(node)).count;
-                count.map_or(nodes.len(), usize::from) > 1
+        Ok(self.platforms().iter().any(|name| {
+            let nodes = self.platform(name).nodes;
+            nodes.iter().any(|(node, script)| {
+                is_of_class(&node.name) && script.count.map_or(nodes.len(), usize::from) > 1
             })
         }))
     }
@@ -63,6 +63,45 @@ impl Platform {
     /// Whether its folders are one simulation, and not so many that each run alone.
     pub(crate) fn is_ensemble(&self) -> bool {
         self.nodes.len() > 1 && self.nodes.iter().all(|(_, script)| script.count != Some(1))
+    }
+
+    /// Warnings of what the master would refuse. They are no errors, since a lab may keep a spare node.
+    pub(crate) fn clashes(&self) -> Vec<Diagnostic> {
+        let nodes = Vec::from_iter(
+            self.nodes
+                .iter()
+                .filter(|(_, script)| script.count > Some(1)),
+        );
+        let clash = |(a, first): &(NodeFolder, NodeScript),
+                     (b, second): &(NodeFolder, NodeScript)| {
+            let (what, remedy) = match (first.number, first.count, second.count) {
+                (Some(number), ..) if first.number == second.number => (
+                    format!("are both node {number}"),
+                    "give each its own number",
+                ),
+                (_, Some(one), Some(other)) if one != other => (
+                    format!("count {one} and {other} nodes"),
+                    "give both the same count",
+                ),
+                _ if first.is_master && second.is_master => (
+                    "are both the master".into(),
+                    "make one a peer, as `new-node --cmaster HOST` does",
+                ),
+                _ => return None,
+            };
+            let text = format!(
+                "`{}` and `{}` {what}, so they cannot run together",
+                ui::shown(&a.path),
+                ui::shown(&b.path)
+            );
+            Some(error(text).help(remedy).into_warning())
+        };
+        let with_earlier = |index: usize| {
+            nodes[..index]
+                .iter()
+                .find_map(|earlier| clash(earlier, nodes[index]))
+        };
+        (0..nodes.len()).filter_map(with_earlier).collect()
     }
 
     pub(crate) fn leader(&self) -> Result<&NodeFolder> {
