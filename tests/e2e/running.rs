@@ -1,12 +1,11 @@
 //! The flight example's binary.
 
-use std::io::{BufRead, BufReader, Read};
 use std::path::PathBuf;
-use std::process::{Child, Stdio};
 use std::sync::OnceLock;
 
 use serde_json::Value;
 
+use crate::process::Process;
 use crate::sandbox::{Folder, Outcome, sandbox};
 
 pub(crate) const ECHO: &str = "--echo AircraftState://flight";
@@ -47,59 +46,13 @@ impl RunFolder {
     }
 
     /// Returns when the node has printed `ready` on stderr.
-    pub(crate) fn start(&self, arguments: &str, ready: &str) -> Running {
+    pub(crate) fn start(&self, arguments: &str, ready: &str) -> Process {
         // The tests may run under `nohup`.
         let mut command = self.0.command("env");
-        let mut child = command
-            .arg("--default-signal=HUP")
-            .arg(self.binary())
-            .args(arguments.split_whitespace())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
-        let mut stderr = BufReader::new(child.stderr.take().unwrap());
-        let running = |stderr| Running { child, stderr };
-        let found = stderr
-            .by_ref()
-            .lines()
-            .any(|line| line.unwrap().contains(ready));
-        let running = running(stderr);
-        assert!(found, "the node ended without `{ready}`");
-        running
-    }
-}
-
-pub(crate) struct Running {
-    child: Child,
-    stderr: BufReader<std::process::ChildStderr>,
-}
-
-impl Running {
-    pub(crate) fn signal(&self, name: &str) {
-        crate::process::signal(self.child.id(), name);
-    }
-
-    pub(crate) fn finish(mut self) -> Outcome {
-        let (mut stdout, mut stderr) = (String::new(), String::new());
-        self.child
-            .stdout
-            .take()
-            .into_iter()
-            .for_each(|mut pipe| _ = pipe.read_to_string(&mut stdout).unwrap());
-        self.stderr.read_to_string(&mut stderr).unwrap();
-        Outcome {
-            status: self.child.wait().unwrap().code(),
-            stdout,
-            stderr,
-        }
-    }
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        _ = self.child.kill();
-        _ = self.child.wait();
+        command.arg("--default-signal=HUP").arg(self.binary());
+        let mut node = Process::start(command.args(arguments.split_whitespace()));
+        node.says(ready);
+        node
     }
 }
 
@@ -238,20 +191,29 @@ fn a_node_waits_for_the_operator() {
 
 #[test]
 fn a_closed_pipe_ends_the_run() {
-    let mut node = RunFolder::new("pipe").start(&format!("--advance --fast {ECHO}"), "ALT");
-    drop(node.child.stdout.take());
-    node.finish().succeeds();
+    let folder = RunFolder::new("pipe");
+    let line = format!("set -o pipefail; \"$0\" --advance --fast {ECHO} | head -n 1");
+    let mut shell = folder.0.command("bash");
+    let run = Process::start(shell.args(["-c", &line]).arg(folder.binary())).finish();
+    assert_eq!(lines(&run.succeeds().stdout).len(), 1);
 }
 
 #[test]
 fn a_wrong_channel_is_named_with_the_right_one() {
     let folder = RunFolder::new("channels");
     folder
-        .run("--duration 1 --echo AircraftState")
+        .run("--duration 1 --echo AircraftState://fight")
         .fails(&["did you mean `AircraftState://flight`?"]);
+    let by_class = folder
+        .run("--fast --duration 1 --echo AircraftState")
+        .succeeds();
+    assert_eq!(lines(&by_class.stdout).len(), 100);
     folder
         .0
         .replace("dueca_mod.py", r#""joystick", """#, r#""joystick", "left""#);
+    folder
+        .run("--fast --echo StickInput")
+        .fails(&["several channels", "`StickInput://flight/left`"]);
     folder.run("--fast --duration 1").fails(&[
         "`autopilot://flight` reads `StickInput://flight`",
         "did you mean `StickInput://flight/left`?",

@@ -246,7 +246,8 @@ fn a_further_script_adds_modules_while_they_are_stopped() {
         [["On", "probe://e/first"], ["On", "probe://e/second"]]
     );
     place.dueca("ctl quit");
-    let rest = node.finish().succeeds().stderr;
+    let stderr = node.finish().succeeds().stderr;
+    let (_, rest) = stderr.split_once("waiting for the operator").unwrap();
     assert!(
         rest.contains("wind Some(7.0)") && !rest.contains("completed"),
         "{rest}"

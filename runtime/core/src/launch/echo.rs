@@ -56,6 +56,31 @@ impl Printer {
     }
 }
 
+/// By its name, or by its class alone if only one channel has that.
+fn find<'a>(name: &str, known: &'a [Arc<str>]) -> Result<&'a str> {
+    fn class(name: &str) -> Option<&str> {
+        name.split("://").next()
+    }
+    let alike = known.iter().map(|known| &**known);
+    let mut alike = Vec::from_iter(alike.filter(|known| class(known) == class(name)));
+    alike.sort_unstable();
+    match (&alike[..], class(name) == Some(name)) {
+        _ if let Some(same) = alike.iter().find(|known| **known == name) => Ok(same),
+        ([only], true) => Ok(only),
+        ([_, _, ..], true) => Err(Error::new(format!(
+            "`--echo`: several channels are of `{name}`"
+        ))
+        .help(format!("the choices are `{}`", alike.join("`, `")))),
+        _ => {
+            let error = Error::new(format!("`--echo`: no module uses a channel `{name}`"));
+            Err(match alike[..] {
+                [only] => error.help(format!("did you mean `{only}`?")),
+                _ => error.suggest(name, known),
+            })
+        }
+    }
+}
+
 /// In a fast run the clock waits for the output. In real time it must not, so that has a thread.
 pub(super) struct Echo {
     printer: Option<Printer>,
@@ -69,19 +94,9 @@ impl Echo {
         let channels = Channels::of(&node.shared, "--echo");
         let known = node.shared.channels.names();
         let open = |name: &String| {
-            if !known.iter().any(|known| **known == **name) {
-                let whole = known
-                    .iter()
-                    .find(|known| known.split("://").next() == name.split("://").next());
-                let error = Error::new(format!("`--echo`: no module uses a channel `{name}`"))
-                    .suggest(name, &known);
-                return Err(whole.into_iter().fold(error, |error, whole| {
-                    error.help(format!("did you mean `{whole}`?"))
-                }));
-            }
             channels
                 .read_token()
-                .channel(name)
+                .channel(find(name, &known)?)
                 .arity(Arity::ZeroOrMoreEntries)
                 .mode(ReadingMode::ReadAllData)
                 .open()
