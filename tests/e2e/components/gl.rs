@@ -6,7 +6,7 @@ use crate::sandbox::sandbox;
 #[test]
 #[ignore = "needs Mesa, Xvfb and xdotool"]
 fn several_windows_draw_and_take_input_beside_gtk() {
-    let modules = "module('canvas', 0, 'a').param(title='A', size_position=[200, 100, 10, 20], cursor=1),
+    let modules = "module('canvas', 0, 'a').param(title='A', size_position=[200, 100, 10, 20], cursor=1, prediction=50.0),
         module('canvas', 1, 'b').param(title='B', size_position=[100, 100, 300, 20], claim_thread=True),
         module('dial').param(size_position=[200, 200, 500, 20]), module('panel').param(position_size=[10, 300])";
     let run = with_modules("windows", "", modules);
@@ -35,6 +35,10 @@ fn several_windows_draw_and_take_input_beside_gtk() {
         "Mouse { button: Left, pressed: false",
     ] {
         node.says(&format!("a: {input}"));
+    }
+    for (x, cursor) in [(350, "hidden"), (110, "shown")] {
+        screen.xdotool(&format!("mousemove {x} 70"));
+        assert_eq!(screen.cursor(), cursor);
     }
     screen.xdotool("search --name ^B$ windowsize 150 120");
     node.says("b: reshape [150, 120]");

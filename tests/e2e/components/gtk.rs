@@ -2,7 +2,7 @@ use serde_json::json;
 
 use super::screen::Screen;
 use super::{start, with_modules};
-use crate::process::Process;
+use crate::process::{Process, eventually};
 use crate::running::lines;
 use crate::sandbox::saved_forms;
 
@@ -19,7 +19,7 @@ fn the_template_sends_what_is_typed_as_an_event() {
     );
     let screen = Screen::new(&run.0);
     let mut node = start(&run, &screen, "--advance --echo PanelValues://e");
-    crate::process::eventually(
+    eventually(
         || (screen.focus("panel") == "X=200 Y=100 WIDTH=400 HEIGHT=300").then_some(()),
         || screen.focus("panel"),
     );
@@ -135,6 +135,29 @@ fn a_file_of_glade_works_alike() {
         screen.xdotool("sleep 0.7 key Return sleep 1");
     });
     assert_eq!(path, "/etc/passwd");
+}
+
+#[test]
+#[ignore = "needs GTK 4, Xvfb and xdotool"]
+fn a_second_file_adds_a_window_with_a_file_chooser() {
+    let run = with_modules("extra", "", "module('form')");
+    run.0.write("form.ui", GTK_4);
+    run.0.write(
+        "extra.ui",
+        r#"<interface><requires lib="gtk" version="4.0"/>
+        <object class="GtkWindow" id="extra"><property name="title">Extra</property>
+        <child><object class="GtkFileChooserWidget" id="x_path"/></child></object></interface>"#,
+    );
+    let screen = Screen::new(&run.0);
+    let mut node = start(&run, &screen, "");
+    node.says("no widget `spare`");
+    screen.focus("Extra");
+    run.0.dueca("ctl start");
+    assert!(node.says("chosen: ").ends_with("dueca_cnf.py"));
+    eventually(
+        || screen.window("Extra").is_none().then_some(()),
+        || "it is not hidden".into(),
+    );
 }
 
 #[test]

@@ -5,8 +5,9 @@ use serde_json::json;
 
 use super::{background, json, start};
 use crate::lab::with_modules;
-use crate::process::eventually;
+use crate::process::{Process, eventually};
 use crate::running::{RunFolder, lines};
+use crate::sandbox::DUECA;
 
 #[test]
 fn an_experiment_is_scripted_and_only_valid_commands_are_offered() {
@@ -83,8 +84,28 @@ fn an_experiment_is_scripted_and_only_valid_commands_are_offered() {
             .all(|word| top.contains(word)),
         "{top}"
     );
+    let in_terminal = [
+        "-c",
+        "import pty, sys; pty.spawn(sys.argv[1:])",
+        DUECA,
+        "top",
+    ];
+    let top = Process::start(folder.command("python3").args(in_terminal));
+    top.prints("\x1b[J\x1b[HAdvance at");
     folder.dueca("ctl quit");
     node.finish().succeeds();
+    // It draws over its last picture, within 80 by 24, and ends with the node.
+    let screens = top.finish().stdout;
+    let first = screens
+        .split("\x1b[J")
+        .next()
+        .unwrap()
+        .replace("\x1b[H", "")
+        .replace("\x1b[K", "");
+    assert!(
+        first.lines().count() < 24 && first.lines().all(|line| line.chars().count() < 80),
+        "{first}"
+    );
 }
 
 #[test]
