@@ -60,26 +60,40 @@ impl<'a> DiffWriter<'a> {
     pub fn array<T: Wire>(&mut self, new: &[T], old: &[T]) {
         // The latest changed elements. They are written when it is known that no more join them.
         let (mut run, mut written) = (0..0, 0);
-        let mut add = |changed: Range<usize>| {
-            if run.is_empty() {
-                self.slot(true);
-                run.start = changed.start;
-            } else if changed.start > run.end {
-                write_runs(run.start - written, &new[run.clone()], self.out);
-                (written, run.start) = (run.end, changed.start);
-            }
-            run.end = changed.end;
-        };
-        T::for_each_change(new, old, |index| add(index..index + 1));
+        T::for_each_change(
+            new,
+            old,
+            #[inline(always)]
+            |index| self.add(index..index + 1, &mut run, &mut written, new),
+        );
         if new.len() > old.len() {
-            add(old.len()..new.len());
+            self.add(old.len()..new.len(), &mut run, &mut written, new);
         }
-        if run.is_empty() {
+        if run.end == 0 {
             self.slot(false);
         } else {
             write_runs(run.start - written, &new[run.clone()], self.out);
             write_runs::<T>(new.len() - run.end, &[], self.out);
         }
+    }
+
+    /// Joins `changed` to `run`, or writes that and starts another.
+    #[inline(always)]
+    fn add<T: Wire>(
+        &mut self,
+        changed: Range<usize>,
+        run: &mut Range<usize>,
+        written: &mut usize,
+        new: &[T],
+    ) {
+        if run.end == 0 {
+            self.slot(true);
+            run.start = changed.start;
+        } else if changed.start > run.end {
+            write_runs(run.start - *written, &new[run.clone()], self.out);
+            (*written, run.start) = (run.end, changed.start);
+        }
+        run.end = changed.end;
     }
 
     /// A slot for the length, then one as for an array.
