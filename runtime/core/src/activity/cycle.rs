@@ -3,7 +3,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use super::window::Phase;
+use super::run_state::RunInfo;
+use super::safety::BodyKind;
 use super::{ActivityStatus, RunState};
 use crate::executor::Mailbox;
 use crate::module::ModuleKind;
@@ -13,11 +14,10 @@ use crate::time::TimeSpec;
 /// One run of an activity. It converts into its [`TimeSpec`], so reads and writes take it as it is.
 pub struct Cycle {
     pub(super) time: TimeSpec,
-    pub(super) phase: Phase,
+    pub(super) run: RunInfo,
     pub(super) backlog: usize,
     pub(super) change: StateChange,
     pub(super) state_is_new: bool,
-    pub(super) stopped_by_error: bool,
     pub(super) blocked: Cell<Duration>,
     pub(super) anomalies: Cell<u32>,
     pub(super) activity: Arc<ActivityStatus>,
@@ -89,42 +89,42 @@ impl Cycle {
 
     /// Where the activity is between being switched on and off.
     pub fn run_state(&self) -> RunState {
-        self.phase.state()
+        self.run.state
     }
 
     /// Whether this is the first run since the activity was switched on.
     pub fn is_first(&self) -> bool {
-        self.phase.first
+        self.run.is_first
     }
 
     /// Whether this run reaches the tick at which the activity is off. An event never does.
     pub fn is_last(&self) -> bool {
-        self.phase.last
+        self.run.is_last
     }
 
     /// Whether the activity has been switched off for a tick to come.
     pub fn is_braking(&self) -> bool {
-        self.phase.braking
+        self.run.is_braking
     }
 
     /// Whether a critical activity runs its work body.
     pub fn is_working(&self) -> bool {
-        self.phase.working
+        self.run.body != BodyKind::Safe
     }
 
     /// Whether this is a critical activity's first cycle of work.
     pub fn is_first_work(&self) -> bool {
-        self.phase.first_work
+        matches!(self.run.body, BodyKind::Work { is_first: true, .. })
     }
 
     /// Whether this is a critical activity's last cycle of work.
     pub fn is_last_work(&self) -> bool {
-        self.phase.last_work
+        matches!(self.run.body, BodyKind::Work { is_last: true, .. })
     }
 
     /// Whether a critical activity is in its safe body because of an error.
     pub fn stopped_by_error(&self) -> bool {
-        self.stopped_by_error
+        self.run.stopped_by_error
     }
 
     /// How many more runs of this activity are queued. A display can skip its work while any are.
@@ -166,10 +166,14 @@ impl Cycle {
         );
     }
 
-    /// The same for the critical activities of all modules. True only the first time in a node.
+    /// The same for all hardware modules and critical activities of the node, which also stops
+    /// sending data to other nodes. True only the first time, until those modules are reset.
     pub fn critical_error_node_wide(&self, reason: impl std::fmt::Display) -> bool {
-        self.critical_error(reason);
-        self.node.critical_errors.fetch_add(1, Ordering::Release) == 0
+        let (activity, time) = (&self.activity, self.time);
+        self.node.node_wide_error(
+            &activity.module,
+            format_args!("{activity} met a critical error at {time}: {reason}"),
+        )
     }
 }
 

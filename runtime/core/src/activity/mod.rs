@@ -4,6 +4,8 @@
 //! activities on and off with the module, so most modules never keep an [`Activity`].
 
 mod cycle;
+mod run_state;
+mod safety;
 mod slot;
 mod states;
 mod timing;
@@ -14,9 +16,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 pub use self::cycle::Cycle;
+pub use self::run_state::RunState;
 pub(crate) use self::slot::{Body, Control, Plan, Slot};
 pub use self::timing::{Statistics, TimingCheck, TimingReport};
-pub use self::window::RunState;
 use crate::executor::{Mailbox, Message};
 use crate::module::ModuleStatus;
 use crate::sys::Mutex;
@@ -85,7 +87,10 @@ impl Activity {
         RunState::ALL[usize::from(self.status.state.load(Ordering::Relaxed))]
     }
 
-    /// Leaves all switching to the module's own calls.
+    /// Leaves the switching to the module's own calls.
+    ///
+    /// A critical activity still leaves work at an emergency stop, at a fault, and when its module
+    /// is stopped and names no other tick.
     pub fn switch_manually(&self) -> &Self {
         self.send(Control::Manual)
     }
@@ -110,9 +115,19 @@ impl Activity {
         self.send(Control::Safe(tick))
     }
 
-    /// Lets a critical activity that was stopped by an error accept work again.
+    /// Lets a critical activity that was stopped by an error accept work again. The operator's
+    /// [`Command::Reset`](crate::node::Command::Reset) does this for all activities of a module.
     pub fn reset_error_condition(&self) -> &Self {
-        self.send(Control::ResetError)
+        self.send(Control::ResetError(self.status.module.faults.count()))
+    }
+
+    /// Gives a critical activity's module a fault if the trigger is silent for `seconds` during
+    /// work. Outside work, the clock then runs the safe body at every step until the trigger fires.
+    ///
+    /// Silence counts from the end of the trigger's newest span, in the node's time, and the
+    /// time-out is at least one step. `f64::INFINITY` takes it away.
+    pub fn set_timeout(&self, seconds: f64) -> &Self {
+        self.send(Control::Timeout(seconds))
     }
 
     /// Runs for each cell of `grid` that the trigger reaches into, and not for the trigger's spans.

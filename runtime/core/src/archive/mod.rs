@@ -2,8 +2,8 @@
 //!
 //! A module names its state with [`Setup::snapshot`](crate::module::Setup::snapshot), and the inputs
 //! that it produces with [`Setup::recorder`](crate::module::Setup::recorder). The operator's
-//! [commands](crate::node::Command) do the rest. Files are read and written by the node's own
-//! thread, never by a priority level.
+//! [commands](crate::node::Command) do the rest. No priority level ever reads or writes a file
+//! for them.
 
 mod initials;
 mod recorder;
@@ -19,7 +19,7 @@ pub use self::recorder::Recorder;
 pub(crate) use self::recorder::Track;
 pub use self::snapshot::Snapshot;
 pub(crate) use self::snapshot::{Capture, StateHooks};
-pub(crate) use self::tape::{TapeWriter, read_tapes};
+pub(crate) use self::tape::{Tape, TapeWriter, read_tapes};
 use crate::{Error, Result};
 
 /// A name that passes stays inside its folder.

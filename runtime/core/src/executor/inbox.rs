@@ -7,7 +7,7 @@ use super::sync::{AtomicBool, Mutex, Thread};
 
 pub(super) struct Inbox<T> {
     state: Mutex<State<T>>,
-    /// Lets the owner look for messages without taking the lock.
+    /// Whether a message or a wake-up has come. The owner looks at it without taking the lock.
     pending: AtomicBool,
     owner: OnceLock<Thread>,
 }
@@ -42,14 +42,21 @@ impl<T> Inbox<T> {
             return false;
         }
         state.messages.push(message);
-        self.pending.store(true, Ordering::Relaxed);
+        self.pending.swap(true, Ordering::Relaxed);
         // Woken while the lock is held, the owner would only go back to sleep on it.
         drop(state);
-        self.wake();
+        self.unpark();
         true
     }
 
+    /// Makes the owner read its inbox before its next run. It takes no lock, so a signal handler
+    /// may call it.
     pub(super) fn wake(&self) {
+        self.pending.swap(true, Ordering::Release);
+        self.unpark();
+    }
+
+    fn unpark(&self) {
         if let Some(owner) = self.owner.get() {
             owner.unpark();
         }
@@ -65,7 +72,7 @@ impl<T> Inbox<T> {
         let mut state = self.state.lock();
         std::mem::swap(&mut state.messages, messages);
         state.busy = true;
-        self.pending.store(false, Ordering::Relaxed);
+        self.pending.swap(false, Ordering::Acquire);
     }
 
     /// Counts the owner as idle. It may then park: a later message unparks it.

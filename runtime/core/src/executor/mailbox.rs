@@ -3,10 +3,11 @@
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::path::PathBuf;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use super::Worker;
+use super::broadcast::SharedJob;
 use super::inbox::Inbox;
 use crate::activity::Control;
 use crate::time::TimeSpec;
@@ -20,14 +21,16 @@ pub(crate) enum Message {
     /// With the number of the filter's input.
     Span(u32, u32, TimeSpec),
     Control(u32, Control),
+    /// The worker frees it, so it is only for making and dropping modules.
     Job(Box<dyn FnOnce(&mut Worker) + Send>),
+    Shared(Arc<SharedJob>),
 }
 
 thread_local! {
     /// The mailbox of the worker that this thread is running.
     static CURRENT: Cell<*const Mailbox> = const { Cell::new(std::ptr::null()) };
     /// What that worker sends to itself. It is the common case, and needs no atomic operation.
-        static LOCAL: RefCell<Local> = const { RefCell::new(Local::new()) };
+    static LOCAL: RefCell<Local> = const { RefCell::new(Local::new()) };
 }
 
 /// Spans have a queue of their own, because a whole `Message` is slow to copy.
@@ -54,9 +57,14 @@ pub(crate) struct Monitor {
     pub(crate) runs: AtomicU64,
     /// The id of the running activity, plus one; or 0.
     pub(crate) running: AtomicU32,
-    /// The start of the span of the latest run.
+    /// The start of the oldest span that it is running or has queued.
     pub(crate) run_start: AtomicU64,
+    /// Whether the run is in a `blocking_wait`.
     pub(crate) blocked: AtomicBool,
+    /// Whether it has critical activities.
+    pub(crate) is_critical: AtomicBool,
+    /// Whether one of those may still have to run its safe body before the node ends.
+    pub(crate) owes_safe_runs: AtomicBool,
     /// The first tick whose step the worker still has to take.
     pub(crate) next_tick: AtomicU64,
     pub(crate) dropped: AtomicU64,

@@ -4,10 +4,12 @@
 //! with one thread. Nothing else touches them, so they need no lock and need not be `Send`.
 //! Everything reaches a worker through its mailbox.
 
+mod broadcast;
 mod footprint;
 mod inbox;
 mod mailbox;
 mod ready;
+mod serve;
 mod threads;
 mod trace;
 mod worker;
@@ -15,6 +17,7 @@ mod worker;
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+pub(crate) use self::broadcast::Broadcasts;
 pub(crate) use self::footprint::Footprint;
 pub(crate) use self::mailbox::{Mailbox, Message};
 pub(crate) use self::threads::Workers;

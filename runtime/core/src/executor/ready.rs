@@ -14,6 +14,8 @@ struct Run {
     rank: Reverse<i64>,
     arrival: Reverse<u64>,
     slot: u32,
+    /// The tick that it is ranked by: its start, unless it was queued ahead.
+    turn: Tick,
     start: Tick,
     end: Tick,
 }
@@ -37,17 +39,28 @@ impl Ready {
 
     #[inline]
     pub(super) fn push(&mut self, slot: u32, level: usize, order: i32, time: TimeSpec) {
-        let start = i64::try_from(time.start()).unwrap_or(i64::MAX);
+        self.push_for_turn(slot, level, order, time, time.start());
+    }
+
+    /// Queues a run among the oldest that wait, so that it overtakes a backlog.
+    pub(super) fn push_ahead(&mut self, slot: u32, level: usize, order: i32, time: TimeSpec) {
+        let turn = match &self.first {
+            Some(first) if usize::from(first.level) == level => first.turn.min(time.start()),
+            _ => time.start(),
+        };
+        self.push_for_turn(slot, level, order, time, turn);
+    }
+
+    #[inline]
+    fn push_for_turn(&mut self, slot: u32, level: usize, order: i32, time: TimeSpec, turn: Tick) {
+        let weight = i64::try_from(turn).map_or(i64::MAX, |turn| turn.saturating_mul(TICK_WEIGHT));
         self.arrivals += 1;
         let run = Run {
             level: level as u8,
-            rank: Reverse(
-                start
-                    .saturating_mul(TICK_WEIGHT)
-                    .saturating_add(order.into()),
-            ),
+            rank: Reverse(weight.saturating_add(order.into())),
             arrival: Reverse(self.arrivals),
             slot,
+            turn,
             start: time.start(),
             end: time.end(),
         };
@@ -58,10 +71,10 @@ impl Ready {
         }
     }
 
-    /// The slot of the next run, and its start.
+    /// The slot of the next run, and the tick that it is ranked by.
     #[inline]
     pub(super) fn peek(&self) -> Option<(u32, Tick)> {
-        self.first.as_ref().map(|run| (run.slot, run.start))
+        self.first.as_ref().map(|run| (run.slot, run.turn))
     }
 
     #[inline]

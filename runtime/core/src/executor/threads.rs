@@ -1,5 +1,6 @@
 //! Where a node's workers run: each on a thread of its own, or one on the caller's.
 
+use std::fs::File;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc;
@@ -17,6 +18,8 @@ pub(crate) struct Workers {
     node: Arc<Shared>,
     local: Option<Box<Worker>>,
     threads: Vec<JoinHandle<()>>,
+    /// The request for low CPU latency, which holds while this is open.
+    low_latency: Option<File>,
 }
 
 impl Workers {
@@ -25,6 +28,7 @@ impl Workers {
             node: node.clone(),
             local: None,
             threads: Vec::new(),
+            low_latency: None,
         };
         if !node.clock.real_time {
             workers.local = Some(Box::new(Worker::new(
@@ -77,21 +81,26 @@ impl Workers {
 
     /// Gives each level above 0 its scheduling class. Modules are made before this, so that neither
     /// their set-up nor the threads that they start run at a real-time priority.
-    pub(crate) fn set_scheduling(&self, levels: &[Scheduling]) {
+    pub(crate) fn set_scheduling(&mut self, levels: &[Scheduling]) {
+        let classes = std::iter::once(&Scheduling::Nice(0)).chain(levels);
+        let classes = Vec::from_iter(classes.take(self.threads.len()).copied());
+        let mut lock_error = None;
+        if classes.iter().any(|class| class.is_real_time()) {
+            lock_error = sys::lock_memory().err().map(|error| error.to_string());
+            // Few users may, and `dueca doctor` says how to allow it.
+            self.low_latency = sys::request_low_latency().ok();
+        }
         let warned = Arc::new(AtomicBool::new(false));
-        let classes = std::iter::once(&Scheduling::Nice(0))
-            .chain(levels)
-            .take(self.threads.len());
-        for (mailbox, &class) in self.node.mailboxes.iter().zip(classes) {
-            let warned = warned.clone();
+        for (mailbox, class) in self.node.mailboxes.iter().zip(classes) {
+            let (warned, lock_error) = (warned.clone(), lock_error.clone());
             mailbox.post(move |worker| {
-                if let Err(error) = sys::schedule_this_thread(class)
+                if let Some(advice) = schedule_level(class, lock_error)
                     && !warned.swap(true, Ordering::Relaxed)
                 {
-                    worker.node.warn(Category::Act, format_args!(
-                        "running without real-time priorities: {error}; to get them, add the lines \
-                         `<user> - rtprio 99` and `<user> - nice -20` to `/etc/security/limits.conf`, and log in again"
-                    ));
+                    worker.node.warn(
+                        Category::Act,
+                        format_args!("{advice} to `/etc/security/limits.conf`, and log in again"),
+                    );
                 }
             });
         }
@@ -103,10 +112,30 @@ impl Workers {
     }
 }
 
+/// Gives this thread its class. Returns what the node lacks for real time, if anything.
+fn schedule_level(class: Scheduling, lock_error: Option<String>) -> Option<String> {
+    if let Err(error) = sys::schedule_this_thread(class) {
+        return Some(format!(
+            "running without real-time priorities: {error}; to get them, add the lines \
+             `<user> - rtprio 99`, `<user> - nice -20` and `<user> - memlock unlimited`"
+        ));
+    }
+    if !class.is_real_time() {
+        return None;
+    }
+    sys::touch_stack();
+    lock_error.map(|error| {
+        format!(
+            "running without locked memory, so a page fault can delay a real-time level: {error}; \
+             to allow it, add the line `<user> - memlock unlimited`"
+        )
+    })
+}
+
 impl Drop for Workers {
     fn drop(&mut self) {
         for mailbox in &self.node.mailboxes {
-            mailbox.post(|worker| worker.dismissed = true);
+            mailbox.post(Worker::dismiss);
         }
         self.run_local();
         self.threads.drain(..).for_each(|thread| _ = thread.join());

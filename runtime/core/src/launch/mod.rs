@@ -9,6 +9,7 @@ mod echo;
 mod endpoints;
 #[cfg(feature = "cluster")]
 mod ensemble;
+mod hang_watch;
 mod logbook;
 mod options;
 mod script;

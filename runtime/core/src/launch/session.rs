@@ -12,6 +12,7 @@ use super::control::Control;
 use super::echo::Echo;
 #[cfg(feature = "cluster")]
 use super::ensemble::Ensemble;
+use super::hang_watch::HangWatch;
 use super::logbook::{self, Logbook};
 use super::options::{Inspection, Options};
 use super::scripts::{Scripts, create_modules};
@@ -51,7 +52,7 @@ impl<'a> Session<'a> {
             scripts.end_interpreter();
         }
         let node = Node::with_config(config)?;
-        let open = || Control::open(&node.shared, program.classes);
+        let open = || Control::open(&node, program.classes);
         let control = match options.inspection.is_none().then(open).transpose() {
             Err(error)
                 if options.target().is_some() && options.record.is_none() && !options.console =>
@@ -120,6 +121,9 @@ impl<'a> Session<'a> {
         if is_leader {
             self.lead(options)?;
         }
+        let node = self.node.shared.clone();
+        let _watch = HangWatch::start(&node, self.control.is_some())?;
+        sys::before_sudden_end(move || node.emergency_stop());
         sys::catch_stop_signals();
         self.serve(&mut echo)?;
         let written = echo.finish();

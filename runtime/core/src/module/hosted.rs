@@ -46,7 +46,7 @@ impl<M: Module> AnyModule for M {
 pub(crate) struct Hosted {
     module: Box<dyn AnyModule>,
     pub(crate) status: Arc<ModuleStatus>,
-    /// After a panic in one of them, the questions of readiness are not asked again.
+    /// After a panic in one of them, the questions of readiness are not asked until a reset.
     broken: bool,
     pub(super) pieces: Vec<StateHooks>,
     pub(super) starters: Vec<ManualTrigger>,
@@ -131,6 +131,11 @@ impl Hosted {
                 );
             }
         }
+    }
+
+    /// After the operator's reset, the questions of readiness are asked again.
+    pub(crate) fn reset(&mut self) {
+        self.broken = false;
     }
 
     /// Asks whether the module is ready for its next state.

@@ -4,6 +4,7 @@
 //! `&mut self` there, one at a time, so it needs no lock and need not be `Send`.
 
 mod creatable;
+mod faults;
 mod hosted;
 mod members;
 mod parameters;

@@ -109,7 +109,7 @@ impl<M: Module> Setup<M> {
 
     /// Starts a token that reads `T`, or a class that descends from it.
     pub fn read_token<T: Data + ?Sized>(&self) -> ReadTokenBuilder<T> {
-        self.site.channels.read_token()
+        self.channels().read_token()
     }
 
     /// Starts a token that writes `T`.
@@ -119,6 +119,7 @@ impl<M: Module> Setup<M> {
 
     /// For watchers, for tokens without a compile-time type, and for tokens that are opened later.
     pub fn channels(&self) -> &Channels {
+        self.site.status.may_read.store(true, Ordering::Relaxed);
         &self.site.channels
     }
 
@@ -137,6 +138,8 @@ impl<M: Module> Setup<M> {
     /// An activity that must not stop, such as one that drives hardware.
     ///
     /// It runs `work` while the module is on, and `safe` before and after that, and after an error.
+    /// Each way out of work gives `safe` a run, from the clock if the trigger is silent. So `safe`
+    /// must need no input. [`Activity::set_timeout`] makes a silent trigger such a way out.
     pub fn critical_activity(
         &mut self,
         name: &str,

@@ -1,9 +1,10 @@
 //! What other threads can know of a module.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::ModuleKind;
+use super::faults::Faults;
 use crate::Result;
 use crate::activity::PrioritySpec;
 use crate::executor::guarded;
@@ -14,7 +15,8 @@ use crate::sys::Mutex;
 /// Where a module is in its life cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ModuleState {
-    /// Not ready for safe mode yet, or stopped by an error.
+    /// Not ready for safe mode yet, or stopped by an error. The operator sees the latter as
+    /// `Failed`, and [`Node::fault`](crate::node::Node::fault) tells the two apart.
     UnPrepared,
     /// Ready for safe mode.
     InitialPrep,
@@ -38,13 +40,15 @@ pub(crate) struct ModuleStatus {
     /// Whether a simulation module has chosen to confirm its transitions.
     pub(crate) confirms: AtomicBool,
     pub(crate) has_critical: AtomicBool,
+    /// Whether it has opened a read token, or has the means to do so later.
+    pub(crate) may_read: AtomicBool,
     /// The names of the pieces of its state, once it is made.
     pub(crate) pieces: OnceLock<Vec<String>>,
     /// The number of the last change of state whose transition it has completed.
     pub(crate) completed: AtomicU64,
-    pub(crate) faults: AtomicU32,
-    /// Whether it has failed since it was last commanded to safe mode.
-    pub(crate) halted: AtomicBool,
+    pub(crate) faults: Faults,
+    /// Whether it is node 0's copy of a module that runs on another node.
+    pub(crate) is_remote: bool,
 }
 
 impl ModuleStatus {
@@ -66,10 +70,11 @@ impl ModuleStatus {
             state: Mutex::new(ModuleState::UnPrepared),
             confirms: false.into(),
             has_critical: false.into(),
+            may_read: false.into(),
             pieces: OnceLock::new(),
             completed: 0.into(),
-            faults: 0.into(),
-            halted: false.into(),
+            faults: Faults::default(),
+            is_remote: false,
         }
     }
 
@@ -104,14 +109,28 @@ impl ModuleStatus {
             || self.completed.load(Ordering::Acquire) >= change.number
     }
 
-    pub(crate) fn is_halted(&self) -> bool {
-        self.halted.load(Ordering::Acquire)
+    /// Whether it drives hardware, and so must stop at an error of the whole node.
+    pub(crate) fn is_safety_critical(&self) -> bool {
+        self.kind == ModuleKind::Hardware || self.has_critical_activities()
     }
 
-    /// The safety stop.
-    pub(crate) fn halt(&self) {
-        self.halted.store(true, Ordering::Release);
-        self.faults.fetch_add(1, Ordering::Release);
+    pub(crate) fn has_critical_activities(&self) -> bool {
+        self.has_critical.load(Ordering::Relaxed)
+    }
+
+    /// Whether it is hardware that stays in `Inactive` after a fault, whatever the others do.
+    pub(crate) fn is_stopped_hardware(&self) -> bool {
+        self.kind == ModuleKind::Hardware && self.faults.is_stopped()
+    }
+
+    pub(crate) fn safety_stop(&self, message: &Arc<str>) {
+        self.faults.add(message);
+        *self.state.lock() = ModuleState::UnPrepared;
+    }
+
+    /// For a module that orders work from an activity which a fault still locks.
+    pub(crate) fn fail_again(&self) {
+        self.faults.withdraw_acknowledgement();
         *self.state.lock() = ModuleState::UnPrepared;
     }
 }

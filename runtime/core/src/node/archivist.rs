@@ -1,34 +1,17 @@
 //! The operator's initial conditions, recordings and replays.
 
-use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use dueca_dco::AnyDco;
-
 use super::SimulationState;
 use super::conductor::{Conductor, Order};
+use super::file_thread::FileThread;
 use super::keeper::{Saving, restore};
+use super::recording::Recording;
+use super::store::{INITIAL, StoredInitial, StoredRecording};
 use super::watchdog::is_past;
-use crate::archive::{TapeWriter, check_name, names_in, read_tapes};
-use crate::channel::{Channels, ReadToken, ReadingMode, Sample};
-use crate::time::{Tick, TimeSpec};
+use crate::time::Tick;
 use crate::{Error, Result};
-
-const INITIALS: &str = "initials";
-const RECORDINGS: &str = "recordings";
-/// In a recording's folder.
-const INPUTS: &str = "inputs.jsonl";
-const INITIAL: &str = "initial";
-
-struct Recording {
-    folder: PathBuf,
-    /// One per track.
-    readers: Vec<ReadToken<dyn AnyDco>>,
-    /// From when `Advance` is commanded: the file, and the tick of the start.
-    running: Option<(TapeWriter, Tick)>,
-    end: Option<Tick>,
-}
 
 /// A replay that is prepared.
 #[derive(Clone, Copy)]
@@ -38,60 +21,30 @@ pub(super) struct Replay {
     pub(super) then: SimulationState,
 }
 
+#[derive(Default)]
 pub(super) struct Archivist {
-    folder: PathBuf,
     saving: Option<Saving>,
     recording: Option<Recording>,
     pub(super) replay: Option<Replay>,
+    files: FileThread,
+    /// Whether the file thread has a job that a command waits for.
+    is_closing_file: bool,
 }
 
 impl Archivist {
-    pub(super) fn new(folder: PathBuf) -> Self {
-        Self {
-            folder,
-            saving: None,
-            recording: None,
-            replay: None,
-        }
-    }
-
     /// Whether something that was commanded is not in its file yet.
     pub(super) fn is_busy(&self) -> bool {
-        self.saving.is_some()
-            || self
-                .recording
-                .as_ref()
-                .is_some_and(|recording| recording.end.is_some())
+        let has_ended = |recording: &Recording| recording.end.is_some();
+        self.saving.is_some() || self.is_closing_file || self.recording.iter().any(has_ended)
     }
 
-    fn new_folder(&self, kind: &str, what: &str, name: &str) -> Result<PathBuf> {
-        check_name(what, name)?;
-        let folder = self.folder.join(kind).join(name);
-        if folder.exists() {
-            return Err(Error::new(format!("`{}` exists already", folder.display()))
-                .help("choose another name, or delete that"));
-        }
-        if self.is_busy() {
-            return Err(Error::new(
+    fn check_not_busy(&self) -> Result {
+        match self.is_busy() {
+            true => Err(Error::new(
                 "an earlier snapshot or recording is still being saved",
-            ));
+            )),
+            false => Ok(()),
         }
-        Ok(folder)
-    }
-
-    fn old_folder(&self, kind: &str, what: &str, name: &str) -> Result<PathBuf> {
-        check_name(what, name)?;
-        let all = self.folder.join(kind);
-        if !all.join(name).is_dir() {
-            return Err(Error::new(format!("`{}` has no `{name}`", all.display()))
-                .suggest(name, names_in(&all)));
-        }
-        Ok(all.join(name))
-    }
-
-    /// The names of the initial conditions, and of the recordings.
-    pub(super) fn stock(&self) -> [Vec<String>; 2] {
-        [INITIALS, RECORDINGS].map(|kind| names_in(&self.folder.join(kind)))
     }
 
     /// The name of the recording that is prepared or under way.
@@ -101,7 +54,7 @@ impl Archivist {
 
     pub(super) fn cancel_preparation(&mut self) {
         self.recording
-            .take_if(|recording| recording.running.is_none());
+            .take_if(|recording| recording.start.is_none());
     }
 
     pub(super) fn check_snapshot(&self, conductor: &Conductor) -> Result {
@@ -117,7 +70,7 @@ impl Archivist {
         if self
             .recording
             .as_ref()
-            .is_some_and(|recording| recording.running.is_none())
+            .is_some_and(|recording| recording.start.is_none())
         {
             return Err(Error::new("a recording waits to take its own snapshot")
                 .help("go to Advance first, or cancel it with `off`"));
@@ -125,154 +78,104 @@ impl Archivist {
         Ok(())
     }
 
-    pub(super) fn save_initial(&mut self, conductor: &mut Conductor, name: &str) -> Result {
-        let folder = self.new_folder(INITIALS, "an initial condition", name)?;
+    pub(super) fn save_initial(&mut self, conductor: &mut Conductor, folder: PathBuf) -> Result {
+        self.check_not_busy()?;
         self.check_snapshot(conductor)?;
         let tick = conductor.command_tick();
         self.saving = Some(Saving::start(conductor, tick, folder));
         Ok(())
     }
 
-    pub(super) fn load_initial(&self, conductor: &mut Conductor, name: &str) -> Result {
-        check_frozen(conductor)?;
-        restore(
-            conductor,
-            &self.old_folder(INITIALS, "an initial condition", name)?,
-        )
-    }
-
-    pub(super) fn prepare_recording(&mut self, conductor: &Conductor, name: &str) -> Result {
+    pub(super) fn prepare_recording(
+        &mut self,
+        conductor: &Conductor,
+        folder: Result<PathBuf>,
+    ) -> Result {
         check_recording(conductor)?;
-        let folder = self.new_folder(RECORDINGS, "a recording", name)?;
-        let tracks = conductor.node.tracks.lock().clone();
-        let channels = Channels::of(&conductor.node, "the recording");
-        let readers = tracks.iter().map(|track| {
-            channels
-                .read_token()
-                .channel(&track.channel)
-                .entry(track.entry.id)
-                .mode(ReadingMode::ReadAllData)
-                .open()
-        });
-        self.recording = Some(Recording {
-            folder,
-            readers: readers.collect::<Result<_>>()?,
-            running: None,
-            end: None,
-        });
+        let folder = folder?;
+        self.check_not_busy()?;
+        self.recording = Some(Recording::prepare(&conductor.node, folder)?);
         Ok(())
     }
 
     pub(super) fn prepare_replay(
         &mut self,
         conductor: &mut Conductor,
-        name: &str,
+        recording: Result<StoredRecording>,
         then: SimulationState,
     ) -> Result {
         check_frozen(conductor)?;
-        let folder = self.old_folder(RECORDINGS, "a recording", name)?;
-        let tracks = conductor.node.tracks.lock().clone();
-        let (tapes, length, phase) =
-            read_tapes(&folder.join(INPUTS), conductor.node.clock.granule, &tracks)?;
-        restore(conductor, &folder.join(INITIAL))?;
-        tracks
-            .iter()
-            .zip(tapes)
-            .for_each(|(track, tape)| *track.tape.lock() = Arc::new(tape));
-        tracks
-            .into_iter()
-            .for_each(|track| conductor.order(Order::Tape(track)));
-        conductor.replay_phase = phase;
+        let recording = recording?;
+        restore(conductor, recording.initial);
+        for (track, tape) in recording.tapes {
+            *track.tape.lock() = Arc::new(tape);
+            conductor.order(Order::Tape(track));
+        }
+        conductor.replay_phase = recording.phase;
+        let length = recording.length;
         self.replay = Some(Replay { length, then });
         Ok(())
     }
 
-    /// `ending` is set once nothing will run any more.
-    pub(super) fn poll(&mut self, conductor: &mut Conductor, ending: bool) {
-        if let Err(error) = self.record(conductor, ending) {
-            self.recording = None;
-            conductor
-                .node
-                .failure(format_args!("the recording has stopped: {error}"));
-        }
-        if let Some(saving) = self
-            .saving
-            .take_if(|saving| saving.poll(conductor) || ending)
-            && let Err(error) = saving.write(conductor)
-        {
-            conductor.node.failure(format_args!("{error}"));
-        }
+    pub(super) fn poll(&mut self, conductor: &mut Conductor) {
+        self.record(conductor, false);
+        self.save(conductor, false);
+        self.is_closing_file &= self.files.is_busy();
+    }
+
+    /// Writes what is left, once nothing will run any more.
+    pub(super) fn finish(&mut self, conductor: &mut Conductor) {
+        self.record(conductor, true);
+        self.save(conductor, true);
+        self.files.finish();
+        self.is_closing_file = false;
     }
 
     /// Has the modules take a snapshot whose tick will not come any more.
     pub(super) fn urge(&mut self, conductor: &mut Conductor) {
-        self.saving
-            .iter_mut()
-            .for_each(|saving| saving.urge(conductor));
+        if let Some(saving) = &mut self.saving {
+            saving.urge(conductor);
+        }
     }
 
-    fn record(&mut self, conductor: &mut Conductor, ending: bool) -> Result {
+    fn save(&mut self, conductor: &mut Conductor, ending: bool) {
+        let is_complete = |saving: &mut Saving| saving.poll(conductor) || ending;
+        if let Some(saving) = self.saving.take_if(is_complete) {
+            self.files.run(&conductor.node, saving.into_job(conductor));
+            self.is_closing_file = true;
+        }
+    }
+
+    fn record(&mut self, conductor: &mut Conductor, ending: bool) {
+        self.recording.take_if(|recording| recording.has_failed());
         let Some(recording) = &mut self.recording else {
-            return Ok(());
+            return;
         };
         let (node, change) = (conductor.node.clone(), conductor.change);
         let advancing = change.state == SimulationState::Advance;
-        if advancing && recording.running.is_none() {
-            fs::create_dir_all(&recording.folder)?;
-            let tracks = node.tracks.lock().clone();
-            let writer = TapeWriter::create(
-                recording.folder.join(INPUTS),
-                node.clock.granule,
-                change.tick,
-                &tracks,
-            )?;
-            recording.running = Some((writer, change.tick));
-            self.saving = Some(Saving::start(
-                conductor,
-                change.tick,
-                recording.folder.join(INITIAL),
-            ));
+        if advancing && recording.start.is_none() {
+            recording.start = Some(change.tick);
+            let folder = recording.folder.join(INITIAL);
+            self.saving = Some(Saving::start(conductor, change.tick, folder));
         }
-        if !advancing && recording.running.is_some() {
+        if !advancing && recording.start.is_some() {
             recording.end.get_or_insert(change.tick);
         }
         // Judged before reading, so that nothing is written in between.
         let is_over = recording
             .end
             .is_some_and(|end| ending || is_past(&node, end));
-        recording.copy_writes()?;
-        if let Some(Recording {
-            running: Some((writer, start)),
-            end: Some(end),
-            ..
-        }) = self.recording.take_if(|_| is_over)
-        {
-            writer.finish(end.saturating_sub(start))?;
+        recording.copy_writes(&node, &mut self.files, is_over);
+        if is_over {
+            (self.recording, self.is_closing_file) = (None, true);
         }
-        Ok(())
     }
 }
 
-impl Recording {
-    fn copy_writes(&mut self) -> Result {
-        let Some((writer, start)) = &mut self.running else {
-            self.readers
-                .iter_mut()
-                .for_each(|reader| _ = reader.flush_all());
-            return Ok(());
-        };
-        let wanted = |sample: &Sample<dyn AnyDco>| {
-            (*start..self.end.unwrap_or(Tick::MAX)).contains(&sample.time().start())
-        };
-        for (track, reader) in self.readers.iter_mut().enumerate() {
-            for sample in std::iter::from_fn(|| reader.read_or_earlier(TimeSpec::END_OF_TIME).ok())
-                .filter(wanted)
-            {
-                writer.add(track, sample.time() - *start, &*sample)?;
-            }
-        }
-        writer.flush()
-    }
+pub(super) fn load_initial(conductor: &mut Conductor, initial: Result<StoredInitial>) -> Result {
+    check_frozen(conductor)?;
+    restore(conductor, initial?);
+    Ok(())
 }
 
 pub(super) fn check_recording(conductor: &Conductor) -> Result {

@@ -1,6 +1,8 @@
 //! The operator's commands, and when each is allowed.
 
+use super::archivist::load_initial;
 use super::conductor::{Conductor, Order, Stage};
+use super::store::ReadyCommand;
 use super::{Node, SimulationState};
 use crate::log::{Category, Level};
 use crate::module::{ModuleState, Transition};
@@ -18,7 +20,7 @@ pub enum Command {
     On,
     /// Asks for `Inactive`, `HoldCurrent`, `CalibrateHoldCurrent`, `Advance` or `Replay`.
     State(SimulationState),
-    /// Goes to safe mode at once, from any state.
+    /// Goes to safe mode at once, from any state. It is never refused.
     Emergency,
     /// Takes a snapshot of all modules at one tick, and saves it as an initial condition of this name.
     SaveInitial(String),
@@ -39,58 +41,99 @@ pub enum Command {
         /// The lowest that is logged.
         level: Level,
     },
+    /// Clears the fault of the module with this name or class, or of all, and takes it back to
+    /// safe mode. It works again only after a further [`Self::On`].
+    Reset(Option<String>),
 }
 
 impl Node {
+    /// It reads the files that the command needs on this thread.
     pub(crate) fn obey(&mut self, command: &Command) -> Result {
+        self.obey_ready(self.store().read_for(command.clone()))
+    }
+
+    pub(crate) fn obey_ready(&mut self, command: ReadyCommand) -> Result {
+        if let ReadyCommand::Other(Command::Emergency) = command {
+            self.shared.emergency_stop();
+            self.follow_up_operator_stop();
+            return Ok(());
+        }
         self.check_not_stopping()?;
-        let Self {
-            conductor,
-            archivist,
-            ..
-        } = self;
+        let (conductor, archivist) = (&mut self.conductor, &mut self.archivist);
         match command {
-            Command::SaveInitial(name) => return archivist.save_initial(conductor, name),
-            Command::LoadInitial(name) => return archivist.load_initial(conductor, name),
-            Command::PrepareRecording(name) => return archivist.prepare_recording(conductor, name),
-            Command::PrepareReplay(name) => {
-                return archivist.prepare_replay(conductor, name, SimulationState::HoldCurrent);
+            ReadyCommand::SaveInitial(folder) => archivist.save_initial(conductor, folder?),
+            ReadyCommand::LoadInitial(initial) => load_initial(conductor, initial),
+            ReadyCommand::PrepareRecording(folder) => {
+                archivist.prepare_recording(conductor, folder)
             }
-            Command::PrepareReplayAndAdvance(name) => {
-                return archivist.prepare_replay(conductor, name, SimulationState::Advance);
+            ReadyCommand::PrepareReplay(recording, then) => {
+                archivist.prepare_replay(conductor, recording, then)
             }
-            Command::LogLevel {
+            ReadyCommand::Other(Command::LogLevel {
                 node,
                 category,
                 level,
-            } => {
-                if let Some(node) = node.filter(|node| *node >= self.shared.node_count) {
-                    return Err(Error::new(format!("there is no node {node}")));
-                }
-                conductor.order(Order::LogLevel(*node, *category, *level));
-                if node.is_some_and(|node| node != self.shared.number) {
-                    return Ok(());
-                }
-                let chosen = Category::ALL
-                    .into_iter()
-                    .filter(|one| category.is_none_or(|only| only == *one));
-                chosen.for_each(|category| self.shared.set_log_level(category, *level));
-                return Ok(());
+            }) => self.set_log_level(node, category, level),
+            ReadyCommand::Other(command) => self.switch(command),
+        }
+    }
+
+    fn switch(&mut self, command: Command) -> Result {
+        let conductor = &mut self.conductor;
+        match command {
+            Command::Off => {
+                conductor.switch_off()?;
+                self.archivist.cancel_preparation();
             }
-            Command::Off => conductor.switch_off()?,
             Command::Safe => conductor.switch_safe()?,
             Command::On => conductor.switch_on()?,
-            Command::State(state) => conductor.request_state(*state, conductor.state_tick())?,
-            Command::Emergency => {
-                conductor.emergency();
-            }
-        }
-        if matches!(command, Command::Off | Command::Emergency) {
-            archivist.cancel_preparation();
+            Command::State(state) => conductor.request_state(state, conductor.state_tick())?,
+            Command::Reset(name) => conductor.reset(name.as_deref())?,
+            other => unreachable!("{other:?} has its own kind of `ReadyCommand`"),
         }
         // The operator has taken over.
         self.approach = None;
         Ok(())
+    }
+
+    fn set_log_level(&mut self, node: Option<u8>, only: Option<Category>, level: Level) -> Result {
+        if let Some(node) = node.filter(|node| *node >= self.shared.node_count) {
+            return Err(Error::new(format!("there is no node {node}")));
+        }
+        self.conductor.order(Order::LogLevel(node, only, level));
+        if node.is_none_or(|node| node == self.shared.number) {
+            for category in Category::ALL {
+                if only.is_none_or(|only| only == category) {
+                    self.shared.set_log_level(category, level);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The operator's emergency stop also starts safe mode in the modules that are not in it yet.
+    pub(crate) fn follow_up_operator_stop(&mut self) {
+        self.follow_up_alarms();
+        if self.shared.number == 0 && !self.is_stopping() {
+            self.conductor.start_safe_mode(
+                self.conductor
+                    .commanded_until
+                    .max(self.conductor.emergency_tick()),
+            );
+        }
+    }
+
+    /// Does the main thread's part of the faults and emergency stops that any thread has raised.
+    pub(crate) fn follow_up_alarms(&mut self) {
+        self.conductor.watch_faults();
+        if self.shared.alarms.take_follow_up() {
+            self.conductor.follow_up_emergency();
+            self.archivist.cancel_preparation();
+            self.approach = None;
+            if let Some(descent) = &mut self.descent {
+                descent.forget_plan();
+            }
+        }
     }
 }
 
@@ -120,14 +163,31 @@ impl Conductor {
 
     pub(super) fn switch_safe(&mut self) -> Result {
         self.check_safe()?;
-        self.make_safe(self.command_tick());
+        let tick = self.command_tick();
+        self.transition(Transition::Stop, tick, |stage, _| stage == Stage::On);
+        self.start_safe_mode(tick);
+        self.deactivate(tick);
         Ok(())
     }
 
     pub(super) fn check_on(&self) -> Result {
-        self.why_not_prepared().map_or(Ok(()), |reason| {
-            Err(Error::new(format!("cannot switch on: {reason}")))
-        })
+        if let Some(reason) = self.why_not_prepared() {
+            return Err(Error::new(format!("cannot switch on: {reason}")));
+        }
+        let mut stopped = self.members.iter().map(|member| &member.status);
+        match stopped.find(|module| module.is_stopped_hardware()) {
+            // An `Inactive` without a transition takes effect before this command does.
+            Some(module)
+                if !self.is_inactive() && self.change.state != SimulationState::Inactive =>
+            {
+                let error = Error::new(format!(
+                    "cannot switch on: `{}` is at rest after its fault, and the simulation is not",
+                    module.name
+                ));
+                Err(error.help("go to Inactive first, or command `start`"))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn switch_on(&mut self) -> Result {
@@ -140,26 +200,19 @@ impl Conductor {
 
     /// Whether a module that confirms its transitions is not at rest.
     pub(super) fn has_moving_hardware(&self) -> bool {
-        let at_rest = self.change.state.end() == SimulationState::Inactive
-            && self.state() == SimulationState::Inactive;
-        !at_rest && self.sound().any(|status| status.confirms())
+        !self.is_inactive() && self.sound().any(|status| status.confirms())
     }
 
     /// Why the module with this place among the members cannot start.
     pub(super) fn hindrance(&self, index: usize) -> Option<String> {
         let status = &self.members[index].status;
-        let token = self
-            .waiting
-            .iter()
-            .chain(&self.elsewhere.waiting)
-            .find(|(id, _)| *id == status.id);
+        let token = (self.waiting.get(&status.id)).or(self.elsewhere.waiting.get(&status.id));
         Some(match (status.state(), token) {
+            _ if status.faults.is_failed() => {
+                format!("`{}` has failed, and must be reset", status.name)
+            }
             (ModuleState::Prepared | ModuleState::On, _) => return None,
-            _ if status.is_halted() => format!(
-                "`{}` has failed, and must be commanded `safe` again",
-                status.name
-            ),
-            (_, Some((_, reason))) => reason.clone(),
+            (_, Some(reason)) => reason.clone(),
             (ModuleState::InitialPrep, _) => {
                 format!("`{}` must be commanded `safe` first", status.name)
             }

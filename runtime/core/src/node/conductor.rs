@@ -2,14 +2,15 @@
 //!
 //! The conductor never waits. It sends jobs to the workers, and looks again when it is polled.
 
+use std::collections::HashMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::Ordering;
 
 use super::elsewhere::Elsewhere;
 pub(super) use super::elsewhere::Order;
 use super::{Config, Shared, SimulationState, StateChange};
-use crate::executor::Worker;
-use crate::module::{ModuleKind, ModuleState, ModuleStatus, Transition};
+use crate::executor::{Broadcasts, Worker};
+use crate::module::{ModuleState, ModuleStatus, Transition};
 use crate::time::{PeriodicTimeSpec, Tick};
 use crate::{Error, Result};
 
@@ -22,6 +23,19 @@ pub(super) struct Member {
     pub(super) stage: Stage,
     /// Where it runs. Node 0 has a stand-in for each module of the others.
     pub(super) node: u8,
+    /// Whether it has been reset, and goes back to safe mode once it is ready for that.
+    pub(super) awaits_safe_mode: bool,
+}
+
+impl Member {
+    pub(super) fn new(status: Arc<ModuleStatus>, node: u8) -> Self {
+        Self {
+            status,
+            stage: Stage::Off,
+            node,
+            awaits_safe_mode: false,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,17 +58,21 @@ pub(super) struct Conductor {
     before_change: SimulationState,
     /// The highest stage of any module from each tick on: the present one, and those to come.
     stages: Vec<(Tick, Stage)>,
-    /// When hardware that was not at rest had an emergency stop.
+    /// When hardware that was not at rest last had an emergency stop or a fault.
     pub(super) caught_moving: Option<Tick>,
+    /// How many modules with critical activities are hardware that a fault has stopped.
+    pub(super) stopped_hardware: usize,
+    /// How many of the node's emergency stops have been followed up. An `on` carries this count,
+    /// so that one which a later stop overtakes starts no work.
+    pub(super) emergencies: u64,
     /// The ticks in `Advance` before the latest change.
     pub(super) advanced: Tick,
     /// A replay starts on a line of this grid.
     pub(super) replay_phase: Option<PeriodicTimeSpec>,
-    pub(super) jobs_sent: u64,
-    unfinished_jobs: Arc<AtomicUsize>,
+    pub(super) jobs: Broadcasts,
     next_poll: Tick,
-    /// For each module with a token that is not valid, its number and the reason.
-    pub(super) waiting: Arc<Vec<(usize, String)>>,
+    /// By the id of each module with a token that is not valid, the reason.
+    pub(super) waiting: Arc<HashMap<usize, String>>,
     pub(super) token_changes: u64,
 }
 
@@ -77,10 +95,11 @@ impl Conductor {
             before_change: SimulationState::Inactive,
             stages: Vec::new(),
             caught_moving: None,
+            stopped_hardware: 0,
+            emergencies: 0,
             advanced: 0,
             replay_phase: None,
-            jobs_sent: 0,
-            unfinished_jobs: Arc::default(),
+            jobs: Broadcasts::default(),
             next_poll: 0,
             waiting: Arc::default(),
             token_changes: 0,
@@ -89,11 +108,7 @@ impl Conductor {
     }
 
     pub(super) fn add(&mut self, status: Arc<ModuleStatus>) {
-        self.members.push(Member {
-            status,
-            stage: Stage::Off,
-            node: self.node.number,
-        });
+        self.members.push(Member::new(status, self.node.number));
         self.next_poll = 0;
     }
 
@@ -122,25 +137,18 @@ impl Conductor {
         self.members.iter().any(|member| member.stage == Stage::On)
     }
 
+    /// Whether a module is on, or has been commanded to stop at a tick that has not come yet.
+    pub(super) fn is_working(&self) -> bool {
+        self.is_on() || self.stage_at(self.node.clock.now()) == Stage::On
+    }
+
     /// Gives `job` to every worker.
-    pub(super) fn broadcast(&mut self, job: impl Fn(&mut Worker) + Clone + Send + 'static) {
-        self.jobs_sent += 1;
-        let waiter = std::thread::current();
-        for mailbox in &self.node.mailboxes {
-            let (job, unfinished, waiter) =
-                (job.clone(), self.unfinished_jobs.clone(), waiter.clone());
-            unfinished.fetch_add(1, Ordering::Relaxed);
-            mailbox.post(move |worker| {
-                job(worker);
-                if unfinished.fetch_sub(1, Ordering::Release) == 1 && worker.node.clock.real_time {
-                    waiter.unpark();
-                }
-            });
-        }
+    pub(super) fn broadcast(&mut self, job: impl Fn(&mut Worker) + Send + Sync + 'static) {
+        self.jobs.send(&self.node.mailboxes, job);
     }
 
     pub(super) fn is_busy(&self) -> bool {
-        self.unfinished_jobs.load(Ordering::Acquire) > 0 || self.elsewhere.is_pending()
+        self.jobs.is_busy() || self.elsewhere.is_pending()
     }
 
     /// Whether the modules have followed every command, and have since been asked how they are.
@@ -150,9 +158,12 @@ impl Conductor {
 
     /// Asks the modules that are not ready whether they are now, if it is time to.
     pub(super) fn poll_modules(&mut self) {
+        self.jobs.free_finished();
         let changes = self.node.channels.changes.load(Ordering::Acquire);
         if changes != std::mem::replace(&mut self.token_changes, changes) {
-            self.waiting = Arc::new(self.node.channels.diagnose(&self.node));
+            // Of several reasons for one module, the first is kept.
+            let reasons = self.node.channels.diagnose(&self.node).into_iter().rev();
+            self.waiting = Arc::new(reasons.collect());
             if !self.node.clock.is_started() {
                 self.next_poll = 0;
             }
@@ -174,10 +185,7 @@ impl Conductor {
             let waiting = self.waiting.clone();
             self.broadcast(move |worker| {
                 for module in worker.modules.iter_mut().flatten() {
-                    module.poll(
-                        waiting.iter().all(|(id, _)| *id != module.status.id),
-                        &worker.node,
-                    );
+                    module.poll(!waiting.contains_key(&module.status.id), &worker.node);
                 }
             });
         }
@@ -224,8 +232,8 @@ impl Conductor {
         choose: impl Fn(&Member) -> bool,
     ) {
         let mut chosen = vec![false; self.members.last().map_or(0, |member| member.status.id + 1)];
-        for Member { status, stage, .. } in self.members.iter_mut().filter(|member| choose(member))
-        {
+        for member in self.members.iter_mut().filter(|member| choose(member)) {
+            let status = &member.status;
             let state = status.state();
             let (next_stage, next_state) = match transition {
                 Transition::InitialStart => (Stage::Safe, ModuleState::Safe),
@@ -233,28 +241,24 @@ impl Conductor {
                 Transition::Stop => (Stage::Safe, state.min(ModuleState::Prepared)),
                 Transition::FinalStop => (Stage::Off, state.min(ModuleState::InitialPrep)),
             };
-            status
-                .halted
-                .fetch_and(transition != Transition::InitialStart, Ordering::Release);
+            match transition {
+                Transition::InitialStart => _ = status.faults.acknowledge(),
+                Transition::Start if status.faults.is_stopped() => {
+                    // The others have made the latest transition without it.
+                    (status.completed).fetch_max(self.change.number, Ordering::Release);
+                    status.faults.restart();
+                }
+                Transition::Start | Transition::Stop | Transition::FinalStop => {}
+            }
             status.change_state(state, next_state);
-            (*stage, chosen[status.id]) = (next_stage, true);
+            chosen[status.id] = true;
+            (member.stage, member.awaits_safe_mode) = (next_stage, false);
         }
         if !chosen.contains(&true) {
             return;
         }
         (self.commanded_until, self.next_poll) = (self.commanded_until.max(tick), 0);
-        let (now, present) = (self.node.clock.now(), self.stage_at(self.node.clock.now()));
-        self.stages
-            .retain(|(from, _)| (now + 1..tick).contains(from));
-        self.stages.insert(0, (0, present));
-        self.stages.push((
-            tick,
-            self.members
-                .iter()
-                .map(|member| member.stage)
-                .max()
-                .unwrap_or(Stage::Off),
-        ));
+        self.note_stage(tick);
         self.caught_moving
             .take_if(|_| transition == Transition::Start);
         let chosen = Arc::new(chosen);
@@ -262,12 +266,12 @@ impl Conductor {
         let is_chosen = move |id: usize| chosen.get(id) == Some(&true);
         // All activities are switched before any module is called: what one module then writes or
         // pulls must find those on other levels switched on.
-        let switched = is_chosen.clone();
+        let (switched, emergencies) = (is_chosen.clone(), self.emergencies);
         self.broadcast(move |worker| {
             worker
                 .slots()
                 .filter(|slot| switched(slot.module))
-                .for_each(|slot| slot.follow(transition, tick));
+                .for_each(|slot| slot.follow(transition, tick, emergencies));
         });
         self.broadcast(move |worker| {
             for module in worker
@@ -280,17 +284,26 @@ impl Conductor {
             }
         });
         if transition == Transition::Start {
-            self.broadcast(move |worker| worker.slots().for_each(|slot| slot.stop_if_halted(tick)));
+            self.broadcast(move |worker| worker.slots().for_each(|slot| slot.stop_if_failed(tick)));
         }
     }
 
-    /// Stops the modules that are on, and starts safe mode in those that are ready for it.
-    pub(super) fn make_safe(&mut self, tick: Tick) {
-        self.transition(Transition::Stop, tick, |stage, _| stage == Stage::On);
-        self.transition(Transition::InitialStart, tick, |_, state| {
-            state == ModuleState::InitialPrep
+    /// Notes that the members have their commanded stages from `tick` on.
+    pub(super) fn note_stage(&mut self, tick: Tick) {
+        let now = self.node.clock.now();
+        let present = self.stage_at(now);
+        let highest = self.members.iter().map(|member| member.stage).max();
+        self.stages
+            .retain(|(from, _)| (now + 1..tick).contains(from));
+        self.stages.insert(0, (0, present));
+        self.stages.push((tick, highest.unwrap_or(Stage::Off)));
+    }
+
+    /// Starts safe mode in the modules that are ready for it.
+    pub(super) fn start_safe_mode(&mut self, tick: Tick) {
+        self.transition(Transition::InitialStart, tick, |stage, state| {
+            stage != Stage::On && state == ModuleState::InitialPrep
         });
-        self.deactivate(tick);
     }
 
     /// Ends the simulation without a transition, for modules that are being stopped.
@@ -320,11 +333,12 @@ impl Conductor {
         self.broadcast(move |worker| worker.slots().for_each(|slot| slot.announce(change)));
     }
 
+    /// The modules that follow the simulation state: those that no fault has stopped.
     pub(super) fn sound(&self) -> impl Iterator<Item = &ModuleStatus> {
         self.members
             .iter()
             .map(|member| &*member.status)
-            .filter(|status| !status.is_halted())
+            .filter(|status| !status.faults.is_stopped())
     }
 
     /// The modules that the present transition waits for.
@@ -346,10 +360,14 @@ impl Conductor {
 
     /// Whether failed hardware has gone to `Inactive` on its own, while the rest has not.
     pub(super) fn is_undefined(&self) -> bool {
-        let failed = |member: &Member| {
-            member.status.is_halted() && member.status.kind == ModuleKind::Hardware
-        };
-        self.state() != SimulationState::Inactive && self.members.iter().any(failed)
+        let is_stopped = |member: &Member| member.status.is_stopped_hardware();
+        self.state() != SimulationState::Inactive && self.members.iter().any(is_stopped)
+    }
+
+    /// Whether `Inactive` is both commanded and confirmed.
+    pub(super) fn is_inactive(&self) -> bool {
+        self.change.state.end() == SimulationState::Inactive
+            && self.state() == SimulationState::Inactive
     }
 
     /// Whether the latest command has taken effect in full.
@@ -381,15 +399,25 @@ impl Conductor {
             request,
             SimulationState::HoldCurrent | SimulationState::Inactive
         );
-        let fit = |member: &&Member| {
-            member.stage == Stage::On && (towards_rest || !member.status.is_halted())
-        };
-        if let Some(member) = self.members.iter().find(|member| !fit(member)) {
-            let error = Error::new(format!(
-                "cannot go to {request}: `{}` is not on",
-                member.status.name
-            ));
-            return Err(error.help("command `safe` and then `on` first"));
+        // A module that a fault has stopped must not keep the others from coming down.
+        let comes_down = towards_rest && !self.is_inactive();
+        for Member { status, stage, .. } in &self.members {
+            let (is_on, name) = (*stage == Stage::On, &status.name);
+            if (is_on && towards_rest) || (comes_down && status.faults.is_stopped()) {
+                continue;
+            }
+            if status.faults.is_failed() {
+                return Err(
+                    Error::new(format!("cannot go to {request}: `{name}` has failed"))
+                        .help("mend the cause, and command `reset`"),
+                );
+            }
+            if !is_on {
+                return Err(
+                    Error::new(format!("cannot go to {request}: `{name}` is not on"))
+                        .help("command `safe` and then `on` first"),
+                );
+            }
         }
         let state = if self.node.clock.now() < self.change.tick {
             self.change.state

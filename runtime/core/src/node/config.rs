@@ -29,6 +29,12 @@ pub enum Scheduling {
     Fifo(i32),
 }
 
+impl Scheduling {
+    pub(crate) fn is_real_time(self) -> bool {
+        !matches!(self, Self::Nice(_))
+    }
+}
+
 /// What `dueca_cnf.py` says of GL windows. Sizes are in bits.
 #[derive(Clone, Copy, Debug)]
 #[allow(missing_docs)]

@@ -1,9 +1,10 @@
 //! Moving a node on: its clock, its conductor and its pilot.
 
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
+use super::ending::PATIENCE_WITH_A_RUN;
 use super::pilot::{Approach, Descent, PATIENCE_WHEN_FAST, Progress, set_horizon, unconfirmed};
-use super::watchdog::is_drained;
 use super::{Command, Node, SimulationState};
 use crate::log::Category;
 use crate::time::Tick;
@@ -11,8 +12,6 @@ use crate::{Error, Result};
 
 /// How often a real-time node's conductor looks at things. Commands have a far longer lead.
 const POLL_PERIOD: Duration = Duration::from_millis(5);
-/// A node that is stopping waits this long for a run to end.
-const PATIENCE_WITH_A_RUN: Duration = Duration::from_secs(5);
 
 impl Node {
     /// Starts the modules, and takes the simulation to `Advance`.
@@ -24,13 +23,16 @@ impl Node {
 
     /// Gives whatever commands lead to a steady state, and returns when that is confirmed.
     pub fn go_to(&mut self, state: SimulationState) -> Result {
+        self.follow_up_alarms();
         self.head_for(state, true)?;
         self.drive_until(|node| node.approach.is_none())
     }
 
     /// Gives one command, and returns when it has been sent. It takes effect after the lead.
     pub fn command(&mut self, command: Command) -> Result {
-        self.settle();
+        if command != Command::Emergency {
+            self.settle();
+        }
         self.obey(&command)?;
         self.settle();
         self.failures()
@@ -70,13 +72,7 @@ impl Node {
         self.drive_until(|node| node.shared.clock.now() >= tick || node.has_ended())
     }
 
-    /// Brings hardware to rest, stops the modules through safe mode, and drops them, last first.
-    pub fn stop(&mut self) -> Result {
-        self.stop_here();
-        self.drive_until(Self::has_ended).and(self.dispose())
-    }
-
-    fn drive_until(&mut self, done: impl Fn(&Self) -> bool) -> Result {
+    pub(super) fn drive_until(&mut self, done: impl Fn(&Self) -> bool) -> Result {
         self.settle();
         while !done(self) {
             self.proceed();
@@ -85,7 +81,7 @@ impl Node {
         self.failures()
     }
 
-    fn failures(&self) -> Result {
+    pub(super) fn failures(&self) -> Result {
         Error::all(
             std::mem::take(&mut *self.shared.failures.lock())
                 .into_iter()
@@ -107,39 +103,14 @@ impl Node {
         self.conductor.check_whole()
     }
 
-    pub(super) fn check_not_stopping(&self) -> Result {
-        if self.descent.is_some() {
-            Err(Error::new("the node is stopping"))
-        } else {
-            Ok(())
-        }
+    /// Whether the operator's `start` can lead anywhere.
+    pub(crate) fn check_start(&self) -> Result {
+        self.check_whole()?;
+        self.conductor.check_sound(SimulationState::Advance)
     }
 
     pub(crate) fn stop_after(&mut self, seconds: f64) {
         self.duration = Some(self.shared.clock.ticks(seconds));
-    }
-
-    pub(crate) fn is_stopping(&self) -> bool {
-        self.descent.is_some()
-    }
-
-    pub(crate) fn begin_stop(&mut self) {
-        if !self.asks_leader_to_stop() {
-            self.stop_here();
-        }
-    }
-
-    fn stop_here(&mut self) {
-        self.approach = None;
-        self.descent
-            .get_or_insert_with(|| Descent::new(&self.conductor, None));
-    }
-
-    pub(crate) fn hurry(&mut self) {
-        self.stop_here();
-        self.descent
-            .iter_mut()
-            .for_each(|descent| descent.hurry(&mut self.conductor));
     }
 
     /// Whether it only waits for the operator.
@@ -154,20 +125,6 @@ impl Node {
 
     pub(crate) fn is_heading_somewhere(&self) -> bool {
         self.approach.is_some()
-    }
-
-    pub(crate) fn has_ended(&self) -> bool {
-        let Some(end) = self.descent.as_ref().and_then(|descent| descent.end) else {
-            return false;
-        };
-        (self.shared.clock.now() >= end && is_drained(&self.shared, end) && self.may_end())
-            || self.stuck().is_some()
-    }
-
-    fn stuck(&self) -> Option<String> {
-        self.watchdog
-            .stuck(&self.shared, PATIENCE_WITH_A_RUN)
-            .filter(|_| self.shared.clock.real_time)
     }
 
     /// Once, after the first modules have been made.
@@ -185,10 +142,7 @@ impl Node {
         if !clock.is_started() && self.shared.number == 0 {
             self.settle();
             self.shared.clock.start();
-            self.shared
-                .mailboxes
-                .iter()
-                .for_each(|mailbox| mailbox.wake());
+            self.shared.wake_levels();
         } else if clock.real_time {
             std::thread::park_timeout(POLL_PERIOD);
         } else {
@@ -199,21 +153,23 @@ impl Node {
     /// Does all that can be done without time passing.
     pub(crate) fn settle(&mut self) {
         loop {
+            self.shared.turns.fetch_add(1, Ordering::Relaxed);
             self.workers.run_local();
             if self.shared.clock.real_time {
                 self.watchdog.look(&self.shared);
             }
-            let sent = self.conductor.jobs_sent;
+            let sent = self.conductor.jobs.count();
             let was_busy = self.conductor.is_busy();
             self.among_nodes(Self::conduct);
-            if !was_busy && self.conductor.jobs_sent == sent {
+            if !was_busy && self.conductor.jobs.count() == sent {
                 return;
             }
             if self.shared.clock.real_time && self.conductor.is_busy() {
+                let is_stuck = |level| self.watchdog.busy_for(level) > PATIENCE_WITH_A_RUN;
                 // Once the clock runs, a level that is slow to answer must not hold up the rest.
                 if self.shared.clock.is_started()
                     || crate::sys::stop_signals() > 0
-                    || self.stuck().is_some()
+                    || (0..self.shared.mailboxes.len()).any(is_stuck)
                 {
                     return;
                 }
@@ -223,6 +179,7 @@ impl Node {
     }
 
     fn conduct(&mut self) {
+        self.follow_up_alarms();
         if self.shared.number != 0 {
             self.conductor.poll_modules();
         } else if self.descent.is_none() {
@@ -232,12 +189,13 @@ impl Node {
         self.descent
             .iter_mut()
             .for_each(|descent| descent.steer(&mut self.conductor));
-        self.archivist.poll(&mut self.conductor, false);
+        self.archivist.poll(&mut self.conductor);
     }
 
     fn steer(&mut self) {
         self.grant_requests();
         self.conductor.poll_modules();
+        self.conductor.resume_safe_mode();
         if let Some(approach) = self.approach.as_mut().filter(|_| !self.conductor.is_busy()) {
             match approach.steer(&mut self.conductor) {
                 Ok(Progress::UnderWay) => return,
@@ -251,6 +209,7 @@ impl Node {
     fn grant_requests(&mut self) {
         let requests: Vec<_> = self.shared.requests.lock().drain(..).collect();
         for (state, module) in requests {
+            let before = self.conductor.change.state;
             let granted = match state {
                 SimulationState::Advance if self.config.block_advance => {
                     Err(Error::new("only the operator may")
@@ -260,12 +219,11 @@ impl Node {
                     .conductor
                     .request_state(state, self.conductor.state_tick()),
             };
-            let stays = self.config.block_advance && !self.conductor.change.state.is_moving();
-            if granted.is_ok() && stays && self.duration.is_some() && self.approach.is_none() {
+            if let Some(aim) = self.aim_that_is_lost(before).filter(|_| granted.is_ok()) {
                 self.shared.warn(
                     Category::Sts,
                     format_args!(
-                        "`{}` has asked for {state}, which ends the run before its duration",
+                        "`{}` has asked for {state}, which ends the run before {aim}",
                         module.name
                     ),
                 );
@@ -278,6 +236,17 @@ impl Node {
                 );
             }
         }
+    }
+
+    /// What an unattended run waits for in vain, now that a module has led it away from `before`.
+    fn aim_that_is_lost(&self, before: SimulationState) -> Option<&'static str> {
+        let state = self.conductor.change.state;
+        let has_arrived = self.approach.is_none() || before.is_moving();
+        if self.stops_after_replay && has_arrived && state != SimulationState::Replay {
+            return Some("its replay is over");
+        }
+        let stays = self.config.block_advance && !state.is_moving();
+        (self.duration.is_some() && has_arrived && stays).then_some("its duration")
     }
 
     /// Ends a stay in `Advance` when its duration is over, and one in `Replay` when its recording is.
@@ -316,34 +285,5 @@ impl Node {
             .conductor
             .request_state(then.unwrap_or(hold), end)
             .or_else(|_| self.conductor.request_state(hold, end));
-    }
-
-    /// Drops the modules of a node that has ended.
-    fn dispose(&mut self) -> Result {
-        if self.archivist.is_busy() && self.stuck().is_none() {
-            self.archivist.urge(&mut self.conductor);
-            (0..self.shared.mailboxes.len()).for_each(|level| self.workers.call(level, |_| ()));
-        }
-        self.archivist.poll(&mut self.conductor, true);
-        let members = std::mem::take(&mut self.conductor.members);
-        if let Some(culprit) = self.stuck() {
-            if !members.is_empty() {
-                self.shared.failure(format_args!(
-                    "{culprit} does not return; the modules are left as they are"
-                ));
-            }
-            self.workers.abandon();
-            self.leave();
-            return self.failures();
-        }
-        for member in members.iter().rev() {
-            let id = member.status.id;
-            for level in 0..self.shared.mailboxes.len() {
-                self.workers
-                    .call(level, move |worker| worker.remove_module(id));
-            }
-        }
-        self.leave();
-        self.failures()
     }
 }

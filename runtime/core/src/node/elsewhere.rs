@@ -1,5 +1,6 @@
 //! What the conductor of node 0 has to do with the other nodes.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::StateChange;
@@ -10,8 +11,8 @@ use crate::module::Transition;
 use crate::time::{Tick, common_multiple};
 use crate::{Error, Result};
 
-/// An emergency stop must reach every node before its tick.
-const EMERGENCY_LEAD_SECONDS: f64 = 0.02;
+/// The order that follows an emergency stop must reach every node before its tick.
+pub(super) const EMERGENCY_LEAD_SECONDS: f64 = 0.02;
 const MOST_SECONDS_OF_GRAIN: f64 = 1.0;
 
 /// Modules are named by their numbers on node 0.
@@ -19,6 +20,10 @@ pub(super) enum Order {
     /// With, by module, whether it takes part.
     Transition(Transition, Tick, Arc<Vec<bool>>),
     State(StateChange),
+    /// With the number by which the other nodes have heard of it already, ahead of all orders.
+    Emergency(Tick, u64),
+    /// With the ids of the modules, in ascending order.
+    Reset(Arc<Vec<usize>>),
     Snapshot(Arc<Capture>),
     Restore(Arc<Vec<(usize, Saved)>>),
     Tape(Arc<Track>),
@@ -32,8 +37,10 @@ pub(super) struct Elsewhere {
     pub(super) is_busy: bool,
     /// Why the modules cannot start, if a node is missing.
     pub(super) absent: Option<String>,
-    /// For each module there with a token that is not valid, its number and the reason.
-    pub(super) waiting: Vec<(usize, String)>,
+    /// By the id of each module there with a token that is not valid, the reason.
+    pub(super) waiting: HashMap<usize, String>,
+    /// The message of a node-wide error on one of them.
+    pub(super) node_wide_error: Option<String>,
     /// Every node starts a step on each multiple of these ticks.
     grain: Tick,
 }
@@ -44,7 +51,8 @@ impl Elsewhere {
             orders: None,
             is_busy: false,
             absent: None,
-            waiting: Vec::new(),
+            waiting: HashMap::new(),
+            node_wide_error: None,
             grain: increment,
         }
     }
@@ -60,11 +68,9 @@ impl Elsewhere {
 
 impl Conductor {
     pub(super) fn order(&mut self, order: Order) {
-        self.elsewhere
-            .orders
-            .iter_mut()
-            .zip([order])
-            .for_each(|(orders, order)| orders.push(order));
+        if let Some(orders) = &mut self.elsewhere.orders {
+            orders.push(order);
+        }
     }
 
     pub(super) fn check_whole(&self) -> Result {
@@ -84,17 +90,13 @@ impl Conductor {
         }
     }
 
-    /// Commands for later ticks are overruled.
-    pub(super) fn emergency(&mut self) {
-        let lead = self
-            .elsewhere
-            .orders
-            .as_ref()
-            .map_or(0, |_| self.node.clock.ticks(EMERGENCY_LEAD_SECONDS));
-        if self.has_moving_hardware() {
-            self.caught_moving = Some(self.node.clock.now());
-        }
-        self.commanded_until = 0;
-        self.make_safe((self.node.clock.now() + lead).next_multiple_of(self.elsewhere.grain));
+    /// The tick at which an emergency stop reaches the ordinary activities of all nodes.
+    pub(super) fn emergency_tick(&self) -> Tick {
+        let clock = &self.node.clock;
+        let lead = match self.elsewhere.orders {
+            Some(_) => clock.ticks(EMERGENCY_LEAD_SECONDS),
+            None => 0,
+        };
+        (clock.now() + lead).next_multiple_of(self.elsewhere.grain)
     }
 }

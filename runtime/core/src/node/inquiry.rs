@@ -2,16 +2,18 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use dueca_dco::json::Json;
 
+use super::conductor::Conductor;
 use super::{Node, Shared};
 use crate::activity::{ActivityStatus, Statistics};
 use crate::executor::Trace;
 use crate::log::Category;
+use crate::sys::Mutex;
 use crate::{Error, Result};
 
 /// For a node, or for a level that is in a long run.
@@ -30,10 +32,10 @@ struct Inquiry {
 struct Timeline {
     inquiry: u64,
     span: Range<Instant>,
-    /// Until the span has ended, and the workers are asked for their traces.
-    sender: Option<mpsc::Sender<Option<Box<Trace>>>>,
-    receiver: mpsc::Receiver<Option<Box<Trace>>>,
-    traces: Vec<Trace>,
+    /// Those that the workers have given back. They are made and freed on the main thread.
+    #[allow(clippy::vec_box)]
+    traces: Arc<Mutex<Vec<Box<Trace>>>>,
+    is_collecting: bool,
 }
 
 #[derive(Default)]
@@ -105,21 +107,19 @@ impl Node {
                 .due(from)
                 .unwrap_or_else(Instant::now)
                 .min(inquiry.deadline);
-            let (span, (sender, receiver)) = (
-                start..start + Duration::from_secs_f64(seconds),
-                mpsc::channel(),
-            );
-            for mailbox in &self.shared.mailboxes {
-                let trace = Trace::new(span.clone());
-                mailbox.post(|worker| worker.trace = Some(trace));
-            }
+            let span = start..start + Duration::from_secs_f64(seconds);
+            let levels = &self.shared.mailboxes;
+            let empty = Mutex::new(Vec::from_iter(
+                levels.iter().map(|_| Trace::new(span.clone())),
+            ));
+            let traces = Arc::new(Mutex::new(Vec::with_capacity(levels.len())));
+            (self.conductor).broadcast(move |worker| worker.trace = empty.lock().pop());
             (inquiry.expected, inquiry.deadline) = (1, span.end + 2 * PATIENCE);
             self.inquiries.timeline = Some(Timeline {
                 inquiry: id,
                 span,
-                sender: Some(sender),
-                receiver,
-                traces: Vec::new(),
+                traces,
+                is_collecting: false,
             });
         } else {
             inquiry.findings.push(survey(&self.shared));
@@ -133,7 +133,7 @@ impl Node {
         let inquiries = &mut self.inquiries;
         if let Some(timeline) = inquiries
             .timeline
-            .take_if(|timeline| timeline.poll(&self.shared))
+            .take_if(|timeline| timeline.poll(&mut self.conductor))
         {
             inquiries.add(timeline.inquiry, timeline.to_json(&self.shared));
         }
@@ -152,16 +152,13 @@ impl Node {
 
 impl Timeline {
     /// True once it is complete.
-    fn poll(&mut self, node: &Shared) -> bool {
+    fn poll(&mut self, conductor: &mut Conductor) -> bool {
         let now = Instant::now();
-        if let Some(sender) = self.sender.take_if(|_| now > self.span.end) {
-            for (mailbox, sender) in node.mailboxes.iter().zip(std::iter::repeat(sender)) {
-                mailbox.post(move |worker| _ = sender.send(worker.trace.take()));
-            }
+        if now > self.span.end && !std::mem::replace(&mut self.is_collecting, true) {
+            let traces = self.traces.clone();
+            conductor.broadcast(move |worker| traces.lock().extend(worker.trace.take()));
         }
-        self.traces
-            .extend(self.receiver.try_iter().flatten().map(|trace| *trace));
-        self.traces.len() == node.mailboxes.len() || now > self.span.end + PATIENCE
+        self.traces.lock().len() == conductor.node.mailboxes.len() || now > self.span.end + PATIENCE
     }
 
     fn to_json(&self, node: &Shared) -> Json {
@@ -179,6 +176,7 @@ impl Timeline {
             ])
         };
         let activities = node.activities.lock().clone();
+        let traces = std::mem::take(&mut *self.traces.lock());
         Json::object([
             ("node", u64::from(node.number).into()),
             (
@@ -193,7 +191,7 @@ impl Timeline {
             (
                 "runs",
                 Json::List(
-                    self.traces
+                    traces
                         .iter()
                         .flat_map(|trace| &trace.runs)
                         .map(run)
@@ -202,8 +200,8 @@ impl Timeline {
             ),
             (
                 "whole",
-                (self.traces.len() == node.mailboxes.len()
-                    && !self.traces.iter().any(Trace::is_full))
+                (traces.len() == node.mailboxes.len()
+                    && !traces.iter().any(|trace| trace.is_full()))
                 .into(),
             ),
         ])

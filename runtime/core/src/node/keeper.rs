@@ -1,13 +1,14 @@
 //! Taking and restoring the snapshots of all modules together.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::conductor::{Conductor, Order};
+use super::store::StoredInitial;
 use super::watchdog::is_past;
-use crate::archive::{Capture, Saved, check_name, names_in, read_initial, write_initial};
+use crate::archive::{Capture, Saved, check_name, write_initial};
 use crate::log::Category;
 use crate::time::Tick;
 use crate::{Error, Result};
@@ -64,56 +65,55 @@ impl Saving {
         });
     }
 
-    /// A file per entity. The folder appears whole or not at all.
-    pub(super) fn write(self, conductor: &Conductor) -> Result {
-        let pieces = self
-            .capture
-            .take()
-            .ok_or_else(|| Error::new("a module did not give its state"));
-        let written = pieces.and_then(|pieces| {
-            let mut entities: BTreeMap<&str, Vec<&Saved>> = BTreeMap::new();
-            for (member, (_, piece)) in pieces
-                .iter()
-                .filter_map(|piece| Some((conductor.member(piece.0)?, piece)))
-            {
-                entities
-                    .entry(&member.status.entity)
-                    .or_default()
-                    .push(piece);
+    /// What writes the snapshots, on any thread.
+    pub(super) fn into_job(self, conductor: &Conductor) -> impl FnOnce() -> Result + Send + use<> {
+        let entities = self.capture.take().map(|pieces| {
+            let mut entities: BTreeMap<String, Vec<Saved>> = BTreeMap::new();
+            for (id, piece) in pieces {
+                if let Some(member) = conductor.member(id) {
+                    let entity = member.status.entity.clone();
+                    entities.entry(entity).or_default().push(piece);
+                }
             }
-            let draft = self
-                .folder
-                .with_file_name(format!(".draft-{}", std::process::id()));
-            _ = fs::remove_dir_all(&draft);
-            fs::create_dir_all(&draft)?;
-            for (entity, pieces) in entities {
-                check_name("an entity that is saved", entity)?;
-                write_initial(&draft.join(format!("{entity}.toml")), pieces.into_iter())?;
-            }
-            Ok(fs::rename(&draft, &self.folder)?)
+            entities
         });
-        written.map_err(|error| error.context(format!("cannot save `{}`", self.folder.display())))
+        move || {
+            let entities = entities.ok_or_else(|| Error::new("a module did not give its state"));
+            let written = entities.and_then(|entities| write(&self.folder, entities));
+            written
+                .map_err(|error| error.context(format!("cannot save `{}`", self.folder.display())))
+        }
     }
 }
 
-/// Reads all files before it changes any module.
-pub(super) fn restore(conductor: &mut Conductor, folder: &Path) -> Result {
-    let files = names_in(folder)
-        .into_iter()
-        .filter(|name| name.ends_with(".toml"));
-    let files = files
-        .map(|name| read_initial(&folder.join(name)))
-        .collect::<Result<Vec<_>>>()?;
-    let mut unused: Vec<_> = files.into_iter().flatten().collect();
+/// A file per entity. The folder appears whole or not at all.
+fn write(folder: &Path, entities: BTreeMap<String, Vec<Saved>>) -> Result {
+    let draft = folder.with_file_name(format!(".draft-{}", std::process::id()));
+    _ = fs::remove_dir_all(&draft);
+    fs::create_dir_all(&draft)?;
+    for (entity, pieces) in entities {
+        check_name("an entity that is saved", &entity)?;
+        write_initial(&draft.join(format!("{entity}.toml")), pieces.iter())?;
+    }
+    Ok(fs::rename(&draft, folder)?)
+}
+
+/// Gives each module its pieces, and warns of those that are missing or left over.
+pub(super) fn restore(conductor: &mut Conductor, StoredInitial { folder, pieces }: StoredInitial) {
+    let mut places = HashMap::new();
+    for (at, saved) in pieces.iter().enumerate() {
+        places
+            .entry((saved.module.clone(), saved.name.clone()))
+            .or_insert(at);
+    }
+    let mut unused = Vec::from_iter(pieces.into_iter().map(Some));
     let node = conductor.node.clone();
     let mut by_module = Vec::new();
     for status in conductor.members.iter().map(|member| &member.status) {
         for name in status.pieces() {
-            match unused
-                .iter()
-                .position(|saved| *saved.module == *status.name && saved.name == *name)
-            {
-                Some(at) => by_module.push((status.id, unused.remove(at))),
+            let place = places.get(&(status.name.to_string(), name.clone()));
+            match place.and_then(|at| unused[*at].take()) {
+                Some(saved) => by_module.push((status.id, saved)),
                 None => node.warn(
                     Category::Sts,
                     format_args!(
@@ -130,7 +130,7 @@ pub(super) fn restore(conductor: &mut Conductor, folder: &Path) -> Result {
         name,
         place,
         ..
-    } in &unused
+    } in unused.iter().flatten()
     {
         node.warn(
             Category::Sts,
@@ -138,7 +138,6 @@ pub(super) fn restore(conductor: &mut Conductor, folder: &Path) -> Result {
         );
     }
     load(conductor, by_module);
-    Ok(())
 }
 
 pub(super) fn load(conductor: &mut Conductor, by_module: Vec<(usize, Saved)>) {

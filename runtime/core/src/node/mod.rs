@@ -4,6 +4,7 @@
 //! steps its clock and reads the results, as the [crate's example](crate) does. Nodes share
 //! nothing, so any number of them can exist in one process.
 
+mod alarms;
 #[cfg(not(feature = "cluster"))]
 mod alone;
 mod archivist;
@@ -15,14 +16,19 @@ mod conductor;
 mod config;
 mod drive;
 mod elsewhere;
+mod ending;
+mod file_thread;
 mod inquiry;
 mod keeper;
 #[doc(hidden)]
 pub mod link;
 mod pilot;
+mod recording;
+mod recovery;
 mod shared;
 mod state;
 mod status;
+mod store;
 mod watchdog;
 
 use std::collections::HashSet;
@@ -37,16 +43,19 @@ use self::conductor::Conductor;
 #[doc(hidden)]
 pub use self::config::Graphics;
 pub use self::config::{Config, RunMode, Scheduling};
+pub(crate) use self::ending::PATIENCE_WITH_A_RUN;
 use self::pilot::{Approach, Descent};
 pub(crate) use self::shared::Shared;
 pub use self::state::SimulationState;
 pub(crate) use self::state::StateChange;
-pub(crate) use self::watchdog::LATEST_DATA;
+pub(crate) use self::status::add_stored_names;
+pub(crate) use self::store::{ReadyCommand, Store, StoredNames};
 use self::watchdog::Watchdog;
+pub(crate) use self::watchdog::{LATEST_DATA, culprit};
 use crate::channel::{Channels, Data, Holder, ReadTokenBuilder, WriteTokenBuilder};
 use crate::executor::Workers;
 use crate::log::Message;
-use crate::module::{Factory, Module, ModuleState};
+use crate::module::{Factory, Module, ModuleState, ModuleStatus};
 use crate::time::{Tick, TimeSpec};
 use crate::wiring::Wiring;
 use crate::{Error, Result};
@@ -93,7 +102,7 @@ impl Node {
         });
         Ok(Self {
             conductor: Conductor::new(shared.clone(), &config),
-            archivist: Archivist::new(config.folder.clone()),
+            archivist: Archivist::default(),
             workers: Workers::start(&shared)?,
             watchdog: Watchdog::new(&shared),
             channels: Channels {
@@ -133,8 +142,10 @@ impl Node {
         if let Err(error) = self.workers.call(status.priority.level, move |worker| {
             factory.build(own, worker)
         }) {
-            self.conductor
-                .broadcast(move |worker| worker.remove_module(id));
+            self.conductor.broadcast(move |worker| {
+                worker.remove_activities(&[id]);
+                worker.remove_module(id);
+            });
             return Err(error);
         }
         self.names.insert(status.name.clone());
@@ -147,18 +158,37 @@ impl Node {
         let is_it = |member: &mut conductor::Member| {
             *member.status.name == *name && member.node == self.shared.number
         };
-        for member in self.conductor.members.extract_if(.., is_it) {
-            let id = member.status.id;
-            for level in 0..self.shared.mailboxes.len() {
-                self.workers
-                    .call(level, move |worker| worker.remove_module(id));
-            }
+        let removed = Vec::from_iter(self.conductor.members.extract_if(.., is_it));
+        for member in removed {
+            self.drop_modules(vec![&member.status]);
             self.shared
                 .tracks
                 .lock()
                 .retain(|track| *track.entry.writer != *name);
         }
         self.names.remove(name);
+    }
+
+    /// Drops them in this order, each on its own level and after all its activities.
+    fn drop_modules(&mut self, modules: Vec<&ModuleStatus>) {
+        let ids = Arc::new(Vec::from_iter(modules.iter().map(|module| module.id)));
+        for level in 0..self.shared.mailboxes.len() {
+            let ids = ids.clone();
+            (self.workers).call(level, move |worker| worker.remove_activities(&ids));
+        }
+        for module in modules.into_iter().filter(|module| !module.is_remote) {
+            let id = module.id;
+            (self.workers).call(module.priority.level, move |worker| {
+                worker.remove_module(id)
+            });
+        }
+    }
+
+    pub(crate) fn store(&self) -> Store {
+        Store {
+            folder: self.config.folder.clone(),
+            node: self.shared.clone(),
+        }
     }
 
     pub(crate) fn module_names(&self) -> Vec<Arc<str>> {
@@ -219,11 +249,18 @@ impl Node {
         )
     }
 
-    /// Where a module is in its life cycle.
+    /// Where a module is in its life cycle. One that has failed is `UnPrepared` until it is reset.
     pub fn module_state<M>(&self, module: ModuleId<M>) -> ModuleState {
-        self.conductor
-            .member(module.id)
-            .map_or(ModuleState::UnPrepared, |member| member.status.state())
+        match self.conductor.member(module.id) {
+            Some(member) if !member.status.faults.is_failed() => member.status.state(),
+            _ => ModuleState::UnPrepared,
+        }
+    }
+
+    /// Why a module has failed, until it is [reset](Command::Reset).
+    pub fn fault<M>(&self, module: ModuleId<M>) -> Option<String> {
+        let message = self.conductor.member(module.id)?.status.faults.message()?;
+        Some(message.to_string())
     }
 
     /// Starts a token that reads `T`. Its default channel is `Class://test`.

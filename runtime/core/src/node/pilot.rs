@@ -1,6 +1,6 @@
 //! Giving the commands that lead to a state, or to a stop, one after the other.
 
-use std::sync::atomic::Ordering;
+use std::time::Instant;
 
 use super::SimulationState;
 use super::conductor::{Conductor, Member, Stage};
@@ -47,16 +47,7 @@ impl Approach {
     }
 
     pub(super) fn steer(&mut self, conductor: &mut Conductor) -> Result<Progress> {
-        if let Some(member) = conductor
-            .members
-            .iter()
-            .find(|member| member.status.is_halted())
-        {
-            return Err(Error::new(format!(
-                "cannot go to {}, because `{}` has failed",
-                self.target, member.status.name
-            )));
-        }
+        conductor.check_sound(self.target)?;
         let least = conductor
             .members
             .iter()
@@ -66,13 +57,21 @@ impl Approach {
         let commanded = match (least, conductor.state()) {
             _ if now < conductor.commanded_until => return Ok(Progress::UnderWay),
             _ if conductor.elsewhere.absent.is_some() => return self.wait(conductor),
+            // Hardware that has been reset joins the others in `Inactive`.
+            (_, state) if conductor.is_undefined() && state.is_transition() => {
+                return self.wait(conductor);
+            }
+            _ if conductor.is_undefined() => {
+                conductor.request_state(SimulationState::Inactive, tick)
+            }
             // Whoever is ready goes to safe mode, where it may have to help the others get ready.
             _ if conductor
                 .members
                 .iter()
                 .any(|member| member.status.state() == ModuleState::InitialPrep) =>
             {
-                conductor.switch_safe()
+                conductor.start_safe_mode(conductor.command_tick());
+                Ok(())
             }
             (Some(ModuleState::UnPrepared | ModuleState::Safe), _) => return self.wait(conductor),
             (Some(ModuleState::Prepared), _) => conductor.switch_on(),
@@ -141,6 +140,9 @@ pub(super) struct Descent {
     explain_at: Option<Tick>,
     /// When the last activity stops, once that is commanded.
     pub(super) end: Option<Tick>,
+    /// When that was commanded.
+    pub(super) ended_at: Option<Instant>,
+    is_hurried: bool,
     /// Whether node 0 has set the end, and will say when this node may go.
     pub(super) is_ordered: bool,
 }
@@ -159,20 +161,27 @@ impl Descent {
                     .saturating_add(clock.ticks(PATIENCE_WHEN_STOPPING / 10.0)),
             ),
             end: None,
+            ended_at: None,
+            is_hurried: false,
             is_ordered: false,
         }
     }
 
     /// Waits neither for hardware to come to rest nor for queued runs.
     pub(super) fn hurry(&mut self, conductor: &mut Conductor) {
-        (self.give_up_at, self.leave_at) = (0, None);
+        (self.is_hurried, self.give_up_at, self.leave_at) = (true, 0, None);
         self.steer(conductor);
         conductor.broadcast(|worker| {
             worker
                 .slots()
-                .filter(|slot| !slot.critical)
+                .filter(|slot| !slot.is_critical())
                 .for_each(|slot| slot.control(Control::Off(0)))
         });
+    }
+
+    /// After an emergency stop, the tick at which `Advance` was to end means nothing.
+    pub(super) fn forget_plan(&mut self) {
+        self.leave_at = None;
     }
 
     pub(super) fn steer(&mut self, conductor: &mut Conductor) {
@@ -183,11 +192,13 @@ impl Descent {
         let until = conductor
             .caught_moving
             .map_or(0, |tick| tick + clock.ticks(FOR_SAFE_BODIES));
-        if clock.real_time && clock.now() < until.min(self.give_up_at) {
+        let gives_time = clock.real_time && !self.is_hurried && clock.now() < until;
+        if gives_time && !conductor.has_moving_hardware() {
             if self.explain_at.take().is_some() {
                 conductor.node.warn(Category::Sts, format_args!(
-                    "waiting to stop: safe bodies get {FOR_SAFE_BODIES} s after an emergency stop; Ctrl-C stops without waiting"));
+                    "waiting to stop: safe bodies get {FOR_SAFE_BODIES} s after an emergency stop or a fault; Ctrl-C stops without waiting"));
             }
+            self.stop_modules(conductor);
             return set_horizon(conductor, Tick::MAX);
         }
         if !conductor.has_moving_hardware() {
@@ -228,11 +239,17 @@ impl Descent {
         set_horizon(conductor, Tick::MAX);
     }
 
-    fn stop(&mut self, conductor: &mut Conductor) {
-        let tick = self.leave_at.unwrap_or_else(|| conductor.command_tick());
+    /// Takes the modules that are still on to safe mode. Returns the tick of that.
+    fn stop_modules(&mut self, conductor: &mut Conductor) -> Tick {
+        let tick = (self.leave_at.take()).unwrap_or_else(|| conductor.command_tick());
         conductor.transition(Transition::Stop, tick, |stage, _| stage == Stage::On);
         conductor.deactivate(tick);
-        let critical = |member: &Member| member.status.has_critical.load(Ordering::Relaxed);
+        tick
+    }
+
+    fn stop(&mut self, conductor: &mut Conductor) {
+        let tick = self.stop_modules(conductor);
+        let critical = |member: &Member| member.status.has_critical_activities();
         let needs_safe_cycles =
             conductor.node.clock.is_started() && conductor.members.iter().any(critical);
         let end = if needs_safe_cycles {
@@ -248,9 +265,9 @@ impl Descent {
 
     fn end_at(&mut self, conductor: &mut Conductor, end: Tick) {
         // Those that the modules switch themselves must end too.
-        conductor.broadcast(move |worker| worker.slots().for_each(|slot| slot.switch_off_by(end)));
+        conductor.broadcast(move |worker| worker.slots().for_each(|slot| slot.end_by(end)));
         set_horizon(conductor, end);
-        self.end = Some(end);
+        (self.end, self.ended_at) = (Some(end), Some(Instant::now()));
     }
 
     /// For a node whose modules node 0 has stopped.
@@ -267,10 +284,6 @@ impl Descent {
 pub(super) fn set_horizon(conductor: &Conductor, tick: Tick) {
     if conductor.node.clock.horizon() != tick {
         conductor.node.clock.set_horizon(tick);
-        conductor
-            .node
-            .mailboxes
-            .iter()
-            .for_each(|mailbox| mailbox.wake());
+        conductor.node.wake_levels();
     }
 }

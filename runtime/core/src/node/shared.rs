@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 
+use super::alarms::Alarms;
 use super::{Config, Graphics, RunMode, SimulationState};
 use crate::activity::{Activity, ActivityStatus};
 use crate::archive::Track;
@@ -35,8 +36,9 @@ pub(crate) struct Shared {
     pub(crate) activities: Mutex<Vec<Arc<ActivityStatus>>>,
     /// By their ids, with those that could not be made.
     pub(crate) modules: Mutex<Vec<Arc<ModuleStatus>>>,
-    /// Counts the errors that send all critical activities to their safe bodies.
-    pub(crate) critical_errors: AtomicU32,
+    pub(crate) alarms: Alarms,
+    /// Counts the turns of the main thread, so that another can see whether it hangs.
+    pub(crate) turns: AtomicU64,
     /// The entries that a recording holds.
     pub(crate) tracks: Mutex<Vec<Arc<Track>>>,
     pub(crate) failure_count: AtomicU32,
@@ -72,7 +74,8 @@ impl Shared {
             highest_level: config.levels.len(),
             activities: Mutex::default(),
             modules: Mutex::default(),
-            critical_errors: 0.into(),
+            alarms: Alarms::default(),
+            turns: 0.into(),
             tracks: Mutex::default(),
             failure_count: 0.into(),
             failures: Mutex::default(),
@@ -91,6 +94,12 @@ impl Shared {
 
     pub(crate) fn mailbox(&self, level: usize) -> &Arc<Mailbox> {
         &self.mailboxes[level.min(self.mailboxes.len() - 1)]
+    }
+
+    pub(crate) fn wake_levels(&self) {
+        for mailbox in &self.mailboxes {
+            mailbox.wake();
+        }
     }
 
     pub(crate) fn new_activity(
@@ -142,13 +151,6 @@ impl Shared {
         if failures.len() < MOST_KEPT {
             failures.push(message);
         }
-    }
-
-    /// A failure that also gives the module a safety stop.
-    #[track_caller]
-    pub(crate) fn fault(&self, module: &ModuleStatus, message: fmt::Arguments<'_>) {
-        module.halt();
-        self.failure(message);
     }
 
     pub(crate) fn request_state(&self, state: SimulationState, module: &Arc<ModuleStatus>) {

@@ -7,32 +7,40 @@ use dueca_dco::json::Json;
 use super::archivist::{check_frozen, check_recording};
 use super::conductor::Stage;
 use super::pilot::unconfirmed;
+use super::store::StoredNames;
 use super::{Node, SimulationState};
 use crate::module::ModuleState;
 use crate::{Error, Result};
 
 impl Node {
-    /// `script` says whether a further one could be run.
+    /// `script` says whether a further one could be run. [`add_stored_names`] completes it.
     pub(crate) fn status(&self, script: Result) -> Json {
-        let (conductor, stock) = (&self.conductor, self.archivist.stock());
-        let names =
-            |names: &[String]| Json::List(names.iter().map(|name| name.as_str().into()).collect());
+        let conductor = &self.conductor;
         let waiting = unconfirmed(conductor)
             .or_else(|| self.approach.as_ref().and(conductor.why_not_prepared()));
         let stage = |tick| Json::from(["off", "safe", "on"][conductor.stage_at(tick) as usize]);
         let text = |text: &dyn ToString| Json::Text(text.to_string());
+        let own_error = self.shared.alarms.node_wide_error();
+        let node_wide_error = (own_error.map(|error| error.to_string()))
+            .or(conductor.elsewhere.node_wide_error.clone());
         let modules = self
             .conductor
             .members
             .iter()
             .enumerate()
             .map(|(index, member)| {
+                let fault = member.status.faults.message();
+                let state = match fault {
+                    Some(_) => "Failed".into(),
+                    None => format!("{:?}", member.status.state()),
+                };
                 Json::object([
                     ("name", text(&member.status.name)),
                     ("entity", text(&member.status.entity)),
                     ("node", u64::from(member.node).into()),
-                    ("failed", member.status.is_halted().into()),
-                    ("state", Json::Text(format!("{:?}", member.status.state()))),
+                    ("failed", fault.is_some().into()),
+                    ("state", Json::Text(state)),
+                    ("fault", fault.map_or(Json::Null, |fault| text(&fault))),
                     (
                         "hindrance",
                         self.conductor
@@ -59,9 +67,11 @@ impl Node {
             ("confirmed_stage", stage(self.shared.clock.now())),
             ("waiting", waiting.map_or(Json::Null, Json::Text)),
             ("stopping", self.is_stopping().into()),
-            ("refusals", self.refusals(&stock, script)),
-            ("initials", names(&stock[0])),
-            ("recordings", names(&stock[1])),
+            (
+                "node_wide_error",
+                node_wide_error.map_or(Json::Null, Json::Text),
+            ),
+            ("refusals", self.refusals(script)),
             (
                 "recording",
                 self.archivist.recording().map_or(Json::Null, Json::from),
@@ -72,7 +82,7 @@ impl Node {
     }
 
     /// By command, why it would be refused or change nothing. The others are left out.
-    fn refusals(&self, [initials, recordings]: &[Vec<String>; 2], script: Result) -> Json {
+    fn refusals(&self, script: Result) -> Json {
         use SimulationState::*;
         let conductor = &self.conductor;
         let unless = |holds: bool, reason: &str| {
@@ -95,16 +105,14 @@ impl Node {
                 "that has been commanded",
             )
         };
-        let is_sound = conductor.sound().count() == conductor.members.len();
+        let is_whole = conductor.sound().count() == conductor.members.len();
         let all = [
             (
                 "start",
-                self.check_whole()
-                    .and(unless(is_sound, "a module has failed"))
-                    .and(unless(
-                        conductor.change.state != Advance,
-                        "that has been commanded",
-                    )),
+                self.check_start().and(unless(
+                    conductor.change.state != Advance || !is_whole,
+                    "that has been commanded",
+                )),
             ),
             (
                 "off",
@@ -125,23 +133,19 @@ impl Node {
                     .check_on()
                     .and(unless(has(Stage::Safe), "the modules are on")),
             ),
+            (
+                "reset",
+                unless(conductor.failed().next().is_some(), "no module has failed"),
+            ),
             ("inactive", state(Inactive)),
             ("hold", state(HoldCurrent)),
             ("calibrate", state(CalibrateHoldCurrent)),
             ("advance", state(Advance)),
             ("replay", self.check_replay().and(state(Replay))),
             ("snapshot", self.archivist.check_snapshot(conductor)),
-            (
-                "initial",
-                unless(!initials.is_empty(), "there is no initial condition yet")
-                    .and(check_frozen(conductor)),
-            ),
+            ("initial", check_frozen(conductor)),
             ("prepare-recording", check_recording(conductor)),
-            (
-                "prepare-replay",
-                unless(!recordings.is_empty(), "there is no recording yet")
-                    .and(check_frozen(conductor)),
-            ),
+            ("prepare-replay", check_frozen(conductor)),
             ("script", script.and(self.check_stopped())),
         ];
         let refused = |(command, outcome): (&str, Result)| {
@@ -164,5 +168,39 @@ impl Node {
             && self.conductor.is_settled()
             && !self.conductor.is_busy()
             && !self.archivist.is_busy()
+    }
+}
+
+/// Completes a status with what is on the disk, which the node's main thread does not look at.
+pub(crate) fn add_stored_names(status: &mut Json, names: &StoredNames) {
+    let is_stopping = status.get("stopping").is_true();
+    let Json::Object(fields) = status else {
+        return;
+    };
+    let kinds = [
+        (
+            "initials",
+            &names.initials,
+            "initial",
+            "there is no initial condition yet",
+        ),
+        (
+            "recordings",
+            &names.recordings,
+            "prepare-replay",
+            "there is no recording yet",
+        ),
+    ];
+    for (field, names, command, reason) in kinds {
+        let list = names.iter().map(|name| name.as_str().into());
+        fields.push((field.into(), Json::List(list.collect())));
+        if let Some((_, Json::Object(refusals))) =
+            fields.iter_mut().find(|(key, _)| key == "refusals")
+            && names.is_empty()
+            && !is_stopping
+        {
+            refusals.retain(|(other, _)| other != command);
+            refusals.push((command.into(), reason.into()));
+        }
     }
 }

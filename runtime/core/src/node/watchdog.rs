@@ -10,43 +10,53 @@ use crate::log::Category;
 use crate::time::Tick;
 
 const LONG_RUN: Duration = Duration::from_millis(500);
+/// If more time has passed between two looks, the whole process may have stood still.
+const MOST_PER_LOOK: Duration = Duration::from_millis(250);
 
 /// Seconds. A node that is silent for longer is lost.
 pub(crate) const LATEST_DATA: f64 = 1.0;
 
 struct Sighting {
     runs: u64,
-    since: Instant,
+    busy_for: Duration,
     warned_of_run: bool,
     warned_of_loss: bool,
 }
 
-/// By worker.
-pub(super) struct Watchdog(Vec<Sighting>);
+pub(super) struct Watchdog {
+    /// By worker.
+    sightings: Vec<Sighting>,
+    last_look: Instant,
+}
 
 impl Watchdog {
     pub(super) fn new(node: &Shared) -> Self {
         let sighting = |_| Sighting {
             runs: 0,
-            since: Instant::now(),
+            busy_for: Duration::ZERO,
             warned_of_run: false,
             warned_of_loss: false,
         };
-        Self(node.mailboxes.iter().map(sighting).collect())
+        Self {
+            sightings: node.mailboxes.iter().map(sighting).collect(),
+            last_look: Instant::now(),
+        }
     }
 
     pub(super) fn look(&mut self, node: &Shared) {
         node.done_before
             .fetch_max(done_before(node), Ordering::Relaxed);
-        for (level, (seen, mailbox)) in self.0.iter_mut().zip(&node.mailboxes).enumerate() {
+        let passed = std::mem::replace(&mut self.last_look, Instant::now()).elapsed();
+        for (level, (seen, mailbox)) in self.sightings.iter_mut().zip(&node.mailboxes).enumerate() {
             let monitor = &mailbox.monitor;
             let runs = monitor.runs.load(Ordering::Relaxed);
+            seen.busy_for += passed.min(MOST_PER_LOOK);
             if runs != seen.runs || mailbox.is_idle() {
-                (seen.runs, seen.since, seen.warned_of_run) = (runs, Instant::now(), false);
+                (seen.runs, seen.busy_for, seen.warned_of_run) = (runs, Duration::ZERO, false);
             }
             // Above level 0, a thread may be set aside for waiting on a device.
             let excused = level > 0 && monitor.blocked.load(Ordering::Relaxed);
-            if seen.since.elapsed() > LONG_RUN
+            if seen.busy_for > LONG_RUN
                 && !excused
                 && !std::mem::replace(&mut seen.warned_of_run, true)
             {
@@ -67,32 +77,39 @@ impl Watchdog {
         }
     }
 
-    /// What has been in one run for longer than `limit`.
-    pub(super) fn stuck(&self, node: &Shared, limit: Duration) -> Option<String> {
-        self.0
-            .iter()
-            .position(|seen| seen.since.elapsed() > limit)
-            .map(|level| culprit(node, level))
+    /// How long this worker has been in its present run or call.
+    pub(super) fn busy_for(&self, level: usize) -> Duration {
+        self.sightings[level].busy_for
     }
 }
 
 fn done_before(node: &Shared) -> Tick {
-    let now = node.clock.now();
-    let of_level = |mailbox: &Arc<Mailbox>| {
+    let of_level = |(level, mailbox): (usize, &Arc<Mailbox>)| {
         let monitor = &mailbox.monitor;
-        match mailbox.is_idle() || monitor.blocked.load(Ordering::Relaxed) {
+        // A level that only waits for a device may do so for hours, and needs no data meanwhile.
+        let only_waits = || monitor.blocked.load(Ordering::Relaxed) && !has_readers(node, level);
+        match mailbox.is_idle() || only_waits() {
             true => monitor.next_tick.load(Ordering::Relaxed),
             false => monitor.run_start.load(Ordering::Relaxed),
         }
     };
-    node.mailboxes
-        .iter()
+    let now = node.clock.now();
+    (node.mailboxes.iter().enumerate())
         .map(of_level)
         .fold(now, Tick::min)
         .saturating_sub(node.allow_for_others(LATEST_DATA))
 }
 
-fn culprit(node: &Shared, level: usize) -> String {
+/// Whether an activity of this worker may read a channel.
+fn has_readers(node: &Shared, level: usize) -> bool {
+    let last = node.mailboxes.len() - 1;
+    node.activities.lock().iter().any(|activity| {
+        activity.level.min(last) == level && activity.module.may_read.load(Ordering::Relaxed)
+    })
+}
+
+/// What a worker is running.
+pub(crate) fn culprit(node: &Shared, level: usize) -> String {
     match node.mailboxes[level]
         .monitor
         .running
@@ -112,8 +129,15 @@ pub(super) fn is_past(node: &Shared, tick: Tick) -> bool {
 
 /// Whether every worker has taken the clock's steps before `tick`, and has nothing left to do.
 pub(super) fn is_drained(node: &Shared, tick: Tick) -> bool {
+    is_drained_but(node, tick, &[])
+}
+
+/// The same, for the workers that are not `left_out`.
+pub(super) fn is_drained_but(node: &Shared, tick: Tick, left_out: &[usize]) -> bool {
     let idle_after = || {
-        let runs = node.mailboxes.iter().map(|mailbox| {
+        let levels = (0..node.mailboxes.len()).filter(|level| !left_out.contains(level));
+        let runs = levels.map(|level| {
+            let mailbox = &node.mailboxes[level];
             let idle =
                 mailbox.monitor.next_tick.load(Ordering::Acquire) >= tick && mailbox.is_idle();
             idle.then(|| mailbox.monitor.runs.load(Ordering::Relaxed))

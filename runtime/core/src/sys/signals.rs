@@ -1,9 +1,11 @@
 //! Signals, and sudden ends. Invariant: the handlers make only async-signal-safe calls.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 static RECEIVED: AtomicU32 = AtomicU32::new(0);
 static LINGERS: AtomicBool = AtomicBool::new(false);
+static LAST_ACT: OnceLock<Box<dyn Fn() + Send + Sync>> = OnceLock::new();
 
 /// The first signal stops in order, and the second without waiting for hardware.
 const SIGNALS_TO_KILL: u32 = 3;
@@ -11,10 +13,15 @@ const LINGER_MILLISECONDS: libc::c_int = 200;
 
 extern "C" fn count(signal: libc::c_int) {
     if RECEIVED.fetch_add(1, Ordering::Relaxed) + 1 >= SIGNALS_TO_KILL {
-        linger();
-        // SAFETY: `_exit` is async-signal-safe.
-        unsafe { libc::_exit(128 + signal) };
+        exit_now(128 + signal);
     }
+}
+
+/// Ends the process without waiting for any thread, and without the libraries' exit handlers.
+pub(crate) fn exit_now(status: libc::c_int) -> ! {
+    linger();
+    // SAFETY: `_exit` is async-signal-safe.
+    unsafe { libc::_exit(status) }
 }
 
 /// A terminal that closes may send several, and nobody is there to be in a hurry.
@@ -24,6 +31,9 @@ extern "C" fn hang_up(_: libc::c_int) {
 
 extern "C" fn linger() {
     if LINGERS.load(Ordering::Relaxed) {
+        if let Some(act) = LAST_ACT.get() {
+            act();
+        }
         // SAFETY: with no descriptors `poll` only sleeps, and it is async-signal-safe.
         unsafe { libc::poll(std::ptr::null_mut(), 0, LINGER_MILLISECONDS) };
     }
@@ -43,7 +53,7 @@ fn handle(signal: libc::c_int, handler: extern "C" fn(libc::c_int)) {
     unsafe { libc::signal(signal, handler as libc::sighandler_t) };
 }
 
-/// As if one had come.
+/// Counts a stop request as if Ctrl-C had been pressed.
 pub(crate) fn count_stop_signal() {
     count(libc::SIGINT);
 }
@@ -62,11 +72,19 @@ pub(crate) fn stop_signals() -> u32 {
     RECEIVED.load(Ordering::Relaxed)
 }
 
-/// While it is set, a thread that aborts or exits first leaves the others time to write the log.
+/// While it is set, a thread that aborts or exits first leaves the others time to run the safe
+/// bodies and to write the log.
 pub(crate) fn linger_at_sudden_end(lingers: bool) {
     if !LINGERS.swap(lingers, Ordering::Relaxed) && lingers {
         handle(libc::SIGABRT, linger_and_die);
+        handle(libc::SIGQUIT, linger_and_die);
         // SAFETY: `linger` takes no arguments and does not unwind.
         unsafe { libc::atexit(linger) };
     }
+}
+
+/// Has `act` called before the process lingers. It runs in a signal handler, so it may neither
+/// lock nor allocate.
+pub(crate) fn before_sudden_end(act: impl Fn() + Send + Sync + 'static) {
+    LAST_ACT.get_or_init(|| Box::new(act));
 }

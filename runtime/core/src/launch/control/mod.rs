@@ -1,34 +1,45 @@
 //! The control socket: a line of JSON in, and a line of JSON back. `docs/control.md` has the protocol.
 
+mod clients;
 mod commands;
 mod feed;
 mod injector;
 mod schema;
 
 use std::fs::{self, DirBuilder, Permissions};
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io;
 use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::thread::{self, Thread};
+use std::thread;
 
 use dueca_dco::json::Json;
 use dueca_dco::reflect::Class;
 
+use self::clients::Clients;
 use self::feed::Feeds;
 use self::injector::Injector;
 use super::session::Session;
-use crate::node::Shared;
+use crate::node::{Node, ReadyCommand};
+use crate::sys::Mutex;
 use crate::{Error, Result};
 
 /// The folder keeps other users out. The path is relative, since a socket's may not be long.
 const FOLDER: &str = ".dueca";
 const SOCKET: &str = ".dueca/control";
-const MOST_REQUEST_BYTES: u64 = 64 << 10;
-const MOST_CLIENTS: usize = 256;
+/// So that busy clients cannot keep the main thread from its other work.
+const MOST_REQUESTS_PER_TURN: usize = 64;
 
-type Request = (Json, Sender<Json>);
+/// What a client's thread hands to the node's main thread.
+struct Request {
+    json: Json,
+    /// The command that it stands for, if it is one of the node's own.
+    command: Result<Option<ReadyCommand>>,
+    /// How many emergency stops the node had had when it came.
+    emergencies: u64,
+    reply: Sender<Json>,
+}
 
 pub(super) struct Control {
     requests: Receiver<Request>,
@@ -38,15 +49,8 @@ pub(super) struct Control {
     clients: Arc<Clients>,
 }
 
-/// What the threads of all connections share.
-struct Clients {
-    requests: Sender<Request>,
-    main: Thread,
-    feeds: Feeds,
-}
-
 impl Control {
-    pub(super) fn open(node: &Arc<Shared>, classes: &'static [&'static Class]) -> Result<Self> {
+    pub(super) fn open(node: &Node, classes: &'static [&'static Class]) -> Result<Self> {
         if UnixStream::connect(SOCKET).is_ok() {
             let error = Error::new("another node runs in this folder, and has its control socket");
             return Err(error.help("`dueca ctl quit` stops that one"));
@@ -56,46 +60,33 @@ impl Control {
         })?;
         let (sender, requests) = mpsc::channel();
         let clients = Arc::new(Clients {
+            node: node.shared.clone(),
+            store: node.store(),
             requests: sender,
             main: thread::current(),
-            feeds: Feeds::new(node),
+            feeds: Feeds::new(&node.shared),
+            last_names: Mutex::default(),
+            last_status: Mutex::new(node.status(Ok(()))),
         });
         let shared = Arc::downgrade(&clients);
         thread::Builder::new()
             .name("control".into())
-            .spawn(move || {
-                for (mut stream, clients) in listener
-                    .incoming()
-                    .flatten()
-                    .map_while(|stream| Some((stream, shared.upgrade()?)))
-                {
-                    match Arc::strong_count(&clients) > MOST_CLIENTS {
-                        true => {
-                            _ = writeln!(
-                                stream,
-                                "{}",
-                                refusal(&format!("the node has {MOST_CLIENTS} clients already"))
-                            )
-                        }
-                        false => {
-                            _ = thread::Builder::new()
-                                .name("client".into())
-                                .spawn(move || clients.converse(&stream))
-                        }
-                    }
-                }
-            })?;
+            .spawn(move || clients::accept(&listener, &shared))?;
         Ok(Self {
             requests,
             inquirers: Vec::new(),
-            injector: Injector::new(node, classes),
+            injector: Injector::new(&node.shared, classes),
             clients,
         })
     }
 
     pub(super) fn serve(&mut self, session: &mut Session<'_>) {
-        while let Ok((request, reply)) = self.requests.try_recv() {
-            match self.answer(session, &request, &reply) {
+        for _ in 0..MOST_REQUESTS_PER_TURN {
+            let Ok(request) = self.requests.try_recv() else {
+                break;
+            };
+            let reply = request.reply.clone();
+            match self.answer(session, request) {
                 Ok(None) => {}
                 Ok(Some(answer)) => _ = reply.send(answer),
                 Err(error) => _ = reply.send(refusal(&error)),
@@ -114,13 +105,10 @@ impl Control {
     }
 
     /// `None` if the answer comes later.
-    fn answer(
-        &mut self,
-        session: &mut Session<'_>,
-        request: &Json,
-        reply: &Sender<Json>,
-    ) -> Result<Option<Json>> {
+    fn answer(&mut self, session: &mut Session<'_>, whole: Request) -> Result<Option<Json>> {
+        let (request, reply) = (&whole.json, whole.reply);
         match request.get("command").as_str().unwrap_or_default() {
+            "emergency" => session.node.follow_up_operator_stop(),
             "status" => {}
             "log" => {
                 return Ok(Some(
@@ -138,18 +126,15 @@ impl Control {
             command @ ("survey" | "timeline") => {
                 let seconds =
                     (command == "timeline").then(|| request.get("seconds").number().unwrap_or(0.1));
-                self.inquirers
-                    .push((session.node.inquire(seconds)?, reply.clone()));
+                self.inquirers.push((session.node.inquire(seconds)?, reply));
                 return Ok(None);
             }
             "write" => self.injector.write(request)?,
-            _ => commands::obey(session, request)?,
+            _ => commands::obey(session, request, whole.command?, whole.emergencies)?,
         }
-        let script = session.scripts.interpreter().map(drop);
-        Ok(Some(Json::object([(
-            "status",
-            session.node.status(script),
-        )])))
+        let status = session.node.status(session.scripts.interpreter().map(drop));
+        *self.clients.last_status.lock() = status.clone();
+        Ok(Some(Json::object([("status", status)])))
     }
 
     pub(super) fn has_patient_feed(&self) -> bool {
@@ -165,9 +150,13 @@ impl Control {
 impl Drop for Control {
     fn drop(&mut self) {
         self.clients.feeds.finish();
-        _ = fs::remove_file(SOCKET);
-        _ = fs::remove_dir(FOLDER);
+        remove_socket();
     }
+}
+
+pub(super) fn remove_socket() {
+    _ = fs::remove_file(SOCKET);
+    _ = fs::remove_dir(FOLDER);
 }
 
 fn listen() -> io::Result<UnixListener> {
@@ -183,37 +172,4 @@ fn listen() -> io::Result<UnixListener> {
 
 fn refusal(error: &dyn ToString) -> Json {
     Json::object([("error", Json::Text(error.to_string()))])
-}
-
-impl Clients {
-    fn converse(&self, mut stream: &UnixStream) -> io::Result<()> {
-        let mut reader = BufReader::new(stream);
-        loop {
-            let mut line = Vec::new();
-            match reader
-                .by_ref()
-                .take(MOST_REQUEST_BYTES)
-                .read_until(b'\n', &mut line)? as u64
-            {
-                0 => return Ok(()),
-                MOST_REQUEST_BYTES => {
-                    return writeln!(stream, "{}", refusal(&"a request has less than 64 KiB"));
-                }
-                _ => {}
-            }
-            let reply = match Json::parse(&String::from_utf8_lossy(&line)) {
-                Err(error) => refusal(&error),
-                Ok(request) if request.get("command").as_str() == Some("subscribe") => {
-                    return self.feeds.serve(stream.try_clone()?, &request);
-                }
-                Ok(request) => {
-                    let (sender, reply) = mpsc::channel();
-                    _ = self.requests.send((request, sender));
-                    self.main.unpark();
-                    reply.recv().map_err(io::Error::other)?
-                }
-            };
-            stream.write_all(format!("{reply}\n").as_bytes())?;
-        }
-    }
 }

@@ -100,6 +100,11 @@ impl Exports {
             .replace(number + 1)
             .is_none_or(|next| next == number);
         let reference = export.reference.take();
+        if node.alarms.node_wide_error().is_some() {
+            // What a node in that state computes must move no hardware elsewhere, not even later.
+            self.skipped += 1;
+            return Ok(true);
+        }
         let is_event = export.tap.info().aspect == TimeAspect::Events;
         if is_event && (!follows || out.len() + backlog > MOST_BYTES_FOR_EVENTS) {
             return Err(Overrun);

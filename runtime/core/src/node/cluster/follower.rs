@@ -1,12 +1,15 @@
 //! The part of every node but node 0: it follows orders, and reports.
 
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
 
 use dueca_dco::json::Json;
 
 use super::mesh::Mesh;
+use super::session::Session;
 use super::{orders, report};
 use crate::node::Node;
+use crate::node::elsewhere::EMERGENCY_LEAD_SECONDS;
 use crate::node::keeper::Saving;
 
 /// With this much waiting for node 0, the log waits too.
@@ -18,24 +21,99 @@ pub(super) struct Follower {
     seen: u64,
     done: u64,
     saving: Option<Saving>,
+    /// The number of node 0's latest emergency stop whose order has come.
+    emergency_ordered: u64,
+    /// Since when the order for a later one is awaited.
+    awaited_since: Option<Instant>,
+    /// The number of the latest that this node has followed up without its order.
+    emergency_followed_up: u64,
+    /// The number of this node's own latest, as told to node 0.
+    emergency_told: u64,
     /// What the last report came to.
     reported: Option<(Vec<[u64; 5]>, Json)>,
 }
 
 impl Follower {
+    /// For a new connection with node 0, which need not hear of earlier emergency stops.
+    pub(super) fn new(node: &Node) -> Self {
+        Self {
+            emergency_told: node.shared.alarms.announced(),
+            ..Self::default()
+        }
+    }
+
     /// `None` if the message is malformed, and false if it is no order.
-    pub(super) fn hear(&mut self, order: &Json, node: &mut Node) -> Option<bool> {
-        let obeyed = orders::obey(order, node, &mut self.saving);
+    pub(super) fn hear(
+        &mut self,
+        mesh: &Mesh,
+        order: &Json,
+        node: &mut Node,
+        is_clock_off: bool,
+    ) -> Option<bool> {
+        let Some(leader) = mesh.session(0) else {
+            // It has been lost since, and this node is about to hear that.
+            return self.obey(order, node, false);
+        };
+        match order.get("type").as_str()? {
+            "emergency" => {
+                self.emergency_ordered = order.get("number").number()?;
+                leader.take_emergency(self.emergency_ordered, &node.shared);
+            }
+            // The tick of that order may be hours away on this node's clock.
+            "end" if is_clock_off => {
+                let tick = node
+                    .conductor
+                    .command_tick()
+                    .min(order.get("tick").number()?);
+                return self.obey(&message!("end", tick = tick), node, false);
+            }
+            _ => {}
+        }
+        // An `on` from before an emergency stop that has overtaken it starts nothing.
+        let emergencies = node.shared.alarms.emergencies();
+        let may_start = leader.latest_emergency() <= self.emergency_ordered;
+        if may_start {
+            node.conductor.emergencies = emergencies;
+        }
+        self.obey(order, node, may_start)
+    }
+
+    fn obey(&mut self, order: &Json, node: &mut Node, may_start: bool) -> Option<bool> {
+        let obeyed = orders::obey(order, node, &mut self.saving, may_start);
         self.seen += u64::from(obeyed != Some(false));
         obeyed
+    }
+
+    /// All nodes stop their modules at the tick that node 0 names. But if that order is held up
+    /// behind data, this node does not wait for it.
+    fn watch_emergencies(&mut self, leader: &Session, node: &mut Node) {
+        let own = node.shared.alarms.announced();
+        if std::mem::replace(&mut self.emergency_told, own) != own {
+            leader.tell(&message!("emergency", number = own));
+        }
+        let latest = leader.latest_emergency();
+        if latest <= self.emergency_ordered.max(self.emergency_followed_up) {
+            self.awaited_since = None;
+            return;
+        }
+        let waited = self
+            .awaited_since
+            .get_or_insert_with(Instant::now)
+            .elapsed();
+        if waited.as_secs_f64() > EMERGENCY_LEAD_SECONDS {
+            self.emergency_followed_up = latest;
+            node.conductor.follow_up_emergency();
+        }
     }
 
     /// `facts` are the fields of the report that are not about modules.
     pub(super) fn speak(&mut self, mesh: &Mesh, facts: Json, node: &mut Node) {
         let requests: Vec<_> = node.shared.requests.lock().drain(..).collect();
-        let (Some(leader), conductor) = (mesh.session(0), &mut node.conductor) else {
+        let Some(leader) = mesh.session(0) else {
             return;
         };
+        self.watch_emergencies(leader, node);
+        let conductor = &mut node.conductor;
         if let Some(saving) = self.saving.take_if(|saving| saving.poll(conductor)) {
             leader.tell(&orders::pieces(&saving.capture));
         }

@@ -1,6 +1,6 @@
 //! The bytes between nodes. `docs/protocol.md` describes them.
 
-pub(super) const VERSION: u8 = 1;
+pub(super) const VERSION: u8 = 2;
 pub(super) const HEADER_BYTES: usize = 16;
 /// Urgent data waits for at most one such piece of bulk, besides what the network holds.
 pub(super) const MOST_PAYLOAD_BYTES: usize = 32 << 10;
@@ -13,6 +13,9 @@ pub(super) enum Kind {
     Beat,
     Urgent,
     Bulk,
+    /// These two have no place in the sequence, and so overtake all data that waits to be sent.
+    Emergency,
+    Withdrawal,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +52,8 @@ impl Header {
             Kind::Beat,
             Kind::Urgent,
             Kind::Bulk,
+            Kind::Emergency,
+            Kind::Withdrawal,
         ];
         let header = Self {
             kind: *kinds.get(usize::from(kind))?,

@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 use std::collections::HashMap;
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, OnceLock, mpsc};
 use std::thread::Thread;
 
@@ -30,6 +30,8 @@ pub(super) struct Hub {
     pub(super) greetings: Mutex<Vec<(Header, Vec<u8>)>>,
     /// What was malformed, or too large.
     pub(super) dropped: AtomicU64,
+    /// Whether this node's modules work, so that a hang of its main thread is a danger.
+    pub(super) is_working: AtomicBool,
     couriers: Mutex<HashMap<u8, mpsc::SyncSender<Vec<u8>>>>,
     main: Thread,
 }
@@ -49,6 +51,7 @@ impl Hub {
             sessions: (0..node.node_count).map(|_| Mutex::default()).collect(),
             greetings: Mutex::default(),
             dropped: 0.into(),
+            is_working: false.into(),
             couriers: Mutex::default(),
             main: std::thread::current(),
         });
@@ -58,6 +61,7 @@ impl Hub {
             Arc::new(move |frame| weak.upgrade().iter().for_each(|hub| hub.receive(frame))),
         )?;
         hub.link.get_or_init(|| link);
+        super::supervisor::start(&hub)?;
         Ok(hub)
     }
 
@@ -88,6 +92,42 @@ impl Hub {
             courier
         });
         _ = courier.try_send(frame);
+    }
+
+    fn open_sessions(&self) -> impl Iterator<Item = Arc<Session>> {
+        self.sessions.iter().filter_map(|slot| slot.lock().clone())
+    }
+
+    /// Posts a frame that has no place in the sequence to each node that `is_told`.
+    pub(super) fn post_to_sessions(
+        self: &Arc<Self>,
+        is_told: impl Fn(u8) -> bool,
+        kind: Kind,
+        payload: &[u8],
+    ) {
+        for session in self.open_sessions().filter(|session| is_told(session.node)) {
+            let mut frame = Vec::new();
+            session
+                .header(kind, self.node.number)
+                .write(payload, &mut frame);
+            self.post(session.via, frame);
+        }
+    }
+
+    /// Makes this node count as lost, here and on all others.
+    pub(super) fn withdraw(self: &Arc<Self>, reason: &str) {
+        self.node.stop_work();
+        self.post_to_sessions(|_| true, Kind::Withdrawal, reason.as_bytes());
+        for session in self.open_sessions() {
+            session.fail("this node has withdrawn");
+            // If that frame does not arrive, the silence says the same.
+            session.closed.store(true, Release);
+        }
+        self.node.emergency_stop();
+        self.node.failure_in(
+            Category::Net,
+            format_args!("this node counts as lost: {reason}; the modules go to safe mode"),
+        );
     }
 
     pub(super) fn wake_main(&self) {

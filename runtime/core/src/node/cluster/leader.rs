@@ -1,6 +1,6 @@
 //! Node 0's part: it conducts the modules of all nodes, through stand-ins.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
@@ -32,7 +32,7 @@ pub(super) struct Follower {
 }
 
 impl Follower {
-    fn said(&self, key: &str) -> &Json {
+    pub(super) fn said(&self, key: &str) -> &Json {
         self.report
             .as_ref()
             .map_or(&Json::Null, |report| report.get(key))
@@ -128,6 +128,13 @@ impl Leader {
                     .member(*follower.modules.get(&message.get("module").number()?)?)?;
                 node.shared.request_state(state, &member.status);
             }
+            "emergency" => {
+                let count = message.get("number").number()?;
+                match mesh.session(number) {
+                    Some(session) => session.take_emergency(count, &node.shared),
+                    None => node.shared.emergency_stop(),
+                }
+            }
             "stop" => node.begin_stop(),
             "pieces" => {
                 let capture = self
@@ -194,12 +201,26 @@ impl Leader {
             .iter()
             .filter(|(_, one)| !one.is_served)
             .map(|(number, _)| *number);
+        let why = |number: u8| {
+            let title = mesh.title(number);
+            match self.problem_of(number) {
+                Some(problem) => format!("{title} is lost: {problem}"),
+                None => format!("{title} has not joined"),
+            }
+        };
         elsewhere.absent = self
             .absent(mesh)
             .into_iter()
             .chain(unserved)
             .next()
-            .map(|number| format!("{} has not joined", mesh.title(number)));
+            .map(why);
+        elsewhere.node_wide_error =
+            followers().find_map(|one| Some(one.said("error").as_str()?.into()));
+    }
+
+    /// Why a node that is connected counts as lost.
+    pub(super) fn problem_of(&self, number: u8) -> Option<&str> {
+        self.followers.get(&number)?.said("problem").as_str()
     }
 
     /// Whether no data is under way anywhere: each node has received what each other has sent.
@@ -248,20 +269,26 @@ fn take_report(
         .elements()
         .iter()
         .find_map(Json::number::<u8>);
-    if let Some(lost) = lost.filter(|_| node.conductor.is_on() && node.descent.is_none()) {
+    if let Some(lost) =
+        lost.filter(|_| node.conductor.is_working() && !node.shared.alarms.awaits_follow_up())
+    {
         node.lose_touch(format_args!(
             "{} has lost {}",
             mesh.title(number),
             mesh.title(lost)
         ));
     }
+    if let Some(problem) = report.get("problem").as_str()
+        && follower.said("problem").as_str().is_none()
+    {
+        node.lose_touch(format_args!("{} is lost: {problem}", mesh.title(number)));
+    }
     // A report from before the latest order would undo what that has set.
     let is_current = report.get("seen").number() == Some(follower.orders);
     let (conductor, mut present) = (&mut node.conductor, HashMap::new());
-    conductor
-        .elsewhere
-        .waiting
-        .retain(|(id, _)| follower.modules.values().all(|own| own != id));
+    for id in follower.modules.values() {
+        conductor.elsewhere.waiting.remove(id);
+    }
     for module in report.get("modules").elements() {
         let theirs = module.get("id").number()?;
         let known = follower.modules.get(&theirs).copied();
@@ -280,7 +307,7 @@ fn take_report(
                 .map(|reason| (id, reason.into())),
         );
     }
-    let gone: Vec<_> = follower
+    let gone: HashSet<_> = follower
         .modules
         .iter()
         .filter(|(theirs, _)| !present.contains_key(theirs))

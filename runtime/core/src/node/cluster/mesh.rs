@@ -52,6 +52,8 @@ pub(super) struct Mesh {
     pub(super) hub: Arc<Hub>,
     pub(super) own: Hello,
     pub(super) master: Option<u8>,
+    /// While it is set, this node meets no other.
+    pub(super) is_withdrawn: bool,
     peers: Vec<Peer>,
     timeout: Duration,
     last_refused: Option<u32>,
@@ -75,6 +77,7 @@ impl Mesh {
             master: own.is_master.then_some(hub.node.number),
             peers: (0..own.count).map(peer).collect(),
             hub,
+            is_withdrawn: false,
             own,
             timeout,
             last_refused: None,
@@ -132,6 +135,9 @@ impl Mesh {
         self.others()
             .for_each(|node| self.look_at(node, now >= self.judge_from, &mut events));
         let greetings = std::mem::take(&mut *self.hub.greetings.lock());
+        if self.is_withdrawn {
+            return events;
+        }
         for (header, payload) in greetings {
             match (header.kind, Hello::from_bytes(&payload)) {
                 (Kind::Hello, Some(hello)) => self.meet(&header, hello, &mut events),
@@ -183,9 +189,9 @@ impl Mesh {
                 _ => events.push(Event::Message(node, message)),
             }
         }
-        let fault = *session.fault.lock();
+        let fault = session.fault.lock().clone();
         if let Some(fault) = fault {
-            self.end(node, Some(fault.into()), events);
+            self.end(node, Some(fault), events);
         } else if silence > self.timeout && may_judge {
             self.end(
                 node,

@@ -16,11 +16,13 @@ mod orders;
 mod report;
 mod sender;
 mod session;
+mod supervisor;
 mod timekeeper;
 mod vitals;
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::fmt;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use dueca_dco::json::Json;
@@ -33,6 +35,7 @@ use self::hub::Hub;
 use self::leader::Leader;
 use self::mesh::{Event, Mesh};
 use self::timekeeper::Timekeeper;
+use super::elsewhere::EMERGENCY_LEAD_SECONDS;
 use super::link::{Endpoints, Link, Receiver};
 use super::pilot::set_horizon;
 use super::watchdog::is_drained;
@@ -78,6 +81,8 @@ pub(crate) struct Cluster {
     /// Whether node 0 has said that all may go.
     is_dismissed: bool,
     next_vitals: Instant,
+    /// By node, why it was lost, until it is back.
+    losses: HashMap<u8, String>,
 }
 
 impl Node {
@@ -118,6 +123,7 @@ impl Node {
             is_unattended: false,
             is_dismissed: false,
             next_vitals: Instant::now(),
+            losses: HashMap::new(),
         }));
         Ok(())
     }
@@ -211,17 +217,14 @@ impl Node {
 
     /// A failure that sends all modules to safe mode.
     fn lose_touch(&mut self, what: fmt::Arguments<'_>) {
-        let outcome = if self.conductor.is_on() {
-            "; the modules go to safe mode"
-        } else {
-            ""
-        };
+        let mut outcome = "";
+        if self.conductor.is_working() {
+            self.shared.emergency_stop();
+            outcome = "; the modules go to safe mode";
+        }
+        self.approach = None;
         self.shared
             .failure_in(Category::Net, format_args!("{what}{outcome}"));
-        self.approach = None;
-        if self.conductor.is_on() {
-            self.conductor.emergency();
-        }
     }
 }
 
@@ -236,7 +239,11 @@ impl Cluster {
                         Category::Net,
                         format_args!("{} is connected", self.mesh.title(number)),
                     );
+                    self.losses.remove(&number);
                     self.exchange.join(session, process);
+                    if number == 0 {
+                        self.role = Role::Follower(Follower::new(node));
+                    }
                     if let Role::Leader(leader) = &mut self.role {
                         leader.join(&self.mesh, number, node);
                     }
@@ -250,12 +257,50 @@ impl Cluster {
                 Event::Refused(reason) => self.refusal = Some(reason),
             }
         }
-        if self.time.poll(&self.mesh) {
-            node.shared
-                .mailboxes
-                .iter()
-                .for_each(|mailbox| mailbox.wake());
+        self.keep_time(node);
+        self.watch_levels(node);
+    }
+
+    fn keep_time(&mut self, node: &mut Node) {
+        let lead = node.conductor.lead as f64 * node.shared.clock.granule;
+        let was_off = self.time.problem.is_some();
+        if self.time.poll(&self.mesh, lead.max(EMERGENCY_LEAD_SECONDS)) {
+            node.shared.wake_levels();
         }
+        if let Some(problem) = self.time.problem.as_ref().filter(|_| !was_off) {
+            node.lose_touch(format_args!("this node counts as lost: {problem}"));
+            if self.is_unattended {
+                node.begin_stop();
+            }
+        }
+    }
+
+    /// Withdraws this node for as long as one of its levels hangs.
+    fn watch_levels(&mut self, node: &Node) {
+        let is_working = node.conductor.is_working();
+        self.mesh.hub.is_working.store(is_working, Relaxed);
+        match node.hung_level() {
+            Some(reason) if is_working && !self.mesh.is_withdrawn => {
+                self.mesh.is_withdrawn = true;
+                self.mesh.hub.withdraw(&reason);
+                self.losses.insert(node.shared.number, reason);
+            }
+            None if self.mesh.is_withdrawn => {
+                self.mesh.is_withdrawn = false;
+                self.losses.remove(&node.shared.number);
+            }
+            _ => {}
+        }
+    }
+
+    /// Why a node counts as lost, if that is known here.
+    fn problem_of(&self, number: u8) -> Option<&str> {
+        let of_clock = match &self.role {
+            _ if number == self.mesh.hub.node.number => self.time.problem.as_deref(),
+            Role::Leader(leader) => leader.problem_of(number),
+            Role::Follower(_) => None,
+        };
+        of_clock.or(self.losses.get(&number).map(String::as_str))
     }
 
     /// `None` if the message is malformed.
@@ -283,7 +328,9 @@ impl Cluster {
                     self.is_dismissed = true;
                     true
                 }
-                Role::Follower(follower) => follower.hear(&message, node)?,
+                Role::Follower(follower) => {
+                    follower.hear(&self.mesh, &message, node, self.time.problem.is_some())?
+                }
             };
         if !is_taken {
             (self.errands.len() < MOST_ERRANDS)
@@ -300,11 +347,13 @@ impl Cluster {
                 .descent
                 .as_ref()
                 .is_some_and(|descent| descent.end.is_some());
+        self.losses
+            .extend(reason.clone().map(|reason| (number, reason)));
         let decides = is_leader || number == 0;
         match reason {
             None if is_ending => {}
             Some(_) if self.is_dismissed && !is_leader => {}
-            None if decides && node.conductor.is_on() => {
+            None if decides && node.conductor.is_working() => {
                 node.lose_touch(format_args!("{title} has left"))
             }
             None => node
@@ -341,7 +390,13 @@ impl Cluster {
             self.mesh.tell(0, &self.vitals());
         }
         match &mut self.role {
-            Role::Leader(leader) => leader.speak(&self.mesh, is_agreed, node),
+            Role::Leader(leader) => {
+                leader.speak(&self.mesh, is_agreed, node);
+                if let Some(problem) = &self.time.problem {
+                    let title = self.mesh.title(0);
+                    node.conductor.elsewhere.absent = Some(format!("{title} is lost: {problem}"));
+                }
+            }
             Role::Follower(follower) => {
                 for (id, mut findings) in node.findings() {
                     self.mesh.tell(
@@ -358,7 +413,13 @@ impl Cluster {
                     .missing()
                     .into_iter()
                     .map(|number| u64::from(number).into());
+                let text = |text: Option<&str>| text.map_or(Json::Null, Json::from);
                 let facts = [
+                    ("problem", text(self.time.problem.as_deref())),
+                    (
+                        "error",
+                        text(node.shared.alarms.node_wide_error().as_deref()),
+                    ),
                     ("agreed", is_agreed.into()),
                     ("timed", self.time.is_sure.into()),
                     ("missing", Json::List(missing.collect())),

@@ -11,7 +11,7 @@ use dueca_dco::json::Json;
 use super::leader::Follower;
 use crate::archive::{Capture, Saved, initial_text, parse_initial};
 use crate::module::Transition;
-use crate::node::conductor::Order;
+use crate::node::conductor::{Order, Stage};
 use crate::node::keeper::{self, Saving};
 use crate::node::pilot::{Descent, set_horizon};
 use crate::node::{Command, Node, SimulationState, StateChange};
@@ -75,6 +75,12 @@ pub(super) fn to_json(order: &Order, number: u8, follower: &Follower) -> Option<
                 modules = chosen
             )
         }
+        Order::Emergency(tick, number) => message!("emergency", tick = *tick, number = *number),
+        Order::Reset(ids) => {
+            let chosen = modules().filter(|(_, ours)| ids.binary_search(ours).is_ok());
+            let chosen = Vec::from_iter(chosen.map(|(theirs, _)| (theirs as u64).into()));
+            message!("reset", modules = chosen)
+        }
         Order::State(change) => message!(
             "state",
             state = change.state as u64,
@@ -118,7 +124,12 @@ pub(super) fn to_json(order: &Order, number: u8, follower: &Follower) -> Option<
 }
 
 /// `None` if the message is malformed, and false if it is no order.
-pub(super) fn obey(order: &Json, node: &mut Node, saving: &mut Option<Saving>) -> Option<bool> {
+pub(super) fn obey(
+    order: &Json,
+    node: &mut Node,
+    saving: &mut Option<Saving>,
+    may_start: bool,
+) -> Option<bool> {
     let (conductor, tick) = (&mut node.conductor, order.get("tick").number());
     match order.get("type").as_str()? {
         "transition" => {
@@ -129,11 +140,20 @@ pub(super) fn obey(order: &Json, node: &mut Node, saving: &mut Option<Saving>) -
                 .iter()
                 .filter_map(Json::number)
                 .collect();
-            // A module may have failed since node 0 last heard of it.
+            // A module may have failed, or been stopped by this node, since node 0 last heard of it.
             conductor.transition_of(transition, tick?, |member| {
-                chosen.contains(&member.status.id)
-                    && !(transition == Transition::Start && member.status.is_halted())
+                let is_fit = match transition {
+                    Transition::Start => may_start && !member.status.faults.is_failed(),
+                    Transition::Stop => member.stage == Stage::On,
+                    Transition::InitialStart | Transition::FinalStop => true,
+                };
+                is_fit && chosen.contains(&member.status.id)
             });
+        }
+        "emergency" => conductor.overrule_commands(tick?),
+        "reset" => {
+            let ids = order.get("modules").elements().iter();
+            conductor.clear_faults(&Vec::from_iter(ids.filter_map(Json::number)));
         }
         "state" => conductor.announce(StateChange {
             state: *SimulationState::ALL.get(order.get("state").number::<usize>()?)?,

@@ -21,17 +21,16 @@ pub(super) fn summary(Member { status, stage, .. }: &Member) -> [u64; 5] {
         status.id as u64,
         status.state() as u64,
         *stage as u64,
-        status.is_halted().into(),
+        u64::from(status.faults.count()) << 2
+            | u64::from(status.faults.is_failed()) << 1
+            | u64::from(status.faults.is_stopped()),
         status.completed.load(Acquire),
     ]
 }
 
 pub(super) fn describe(conductor: &Conductor, member: &Member) -> Json {
     let (status, [id, state, stage, _, completed]) = (&member.status, summary(member));
-    let token = conductor
-        .waiting
-        .iter()
-        .find(|(module, _)| *module == status.id);
+    let (token, fault) = (conductor.waiting.get(&status.id), status.faults.message());
     message!(
         "module",
         id = id,
@@ -44,9 +43,10 @@ pub(super) fn describe(conductor: &Conductor, member: &Member) -> Json {
         pieces = Vec::from_iter(status.pieces().iter().map(|name| name.as_str().into())),
         state = state,
         stage = stage,
-        halted = status.is_halted(),
+        fault = fault.map_or(Json::Null, |message| Json::from(&*message)),
+        stopped = status.faults.is_stopped(),
         completed = completed,
-        token = token.map_or(Json::Null, |(_, reason)| reason.as_str().into()),
+        token = token.map_or(Json::Null, |reason| reason.as_str().into()),
     )
 }
 
@@ -59,14 +59,16 @@ pub(super) fn stand_in(conductor: &mut Conductor, node: u8, report: &Json) -> Op
         ModuleKind::Simulation
     };
     let (name, entity) = (report.get("name").as_str()?, report.get("entity").as_str()?);
-    let status = Arc::new(ModuleStatus::new(
+    let mut status = ModuleStatus::new(
         all.len(),
         name,
         entity,
         "",
         kind,
         PrioritySpec::new(report.get("level").number()?, 0),
-    ));
+    );
+    status.is_remote = true;
+    let status = Arc::new(status);
     status
         .confirms
         .store(report.get("confirms").is_true(), Relaxed);
@@ -82,18 +84,17 @@ pub(super) fn stand_in(conductor: &mut Conductor, node: u8, report: &Json) -> Op
             .collect()
     });
     all.push(status.clone());
-    conductor.members.push(Member {
-        status,
-        stage: Stage::Off,
-        node,
-    });
+    conductor.members.push(Member::new(status, node));
     Some(all.len() - 1)
 }
 
 pub(super) fn update(Member { status, stage, .. }: &mut Member, report: &Json) -> Option<()> {
     *status.state.lock() = *STATES.get(report.get("state").number::<usize>()?)?;
     *stage = *STAGES.get(report.get("stage").number::<usize>()?)?;
-    status.halted.store(report.get("halted").is_true(), Release);
+    status.faults.copy(
+        report.get("fault").as_str(),
+        report.get("stopped").is_true(),
+    );
     status
         .completed
         .store(report.get("completed").number()?, Release);

@@ -17,6 +17,11 @@ const BEAT: Duration = Duration::from_millis(50);
 const FIRST_BEAT: Duration = Duration::from_millis(10);
 /// The bulk that may be under way. Urgent data queues behind it: 1 ms at a gigabit per second.
 const BULK_WINDOW: u64 = 4 * MOST_PAYLOAD_BYTES as u64;
+/// The urgent data that may be under way. The rest waits here and not in the network's buffers,
+/// where the emergency stop could not overtake it.
+const URGENT_WINDOW: u64 = 8 * MOST_PAYLOAD_BYTES as u64;
+/// An extra beat acknowledges each so many bytes, so that the window does not run dry.
+pub(super) const URGENT_BYTES_PER_BEAT: u64 = URGENT_WINDOW / 4;
 
 pub(super) fn start(session: &Arc<Session>, hub: &Arc<Hub>) -> Result {
     let jobs = [
@@ -72,14 +77,7 @@ impl Packer {
 fn send(session: &Session, hub: &Hub) {
     hub.schedule_this_thread();
     let (urgent, clock) = (&session.urgent, &hub.node.clock);
-    let mut header = Header {
-        kind: Kind::Beat,
-        from: hub.node.number,
-        to: session.node,
-        from_nonce: session.own_nonce,
-        to_nonce: session.their_nonce,
-        sequence: 0,
-    };
+    let mut header = session.header(Kind::Beat, hub.node.number);
     let mut frame = Vec::new();
     let mut send = |kind, payload: &[u8]| {
         Header { kind, ..header }.write(payload, &mut frame);
@@ -88,6 +86,7 @@ fn send(session: &Session, hub: &Hub) {
         session.bytes_sent.fetch_add(frame.len() as u64, Relaxed);
     };
     let (mut packer, mut bulk, mut bulk_sent) = (Packer::default(), Outgoing::default(), 0);
+    let mut urgent_sent = 0;
     let (mut next_beat, mut told) = (Instant::now(), None);
     while !session.closed.load(Acquire) {
         if !session.confirmed.load(Acquire) {
@@ -102,29 +101,31 @@ fn send(session: &Session, hub: &Hub) {
         }
         drop(messages);
         packer.pack(urgent, 0, is_beat, session, hub);
-        if packer.out.len() > 0 {
-            send(Kind::Urgent, packer.out.take());
-            urgent.backlog.store(packer.out.len(), Release);
+        if packer.out.len() > 0 && urgent.has_room(urgent_sent, URGENT_WINDOW) {
+            let payload = packer.out.take();
+            urgent_sent += payload.len() as u64;
+            send(Kind::Urgent, payload);
         }
-        let news = (session.bulk_taken.load(Acquire), clock.is_started());
+        urgent.backlog.store(packer.out.len(), Release);
+        let taken = [urgent, &session.bulk].map(|lane| lane.taken.load(Acquire));
+        let news = (
+            taken[0] / URGENT_BYTES_PER_BEAT,
+            taken[1],
+            clock.is_started(),
+        );
         if told.replace(news) != Some(news) || is_beat {
-            let beat = session.timing.lock().beat(clock, news.0);
+            let beat = session.timing.lock().beat(clock, taken);
             send(Kind::Beat, &beat);
-            next_beat = Instant::now() + if news.1 { BEAT } else { FIRST_BEAT };
+            next_beat = Instant::now() + if clock.is_started() { BEAT } else { FIRST_BEAT };
         }
-        if packer.out.len() > 0 {
+        let has_urgent = packer.out.len() > 0;
+        if has_urgent && urgent.has_room(urgent_sent, URGENT_WINDOW) {
             continue;
         }
         if bulk.len() == 0 {
             bulk.append(&mut session.bulk.outbox.lock());
         }
-        if bulk.len() > 0
-            && bulk_sent
-                < session
-                    .bulk_acknowledged
-                    .load(Acquire)
-                    .saturating_add(BULK_WINDOW)
-        {
+        if !has_urgent && bulk.len() > 0 && session.bulk.has_room(bulk_sent, BULK_WINDOW) {
             let payload = bulk.take();
             bulk_sent += payload.len() as u64;
             send(Kind::Bulk, payload);
@@ -156,7 +157,7 @@ fn work_bulk(session: &Session, hub: &Hub) {
         let frames = std::mem::take(&mut *session.bulk_frames.lock());
         for frame in frames.items {
             records.add(&frame, |record| session.write(lane, record, hub));
-            session.bulk_taken.fetch_add(frame.len() as u64, Release);
+            lane.taken.fetch_add(frame.len() as u64, Release);
             session.urgent.mailbox.wake();
         }
         if !lane.mailbox.has_mail() && session.bulk_frames.lock().items.is_empty() {

@@ -12,9 +12,11 @@ use dueca_dco::json::Json;
 use super::data::{self, CONTROL, Dropped, Exports, MOST_BYTES_FOR_EVENTS, Progress, Proxies};
 use super::frame::{Header, Incoming, Kind, Outgoing};
 use super::hub::Hub;
+use super::sender::URGENT_BYTES_PER_BEAT;
 use super::timekeeper::Timing;
 use crate::channel::Transport;
 use crate::executor::Mailbox;
+use crate::node::Shared;
 use crate::sys::Mutex;
 
 /// Bulk data has a thread of its own to pack and unpack it, so that it holds up nothing else.
@@ -28,6 +30,16 @@ pub(super) struct Lane {
     pub(super) outbox: Mutex<Outgoing>,
     /// What that thread has taken from there, and not sent yet.
     pub(super) backlog: AtomicUsize,
+    /// The bytes of their frames that are worked off here, and of ours there.
+    pub(super) taken: AtomicU64,
+    pub(super) acknowledged: AtomicU64,
+}
+
+impl Lane {
+    /// Whether less than `window` of the bytes that were `sent` is still under way.
+    pub(super) fn has_room(&self, sent: u64, window: u64) -> bool {
+        sent < self.acknowledged.load(Acquire).saturating_add(window)
+    }
 }
 
 #[derive(Default)]
@@ -64,16 +76,15 @@ pub(super) struct Session {
     /// When their latest frame came, in nanoseconds; 0 before the first.
     pub(super) heard: AtomicU64,
     pub(super) closed: AtomicBool,
-    pub(super) fault: Mutex<Option<&'static str>>,
+    pub(super) fault: Mutex<Option<String>>,
     pub(super) urgent: Lane,
     pub(super) bulk: Lane,
     pub(super) timing: Mutex<Timing>,
     reception: Mutex<Reception>,
     pub(super) messages: Mutex<Waiting>,
     pub(super) bulk_frames: Mutex<Waiting>,
-    /// The bytes of their bulk that are worked off here, and of ours there.
-    pub(super) bulk_taken: AtomicU64,
-    pub(super) bulk_acknowledged: AtomicU64,
+    /// The number of the latest emergency stop that they have announced.
+    emergency: Mutex<u64>,
     /// Once it is closed: by entry, the number of the first item that has not come.
     pub(super) progress: Mutex<Progress>,
     /// Records of data.
@@ -91,6 +102,35 @@ impl Session {
             their_nonce,
             ..Self::default()
         }
+    }
+
+    /// For the first frame of the sequence, or one that has no place in it.
+    pub(super) fn header(&self, kind: Kind, from: u8) -> Header {
+        Header {
+            kind,
+            from,
+            to: self.node,
+            from_nonce: self.own_nonce,
+            to_nonce: self.their_nonce,
+            sequence: 0,
+        }
+    }
+
+    /// Acts on their emergency stop of this number, unless it has. It comes twice: in a frame that
+    /// overtakes the data, and again in its place among their messages.
+    pub(super) fn take_emergency(&self, number: u64, node: &Shared) {
+        let mut latest = self.emergency.lock();
+        if number > *latest {
+            *latest = number;
+            match node.number {
+                0 => node.emergency_stop(),
+                _ => node.stop_work(),
+            }
+        }
+    }
+
+    pub(super) fn latest_emergency(&self) -> u64 {
+        *self.emergency.lock()
     }
 
     pub(super) fn lane(&self, transport: Transport) -> &Lane {
@@ -129,8 +169,8 @@ impl Session {
             .filter(|before| lanes.iter().all(|lane| lane.mailbox.is_idle()) && *before == counts())
     }
 
-    pub(super) fn fail(&self, reason: &'static str) {
-        self.fault.lock().get_or_insert(reason);
+    pub(super) fn fail(&self, reason: &str) {
+        self.fault.lock().get_or_insert_with(|| reason.into());
     }
 
     /// Ends its threads, and takes away its entries and its readers.
@@ -149,6 +189,18 @@ impl Session {
 
     /// Runs on the transport's thread.
     pub(super) fn receive(&self, header: &Header, payload: &[u8], hub: &Hub) {
+        match (header.kind, payload.try_into()) {
+            (Kind::Emergency, Ok(number)) => {
+                self.take_emergency(u64::from_be_bytes(number), &hub.node)
+            }
+            (Kind::Emergency, Err(_)) => hub.count_dropped(),
+            (Kind::Withdrawal, _) => self.fail(&String::from_utf8_lossy(payload)),
+            _ => return self.receive_in_sequence(header, payload, hub),
+        }
+        hub.wake_main();
+    }
+
+    fn receive_in_sequence(&self, header: &Header, payload: &[u8], hub: &Hub) {
         let mut reception = self.reception.lock();
         if header.sequence != reception.sequence {
             return self.fail("the connection broke, and some of its data is missing");
@@ -174,6 +226,10 @@ impl Session {
                     }
                     record => self.write(&self.urgent, record, hub),
                 });
+                let before = self.urgent.taken.fetch_add(payload.len() as u64, Release);
+                if before % URGENT_BYTES_PER_BEAT + payload.len() as u64 >= URGENT_BYTES_PER_BEAT {
+                    self.urgent.mailbox.wake();
+                }
                 has_room
             }
             Kind::Bulk => {
@@ -183,10 +239,13 @@ impl Session {
             }
             _ => {
                 match self.timing.lock().read_beat(payload, &hub.node.clock) {
-                    Some(bytes) if self.bulk_acknowledged.swap(bytes, Release) != bytes => {
-                        self.urgent.mailbox.wake()
+                    Some([urgent, bulk]) => {
+                        let urgent_moved = self.urgent.acknowledged.swap(urgent, Release) != urgent;
+                        let bulk_moved = self.bulk.acknowledged.swap(bulk, Release) != bulk;
+                        if urgent_moved || bulk_moved {
+                            self.urgent.mailbox.wake();
+                        }
                     }
-                    Some(_) => {}
                     None => hub.count_dropped(),
                 }
                 true

@@ -38,7 +38,8 @@ pub(super) struct Timing {
 }
 
 impl Timing {
-    pub(super) fn beat(&self, clock: &Clock, bulk_taken: u64) -> Vec<u8> {
+    /// `taken` has the bytes of urgent and of bulk frames that it acknowledges.
+    pub(super) fn beat(&self, clock: &Clock, taken: [u64; 2]) -> Vec<u8> {
         let now = clock.local();
         let (echo, came) = self.latest.unwrap_or((f64::NAN, now));
         let times = [
@@ -51,14 +52,14 @@ impl Timing {
         times
             .map(f64::to_be_bytes)
             .into_iter()
-            .chain([bulk_taken.to_be_bytes()])
+            .chain(taken.map(u64::to_be_bytes))
             .flatten()
             .collect()
     }
 
-    /// Returns the bytes of bulk that it acknowledges.
-    pub(super) fn read_beat(&mut self, beat: &[u8], clock: &Clock) -> Option<u64> {
-        let (&[left, echo, held, timeline, epoch, bulk], []) = beat.as_chunks() else {
+    /// Returns the bytes of urgent and of bulk frames that it acknowledges.
+    pub(super) fn read_beat(&mut self, beat: &[u8], clock: &Clock) -> Option<[u64; 2]> {
+        let (&[left, echo, held, timeline, epoch, urgent, bulk], []) = beat.as_chunks() else {
             return None;
         };
         let [left, echo, held, timeline, epoch] =
@@ -76,7 +77,7 @@ impl Timing {
                 round_trip,
             });
         }
-        Some(u64::from_be_bytes(bulk))
+        Some([urgent, bulk].map(u64::from_be_bytes))
     }
 
     fn add(&mut self, reading: Reading) {
@@ -106,17 +107,22 @@ pub(super) struct Timekeeper {
     pub(super) offset: f64,
     pub(super) delay: f64,
     pub(super) is_sure: bool,
+    /// Set while the clock is too far off for commands to take effect in time.
+    pub(super) problem: Option<String>,
 }
 
 impl Timekeeper {
-    /// Returns whether it has started the clock.
-    pub(super) fn poll(&mut self, mesh: &Mesh) -> bool {
+    /// Returns whether it has started the clock. That may be off by `most_offset` seconds.
+    pub(super) fn poll(&mut self, mesh: &Mesh, most_offset: f64) -> bool {
         let (node, clock) = (&mesh.hub.node, &mesh.hub.node.clock);
         let best = |number| mesh.session(number)?.timing.lock().best();
         if clock.is_started() {
-            if let Some(reading) = mesh.master.and_then(best) {
+            let reading = mesh.master.and_then(best);
+            if let Some(reading) = reading {
                 clock.set_pace(self.follow(reading, clock.pace(), clock.local()));
+                self.judge_offset(most_offset);
             }
+            self.is_sure = mesh.own.is_master || (reading.is_some() && self.problem.is_none());
             return false;
         }
         let running = mesh
@@ -141,6 +147,23 @@ impl Timekeeper {
         running
             .inspect(|(_, epoch)| clock.start_at(*epoch))
             .is_some()
+    }
+
+    fn judge_offset(&mut self, most: f64) {
+        // A reading can be wrong by as much as its message took.
+        if self.problem.is_none() && self.offset.abs() - self.delay > most {
+            let side = if self.offset > 0.0 {
+                "behind"
+            } else {
+                "ahead of"
+            };
+            self.problem = Some(format!(
+                "its clock is {:.2} s {side} the master's, as after a suspend; start the node that was suspended again",
+                self.offset.abs()
+            ));
+        } else if self.offset.abs() + self.delay < most / 2.0 {
+            self.problem = None;
+        }
     }
 
     /// The new pace goes on from where the old one is now.

@@ -46,6 +46,7 @@ impl Node {
                     .and_then(|one| one.vitals.clone()),
                 Role::Follower(_) => None,
             };
+            let problem = cluster.problem_of(number);
             let head = Json::object([
                 ("number", u64::from(number).into()),
                 (
@@ -55,8 +56,9 @@ impl Node {
                 ),
                 (
                     "connected",
-                    (number == own || mesh.session(number).is_some()).into(),
+                    ((number == own || mesh.session(number).is_some()) && problem.is_none()).into(),
                 ),
+                ("problem", problem.map_or(Json::Null, Json::from)),
                 ("master", (mesh.master == Some(number)).into()),
             ]);
             let figures = vitals

@@ -1,0 +1,377 @@
+//! An activity as its own thread holds it: taking spans from its trigger, and running them.
+
+mod critical;
+mod orders;
+
+use std::any::Any;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use self::critical::Critical;
+pub(crate) use self::orders::Control;
+use super::run_state::RunInfo;
+use super::safety::{BodyKind, Safety};
+use super::states::{StateTrack, Taken};
+use super::timing::{Checker, Measurement};
+use super::window::Window;
+use super::{Activity, ActivityStatus, Cycle, RunState};
+use crate::Result;
+use crate::executor::guarded;
+use crate::log::Category;
+use crate::module::ModuleKind;
+use crate::node::{Shared, SimulationState, StateChange};
+use crate::time::{Tick, TimeSpec};
+use crate::trigger::{Filter, MOST_WAITING, Subscriber, Trigger};
+
+/// An activity is named in a warning when this many of its runs are queued.
+const LONG_BACKLOG: usize = 500;
+/// Further runs are dropped, so that memory stays bounded.
+const MOST_BACKLOG: usize = 10_000;
+
+/// Takes the module, if the activity runs on the module's own level.
+pub(crate) type Body = Box<dyn FnMut(&mut dyn Any, &Cycle) -> Result>;
+
+/// All that makes an activity, but for its body.
+pub(crate) struct Plan {
+    pub(crate) activity: Activity,
+    pub(crate) trigger: Trigger,
+    pub(crate) order: i32,
+    pub(crate) critical: bool,
+}
+
+/// Each of these is said once per activity.
+#[derive(Clone, Copy)]
+enum Warning {
+    Backlog,
+    DroppedRuns,
+    DroppedSpans,
+}
+
+/// Who switches an activity on and off.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Switching {
+    /// The runtime, along with the module.
+    Automatic,
+    /// The module's own calls.
+    Manual,
+    /// Nobody: it is a callback.
+    Never,
+}
+
+pub(crate) struct Slot {
+    window: Window,
+    filter: Filter,
+    body: Body,
+    cycle: Cycle,
+    states: StateTrack,
+    check: Option<Box<Checker>>,
+    critical: Option<Box<Critical>>,
+    pub(crate) id: u32,
+    pub(crate) module: usize,
+    pub(crate) level: usize,
+    pub(crate) order: i32,
+    backlog: usize,
+    hardware: bool,
+    switching: Switching,
+    /// Whether the next cycle differs from the last only in its time.
+    as_before: bool,
+    /// The end of the last run.
+    done_until: Tick,
+    warned: u8,
+}
+
+impl Slot {
+    pub(crate) fn new(plan: Plan, body: Body, node: &Arc<Shared>) -> Self {
+        let Activity {
+            status,
+            mailbox,
+            slot,
+        } = plan.activity;
+        let mut filter = Filter::new(Subscriber {
+            mailbox: mailbox.clone(),
+            activity: slot,
+        });
+        filter.set(&plan.trigger);
+        let window = Window::default();
+        Self {
+            filter,
+            body,
+            states: StateTrack::new(),
+            check: None,
+            critical: plan.critical.then(|| Critical::new(node, &status.module)),
+            id: status.id,
+            module: status.module.id,
+            level: status.level,
+            order: plan.order,
+            backlog: 0,
+            hardware: status.module.kind == ModuleKind::Hardware,
+            switching: Switching::Automatic,
+            as_before: false,
+            done_until: 0,
+            warned: 0,
+            cycle: Cycle {
+                time: TimeSpec::START_OF_TIME,
+                run: RunInfo::new(&window, None, BodyKind::Safe, false),
+                backlog: 0,
+                change: StateChange::INITIAL,
+                state_is_new: false,
+                blocked: Default::default(),
+                anomalies: Default::default(),
+                activity: status,
+                mailbox,
+                node: node.clone(),
+            },
+            window,
+        }
+    }
+
+    fn status(&self) -> &ActivityStatus {
+        &self.cycle.activity
+    }
+
+    fn safety(&self) -> Option<&Safety> {
+        self.critical.as_ref().map(|critical| &critical.safety)
+    }
+
+    #[inline]
+    pub(crate) fn is_critical(&self) -> bool {
+        self.critical.is_some()
+    }
+
+    pub(crate) fn needs_ticks(&self) -> bool {
+        self.filter.needs_ticks()
+    }
+
+    /// The module and the trigger, unless this is a callback.
+    pub(crate) fn wiring(&self) -> Option<(usize, Trigger)> {
+        let trigger = self.filter.trigger()?;
+        (self.switching != Switching::Never).then(|| (self.module, trigger.clone()))
+    }
+
+    pub(crate) fn is_behind(&self) -> bool {
+        self.backlog > 1
+    }
+
+    #[track_caller]
+    fn warn(&self, text: std::fmt::Arguments<'_>) {
+        self.cycle
+            .node
+            .warn(Category::Act, format_args!("{} {text}", self.status()));
+    }
+
+    fn is_news(&mut self, warning: Warning) -> bool {
+        let known = self.warned;
+        self.warned |= 1 << warning as u8;
+        known != self.warned
+    }
+
+    /// Lets other threads see the run state, and whether a fault has locked the activity.
+    fn publish_state(&mut self) {
+        let state = RunState::between_runs(&self.window, self.safety());
+        self.status().state.store(state as u8, Ordering::Relaxed);
+        if let Some(critical) = &mut self.critical {
+            let is_automatic = self.switching == Switching::Automatic;
+            critical.publish_lock(&self.cycle.activity.module, is_automatic);
+        }
+    }
+
+    /// The short way of [`Self::receive`]. True if `span` is to be scheduled as it is.
+    #[inline]
+    pub(crate) fn takes_as_it_is(&mut self, input: Option<u32>, span: TimeSpec) -> bool {
+        let plain = self.filter.passes(input)
+            && self.window.is_steady(span)
+            && !self.window.has_grid()
+            && !self.is_critical()
+            && self.backlog < LONG_BACKLOG;
+        self.backlog += usize::from(plain);
+        plain
+    }
+
+    /// Takes a span from a source, or with no `input`, from the clock. Gives `schedule` the runs
+    /// that follow. Returns whether the trigger's terms changed.
+    #[inline(never)]
+    pub(crate) fn receive(
+        &mut self,
+        input: Option<u32>,
+        span: TimeSpec,
+        mut schedule: impl FnMut(TimeSpec),
+    ) -> bool {
+        let Self {
+            filter,
+            window,
+            backlog,
+            critical,
+            ..
+        } = self;
+        let on = window.is_open();
+        let mut admit = |span| {
+            if let Some(critical) = critical {
+                critical.note_trigger(span);
+            }
+            window.admit(span, &mut |run| {
+                let has_room = *backlog < MOST_BACKLOG;
+                if has_room {
+                    *backlog += 1;
+                    schedule(run);
+                }
+                has_room
+            });
+        };
+        let terms_changed = match input {
+            Some(input) => filter.receive(input, span, on, &mut admit),
+            None => {
+                filter.tick(span, on, &mut admit);
+                false
+            }
+        };
+        if self.backlog > LONG_BACKLOG || self.filter.overflowed {
+            self.warn_of_overload();
+        }
+        terms_changed
+    }
+
+    #[cold]
+    fn warn_of_overload(&mut self) {
+        if self.backlog > LONG_BACKLOG && self.is_news(Warning::Backlog) {
+            self.warn(format_args!(
+                "cannot keep up: over {LONG_BACKLOG} runs are queued; lower its rate, or skip work while `backlog()` is above 0"
+            ));
+        }
+        if self.backlog == MOST_BACKLOG && self.is_news(Warning::DroppedRuns) {
+            self.warn(format_args!(
+                "has {MOST_BACKLOG} runs queued; further ones are dropped"
+            ));
+        }
+        if std::mem::take(&mut self.filter.overflowed) && self.is_news(Warning::DroppedSpans) {
+            self.warn(format_args!(
+                "waits for a silent term of `&`; only {MOST_WAITING} spans of the others are kept"
+            ));
+        }
+    }
+
+    /// Runs a span that was scheduled.
+    #[inline]
+    pub(crate) fn run(&mut self, span: TimeSpec, module: &mut dyn Any) {
+        self.backlog -= 1;
+        if !(self.as_before && self.window.is_steady(span)) {
+            return self.run_with_care(span, module);
+        }
+        let Self { cycle, body, .. } = self;
+        (cycle.time, cycle.backlog, self.done_until) = (span, self.backlog, span.end());
+        if let Err(failure) = guarded(|| body(module, cycle)) {
+            self.fail(&failure);
+        }
+    }
+
+    #[inline(never)]
+    fn run_with_care(&mut self, span: TimeSpec, module: &mut dyn Any) {
+        if self.is_critical() {
+            self.run_critical(span, module);
+        } else if self.window.still_holds(span) {
+            self.run_body(span, BodyKind::Safe, module);
+        }
+    }
+
+    #[inline]
+    fn run_body(&mut self, time: TimeSpec, kind: BodyKind, module: &mut dyn Any) {
+        if self.hardware {
+            self.rest_after_safety_stop();
+        }
+        let taken = self.states.take_due(time);
+        if taken == Taken::OneOfSeveral {
+            self.warn(format_args!(
+                "is late for a change of state: it runs less often than the state changes"
+            ));
+        }
+        let is_last = !self.window.is_open() || time.end() >= self.window.off();
+        let run = RunInfo::new(&self.window, self.safety(), kind, is_last);
+        let Self { cycle, body, .. } = self;
+        (cycle.time, cycle.run, cycle.backlog) = (time, run, self.backlog);
+        (cycle.change, cycle.state_is_new) = (self.states.current, taken != Taken::Nothing);
+
+        let started = self
+            .check
+            .as_ref()
+            .map(|_| (cycle.elapsed(), Instant::now()));
+        let outcome = guarded(|| body(module, cycle));
+        if let Some((late, start)) = started {
+            self.measure(late, start);
+        }
+        self.done_until = time.end();
+        self.as_before = self.window.is_steady(time)
+            && taken == Taken::Nothing
+            && self.states.is_steady()
+            && !self.is_critical()
+            && !self.hardware
+            && self.check.is_none();
+        self.window.end_run(time);
+        if let Some(critical) = &mut self.critical {
+            critical.safety.end_run(kind);
+            self.follow_window();
+        }
+        if let Err(failure) = outcome {
+            self.fail(&failure);
+        }
+        if self.is_critical() || run.is_first || run.is_last {
+            self.publish_state();
+        }
+    }
+
+    /// Hardware sees `Inactive` from its safety stop until it is switched on again.
+    fn rest_after_safety_stop(&mut self) {
+        if self.status().module.faults.is_stopped()
+            && let Some(dropped) = self.states.reset()
+            && dropped.end() != SimulationState::Inactive
+        {
+            self.warn(format_args!(
+                "drops the change to {dropped}, since its module has had a safety stop"
+            ));
+        }
+    }
+
+    fn measure(&mut self, start: Duration, started: Instant) {
+        let (blocked, anomalies) = (self.cycle.blocked.take(), self.cycle.anomalies.take());
+        let run = Measurement {
+            start,
+            length: started.elapsed(),
+            blocked,
+            anomalies,
+        };
+        if let Some(report) = self.check.as_mut().and_then(|check| check.add(&run)) {
+            *self.status().report.lock() = Some(report);
+            if report.criticals > 0 {
+                let (late, runs, worst) = (report.criticals, report.runs, report.completion.max);
+                self.cycle.node.warn(Category::Tim, format_args!(
+                    "{} ended after its critical limit in {late} of {runs} runs, at worst after {worst:?}", self.status()));
+            }
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self, failure: &str) {
+        let Cycle { activity, node, .. } = &self.cycle;
+        let (module, tick) = (&activity.module, self.cycle.time.start());
+        let what = format_args!("{activity} at tick {tick} {failure}");
+        match &mut self.critical {
+            None => {
+                node.fault(module, format_args!("{what}; it is switched off"));
+                self.window.close();
+            }
+            Some(_) if self.cycle.is_working() => {
+                node.fault(
+                    module,
+                    format_args!("{what}; it goes on with its safe body"),
+                );
+            }
+            // A safe body goes on running, so it may fail at every cycle.
+            Some(critical) if critical.safe_body_has_failed => {}
+            Some(critical) => {
+                critical.safe_body_has_failed = true;
+                let outcome = "all critical activities of the node go to their safe bodies";
+                node.node_wide_error(module, format_args!("{what}; {outcome}"));
+            }
+        }
+        self.publish_state();
+    }
+}

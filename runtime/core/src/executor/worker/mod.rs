@@ -1,0 +1,284 @@
+//! The work of one thread: read the mail, take the clock's steps, run the most urgent activity.
+
+mod safe_runs;
+mod steps;
+
+use std::any::Any;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+use self::safe_runs::SafeRuns;
+use self::steps::Steps;
+use super::inbox::Inbox;
+use super::mailbox::USUAL_MESSAGES;
+use super::ready::Ready;
+use super::serve::{self, InboxOwner};
+use super::{Footprint, Mailbox, Message, Trace};
+use crate::activity::{Body, Plan, Slot};
+use crate::log::Voice;
+use crate::module::Hosted;
+use crate::node::Shared;
+use crate::time::{Tick, TimeSpec};
+
+pub(crate) struct Worker {
+    pub(crate) node: Arc<Shared>,
+    mailbox: Arc<Mailbox>,
+    voice: Rc<Voice>,
+    /// By their number in the node; `None` for those of other workers.
+    pub(crate) modules: Vec<Option<Hosted>>,
+    slots: Vec<Option<Slot>>,
+    steps: Steps,
+    safe_runs: SafeRuns,
+    /// By slot: the footprint of the activity that ran after it.
+    followers: Vec<Footprint>,
+    last_run: usize,
+    /// The lowest level that has run since the queue was last empty.
+    lowest_level: usize,
+    ready: Ready,
+    mail: Vec<Message>,
+    runs: u64,
+    pub(crate) trace: Option<Box<Trace>>,
+    dismissed: bool,
+}
+
+impl Worker {
+    pub(super) fn new(node: Arc<Shared>, mailbox: Arc<Mailbox>) -> Self {
+        Self {
+            voice: Voice::new(&node, &mailbox),
+            node,
+            mailbox,
+            modules: Vec::new(),
+            slots: Vec::new(),
+            steps: Steps::default(),
+            safe_runs: SafeRuns::default(),
+            followers: Vec::new(),
+            last_run: 0,
+            lowest_level: usize::MAX,
+            ready: Ready::default(),
+            mail: Vec::with_capacity(USUAL_MESSAGES),
+            runs: 0,
+            trace: None,
+            dismissed: false,
+        }
+    }
+
+    pub(crate) fn install(&mut self, plan: Plan, body: Body) {
+        let (number, index) = (plan.activity.slot, plan.activity.slot as usize);
+        if self.slots.len() <= index {
+            self.slots.resize_with(index + 1, || None);
+            self.followers.resize(index + 1, Footprint::default());
+        }
+        if plan.critical {
+            self.safe_runs.slots.push(number);
+        }
+        let slot = self.slots[index].insert(Slot::new(plan, body, &self.node));
+        self.steps.add(number, slot);
+        self.ready.reserve(4 * self.slots.len() + 64);
+        self.steps.reserve(self.slots.len());
+    }
+
+    pub(crate) fn slots(&mut self) -> impl Iterator<Item = &mut Slot> {
+        self.slots.iter_mut().flatten()
+    }
+
+    /// Drops the activities of these modules.
+    pub(crate) fn remove_activities(&mut self, modules: &[usize]) {
+        let mut sorted = modules.to_vec();
+        sorted.sort_unstable();
+        let is_removed = |slot: &Slot| sorted.binary_search(&slot.module).is_ok();
+        self.make_last_safe_runs(is_removed);
+        for slot in &mut self.slots {
+            slot.take_if(|slot| is_removed(slot));
+        }
+        let slots = &self.slots;
+        (self.safe_runs.slots).retain(|index| slots[*index as usize].is_some());
+        self.steps.look_again();
+    }
+
+    /// Drops a module if it lives here. Its activities must be gone.
+    pub(crate) fn remove_module(&mut self, id: usize) {
+        if let Some(module) = self.modules.get_mut(id).and_then(Option::take) {
+            module.dispose(&self.node);
+        }
+    }
+
+    /// Ends the worker's loop. No critical activity is left in its work body.
+    pub(super) fn dismiss(&mut self) {
+        self.make_last_safe_runs(|_| true);
+        self.dismissed = true;
+    }
+
+    /// For a worker with a thread of its own.
+    pub(super) fn serve(&mut self) {
+        let _entered = (self.mailbox.enter(), self.voice.speak());
+        _ = std::fs::read_link("/proc/thread-self")
+            .map(|path| self.mailbox.monitor.thread.set(path));
+        serve::serve(self);
+    }
+
+    /// For a worker on the caller's thread.
+    pub(super) fn run_until_idle(&mut self) {
+        let _entered = (self.mailbox.enter(), self.voice.speak());
+        serve::work(self);
+    }
+
+    /// Acts on what the modules of this thread have sent to it.
+    #[inline]
+    fn read_local(&mut self) {
+        while let Some(span) = Mailbox::next_local() {
+            match span {
+                Some((slot, input, span)) => self.receive(slot, Some(input), span),
+                None => {
+                    if let Some(message) = Mailbox::next_local_other() {
+                        self.handle(message);
+                    }
+                }
+            }
+        }
+    }
+
+    fn handle(&mut self, message: Message) {
+        match message {
+            Message::Span(slot, input, span) => return self.receive(slot, Some(input), span),
+            Message::Control(slot, control) => {
+                if let Some(Some(slot)) = self.slots.get_mut(slot as usize) {
+                    let needed_ticks = slot.needs_ticks();
+                    slot.control(control);
+                    if slot.needs_ticks() != needed_ticks {
+                        self.steps.look_again();
+                    }
+                }
+            }
+            Message::Job(job) => {
+                self.count_run();
+                job(self);
+            }
+            Message::Shared(job) => {
+                self.count_run();
+                job.run(self);
+            }
+        }
+        self.safe_runs.look_again();
+    }
+
+    #[inline(always)]
+    fn receive(&mut self, index: u32, input: Option<u32>, span: TimeSpec) {
+        let Some(Some(slot)) = self.slots.get_mut(index as usize) else {
+            return;
+        };
+        let (level, order) = (slot.level, slot.order);
+        if slot.takes_as_it_is(input, span) {
+            return self.ready.push(index, level, order, span);
+        }
+        let is_locked = slot.is_locked();
+        let terms_changed = slot.receive(input, span, |time| match is_locked {
+            true => self.ready.push_ahead(index, level, order, time),
+            false => self.ready.push(index, level, order, time),
+        });
+        if terms_changed {
+            self.steps.look_again();
+        }
+    }
+
+    #[inline]
+    fn count_run(&mut self) {
+        self.runs += 1;
+        self.mailbox
+            .monitor
+            .runs
+            .store(self.runs, Ordering::Relaxed);
+    }
+
+    /// Calls `run` with an activity and its module, and shows the watchdog what is running.
+    #[inline(always)]
+    fn run(&mut self, index: u32, time: TimeSpec, run: fn(&mut Slot, TimeSpec, &mut dyn Any)) {
+        self.count_run();
+        let Some(slot) = &mut self.slots[index as usize] else {
+            return;
+        };
+        let monitor = &self.mailbox.monitor;
+        monitor.running.store(slot.id + 1, Ordering::Relaxed);
+        // Channels keep their data from this tick on. A higher level, and a safe body after an
+        // alarm, go before older runs, which must still find theirs.
+        if slot.level <= self.lowest_level {
+            self.lowest_level = slot.level;
+            let next = self.ready.peek().map_or(Tick::MAX, |(_, start)| start);
+            (monitor.run_start).store(time.start().min(next), Ordering::Relaxed);
+        }
+        let module: &mut dyn Any = match self.modules.get_mut(slot.module) {
+            Some(Some(hosted)) => hosted.before_run(time.start(), &self.node),
+            _ => &mut (),
+        };
+        self.followers[index as usize].fetch();
+        match &mut self.trace {
+            None => run(slot, time, module),
+            Some(trace) => trace.add(slot.id, &mut || run(slot, time, module)),
+        }
+        if slot.is_critical() {
+            self.safe_runs.note_deadline(slot);
+        }
+        self.followers[std::mem::replace(&mut self.last_run, index as usize)] = Footprint::latest();
+        monitor.running.store(0, Ordering::Relaxed);
+    }
+}
+
+impl InboxOwner for Worker {
+    type Message = Message;
+
+    #[inline]
+    fn inbox(&self) -> &Inbox<Message> {
+        &self.mailbox.inbox
+    }
+
+    fn read_inbox(&mut self) {
+        let mut mail = std::mem::take(&mut self.mail);
+        self.mailbox.inbox.take(&mut mail);
+        self.take_alarms();
+        for message in mail.drain(..) {
+            let calls_modules = matches!(message, Message::Job(_) | Message::Shared(_));
+            self.handle(message);
+            if calls_modules {
+                // What a module orders in one call of its life cycle comes before the next command.
+                self.read_local();
+                self.take_alarms();
+            }
+        }
+        self.mail = mail;
+    }
+
+    #[inline]
+    fn run_next(&mut self) -> bool {
+        self.read_local();
+        if self.safe_runs.has_deadline() {
+            // A time-out is judged by the same time as the steps that would put it off.
+            let now = self.node.clock.now();
+            self.take_steps(Some(now));
+            if self.meet_deadlines(now) {
+                return true;
+            }
+        } else if self.should_read_clock() {
+            self.take_steps(None);
+        }
+        let Some((slot, time)) = self.ready.pop() else {
+            self.lowest_level = usize::MAX;
+            return false;
+        };
+        self.run(slot, time, Slot::run);
+        true
+    }
+
+    fn is_dismissed(&self) -> bool {
+        self.dismissed
+    }
+
+    fn sleep(&mut self) {
+        let clock = &self.node.clock;
+        let step = self.steps.next().min(self.safe_runs.next_step(clock));
+        match clock.wake_up(step).filter(|_| step < clock.horizon()) {
+            Some(due) => std::thread::park_timeout(due.saturating_duration_since(Instant::now())),
+            None => std::thread::park(),
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Giving the steps of the clock to the activities that have it in their trigger.
+
+use std::sync::atomic::Ordering;
+
+use super::Worker;
+use crate::activity::Slot;
+use crate::time::{Tick, TimeSpec};
+
+/// Reading the clock costs a good part of a short run, so it is not done before each.
+const RUNS_PER_CLOCK_READING: u64 = 32;
+/// With this many runs queued, overdue steps of the clock wait. None is skipped.
+const CROWDED: usize = 2000;
+
+#[derive(Default)]
+pub(super) struct Steps {
+    /// The slots with the clock in their trigger, in ascending order.
+    slots: Vec<u32>,
+    /// Whether `slots` has to be found out again.
+    is_stale: bool,
+    /// The highest level among them.
+    highest_level: usize,
+    /// The start of the first step that they have not had.
+    next_tick: Tick,
+}
+
+impl Steps {
+    /// Makes room, so that a change of triggers needs no allocation.
+    pub(super) fn reserve(&mut self, all_slots: usize) {
+        self.slots.reserve(all_slots - self.slots.len());
+    }
+
+    pub(super) fn look_again(&mut self) {
+        self.is_stale = true;
+    }
+
+    pub(super) fn add(&mut self, index: u32, slot: &Slot) {
+        if slot.needs_ticks() {
+            let at = self.slots.partition_point(|other| *other < index);
+            self.slots.insert(at, index);
+            self.highest_level = self.highest_level.max(slot.level);
+        }
+    }
+
+    /// The start of the next step to wake up for.
+    pub(super) fn next(&self) -> Tick {
+        match self.slots.is_empty() {
+            true => Tick::MAX,
+            false => self.next_tick,
+        }
+    }
+}
+
+impl Worker {
+    /// Whether a step of the clock could give a run that goes before the next in the queue.
+    #[inline]
+    pub(super) fn should_read_clock(&self) -> bool {
+        let Some((index, _)) = self.ready.peek() else {
+            return true;
+        };
+        let may_be_overtaken =
+            |slot: &Slot| slot.is_behind() || slot.level < self.steps.highest_level;
+        self.runs.is_multiple_of(RUNS_PER_CLOCK_READING)
+            || self.slots[index as usize]
+                .as_ref()
+                .is_some_and(may_be_overtaken)
+    }
+
+    /// Takes the steps before `now`, or before the clock's own time.
+    pub(super) fn take_steps(&mut self, now: Option<Tick>) {
+        if self.steps.is_stale {
+            self.find_ticking_slots();
+        }
+        if !self.steps.slots.is_empty() {
+            let now = now.unwrap_or_else(|| self.node.clock.now());
+            // Steps that went by while nothing listened are not made up for.
+            if self.mailbox.monitor.next_tick.load(Ordering::Relaxed) == Tick::MAX {
+                self.steps.next_tick = now;
+            }
+            while self.steps.next_tick < now && self.has_room_for_step() {
+                self.take_step(now);
+            }
+        }
+        (self.mailbox.monitor.next_tick).store(self.steps.next(), Ordering::Release);
+    }
+
+    fn has_room_for_step(&self) -> bool {
+        let comes_first = |(_, start)| self.steps.next_tick < start;
+        self.ready.len() < CROWDED + self.slots.len() || self.ready.peek().is_some_and(comes_first)
+    }
+
+    fn take_step(&mut self, now: Tick) {
+        let start = self.steps.next_tick;
+        let step = TimeSpec::new(start, start + self.node.clock.increment);
+        for at in 0..self.steps.slots.len() {
+            self.receive(self.steps.slots[at], None, step);
+        }
+        self.steps.next_tick = step.end();
+        if step.end() < now {
+            (self.mailbox.monitor.overruns).fetch_add(1, Ordering::Relaxed);
+        }
+    }
+
+    #[cold]
+    fn find_ticking_slots(&mut self) {
+        let steps = &mut self.steps;
+        steps.slots.clear();
+        (steps.is_stale, steps.highest_level) = (false, 0);
+        for (index, slot) in (0..).zip(&self.slots) {
+            if let Some(slot) = slot {
+                steps.add(index, slot);
+            }
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! The conductor's part in an emergency stop, and in bringing failed modules back.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::SimulationState;
+use super::conductor::{Conductor, Member, Order, Stage};
+use crate::module::{ModuleState, ModuleStatus, Transition};
+use crate::time::Tick;
+use crate::{Error, Result};
+
+/// Whether `name` is the module's full name, or its class with or without its part.
+fn answers_to(module: &ModuleStatus, name: &str) -> bool {
+    let (class, place) = module.name.split_once("://").unwrap_or_default();
+    let with_part = |(_, part)| name.split_once('/') == Some((class, part));
+    *module.name == *name || class == name || place.split_once('/').is_some_and(with_part)
+}
+
+impl Conductor {
+    /// Follows up an emergency stop, which has reached the critical activities by itself. It stops
+    /// the modules and the simulation, and overrules the commands for later ticks.
+    pub(super) fn follow_up_emergency(&mut self) {
+        let announced = self.node.alarms.announced();
+        self.emergencies = self.node.alarms.emergencies();
+        if self.has_moving_hardware() {
+            self.caught_moving = Some(self.node.clock.now());
+        }
+        let tick = self.emergency_tick();
+        self.order(Order::Emergency(tick, announced));
+        self.overrule_commands(tick);
+        self.transition(Transition::Stop, tick, |stage, _| stage == Stage::On);
+        if self.change.state != SimulationState::Inactive || self.change.tick > tick {
+            self.change_state(SimulationState::Inactive, tick);
+        }
+    }
+
+    /// Brings forward to `tick` the stops that are commanded for later.
+    pub(super) fn overrule_commands(&mut self, tick: Tick) {
+        self.commanded_until = tick;
+        self.note_stage(tick);
+        self.broadcast(move |worker| worker.slots().for_each(|slot| slot.stop_by(tick)));
+    }
+
+    /// Notes when hardware fails away from its rest, and ends a node-wide error that is over.
+    pub(super) fn watch_faults(&mut self) {
+        let is_caught = |member: &&Member| {
+            member.status.is_stopped_hardware() && member.status.has_critical_activities()
+        };
+        let caught = self.members.iter().filter(is_caught).count();
+        let is_new = caught > std::mem::replace(&mut self.stopped_hardware, caught);
+        if is_new && !self.is_inactive() {
+            self.caught_moving = Some(self.node.clock.now());
+        }
+        let has_failed =
+            |member: &Member| !member.status.is_remote && member.status.faults.is_failed();
+        (self.node.alarms).clear_node_wide_error(|| !self.members.iter().any(has_failed));
+    }
+
+    pub(super) fn failed(&self) -> impl Iterator<Item = &ModuleStatus> {
+        let all = self.members.iter().map(|member| &*member.status);
+        all.filter(|module| module.faults.is_failed())
+    }
+
+    pub(super) fn check_sound(&self, target: SimulationState) -> Result {
+        let Some(module) = self.failed().next() else {
+            return Ok(());
+        };
+        let name = &module.name;
+        Err(Error::new(format!(
+            "cannot go to {target}, because `{name}` has failed"
+        ))
+        .help("mend the cause, and command `reset`"))
+    }
+
+    /// The ids of the failed modules that `name` stands for, or of all.
+    fn modules_to_reset(&self, name: Option<&str>) -> Result<Vec<usize>> {
+        let all = || self.members.iter().map(|member| &*member.status);
+        if let Some(name) = name
+            && !all().any(|module| answers_to(module, name))
+        {
+            let names = all().map(|module| &*module.name);
+            let classes = names.clone().filter_map(|name| name.split("://").next());
+            return Err(Error::new(format!("there is no module `{name}`"))
+                .suggest(name, names.chain(classes))
+                .or_help("`dueca ctl status` lists the modules"));
+        }
+        let is_meant = |module: &&ModuleStatus| name.is_none_or(|name| answers_to(module, name));
+        Ok(Vec::from_iter(
+            self.failed().filter(is_meant).map(|module| module.id),
+        ))
+    }
+
+    /// Takes failed modules to safe mode, from where they can be switched on. It starts nothing.
+    pub(super) fn reset(&mut self, name: Option<&str>) -> Result {
+        let ids = Arc::new(self.modules_to_reset(name)?);
+        if ids.is_empty() {
+            return Ok(());
+        }
+        let tick = self.command_tick();
+        let is_chosen = |member: &Member| ids.binary_search(&member.status.id).is_ok();
+        self.transition_of(Transition::Stop, tick, |member| {
+            is_chosen(member) && member.stage == Stage::On
+        });
+        for member in &mut self.members {
+            member.awaits_safe_mode |= is_chosen(member) && member.stage != Stage::Off;
+        }
+        self.order(Order::Reset(ids.clone()));
+        self.clear_faults(&ids);
+        // Hardware starts again from `Inactive`. If other hardware moves, the operator leads it there.
+        if self.is_undefined() && !self.has_moving_hardware() {
+            self.deactivate(tick);
+        }
+        Ok(())
+    }
+
+    pub(super) fn clear_faults(&mut self, ids: &[usize]) {
+        let modules = ids.iter().filter_map(|id| self.member(*id));
+        let counts: HashMap<usize, u32> = modules
+            .map(|member| (member.status.id, member.status.faults.acknowledge()))
+            .collect();
+        self.broadcast(move |worker| {
+            for slot in worker.slots() {
+                if let Some(faults) = counts.get(&slot.module) {
+                    slot.reset(*faults);
+                }
+            }
+            for module in worker.modules.iter_mut().flatten() {
+                if counts.contains_key(&module.status.id) {
+                    module.reset();
+                }
+            }
+        });
+    }
+
+    /// Starts safe mode in each module that has been reset, once it says that it is ready for that.
+    pub(super) fn resume_safe_mode(&mut self) {
+        let is_ready = |member: &Member| {
+            member.awaits_safe_mode
+                && member.status.state() == ModuleState::InitialPrep
+                && !member.status.faults.is_failed()
+        };
+        if self.members.iter().any(is_ready) {
+            self.transition_of(Transition::InitialStart, self.command_tick(), is_ready);
+        }
+    }
+}
