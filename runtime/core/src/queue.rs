@@ -13,6 +13,8 @@
 //! FIFO scheduling that writer may never resume. So each writer has a wait-free ring of its own,
 //! and tickets put the rings' items back in order.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
@@ -21,6 +23,9 @@ use rtrb::{Consumer, Producer, PushError, RingBuffer};
 use crate::sys::Mutex;
 
 type Ticketed<T> = (u64, T);
+
+/// The reader has room for this many writers before it allocates.
+const USUAL_RINGS: usize = 8;
 
 struct Shared<T> {
     tickets: AtomicU64,
@@ -45,6 +50,14 @@ impl<T> Shared<T> {
 pub struct Queue<T> {
     shared: Arc<Shared<T>>,
     rings: Vec<Consumer<Ticketed<T>>>,
+    /// The first ticket and the index of each ring that had items at the last search.
+    ///
+    /// The rings are searched again only when these are used up. So the oldest item stays the
+    /// oldest, even if a slow writer delivers one with an earlier ticket in the meantime.
+    heads: BinaryHeap<Reverse<(u64, usize)>>,
+    /// The number of tickets at the last search. A later item could overtake one that the search
+    /// just missed, so it waits for the next.
+    issued: u64,
 }
 
 impl<T> Queue<T> {
@@ -58,7 +71,9 @@ impl<T> Queue<T> {
         };
         Self {
             shared: Arc::new(shared),
-            rings: Vec::with_capacity(8),
+            rings: Vec::with_capacity(USUAL_RINGS),
+            heads: BinaryHeap::with_capacity(USUAL_RINGS),
+            issued: 0,
         }
     }
 
@@ -70,14 +85,19 @@ impl<T> Queue<T> {
         }
     }
 
-    /// Takes the oldest item.
+    /// Takes the oldest item. After [`Self::front`], that is the item which it showed.
     pub fn pop(&mut self) -> Option<T> {
-        self.oldest()?.pop().ok().map(|(_, item)| item)
+        let ring = self.oldest_ring()?;
+        let (_, item) = self.rings[ring].pop().ok()?;
+        self.heads.pop();
+        self.note_head(ring);
+        Some(item)
     }
 
-    /// The oldest item, which stays in the queue.
+    /// The oldest item. It stays at the front of the queue until [`Self::pop`] takes it.
     pub fn front(&mut self) -> Option<&T> {
-        self.oldest()?.peek().ok().map(|(_, item)| item)
+        let ring = self.oldest_ring()?;
+        self.rings[ring].peek().ok().map(|(_, item)| item)
     }
 
     /// The number of items at this moment.
@@ -88,7 +108,7 @@ impl<T> Queue<T> {
 
     /// Whether there is no item at this moment.
     pub fn is_empty(&mut self) -> bool {
-        self.len() == 0
+        self.heads.is_empty() && self.len() == 0
     }
 
     fn update_rings(&mut self) {
@@ -99,6 +119,10 @@ impl<T> Queue<T> {
                 .iter_mut()
                 .for_each(|new| self.rings.append(new));
         }
+        // Removing a ring would shift the indices in `heads`.
+        if !self.heads.is_empty() {
+            return;
+        }
         self.rings.retain(|ring| {
             let abandoned = ring.is_abandoned();
             // The writer's last items must be seen before its ring is taken for empty.
@@ -107,18 +131,24 @@ impl<T> Queue<T> {
         });
     }
 
-    fn oldest(&mut self) -> Option<&mut Consumer<Ticketed<T>>> {
-        // An item that comes while the rings are searched could overtake one that was just missed.
-        let issued = self.shared.tickets.load(Ordering::Acquire);
-        self.update_rings();
-        let heads = self
-            .rings
-            .iter_mut()
-            .filter_map(|ring| Some((ring.peek().ok()?.0, ring)));
-        heads
-            .filter(|(ticket, _)| *ticket < issued)
-            .min_by_key(|(ticket, _)| *ticket)
-            .map(|(_, ring)| ring)
+    fn oldest_ring(&mut self) -> Option<usize> {
+        if self.heads.is_empty() {
+            self.issued = self.shared.tickets.load(Ordering::Acquire);
+            self.update_rings();
+            self.heads.reserve(self.rings.len());
+            for ring in 0..self.rings.len() {
+                self.note_head(ring);
+            }
+        }
+        self.heads.peek().map(|Reverse((_, ring))| *ring)
+    }
+
+    fn note_head(&mut self, ring: usize) {
+        if let Ok((ticket, _)) = self.rings[ring].peek()
+            && *ticket < self.issued
+        {
+            self.heads.push(Reverse((*ticket, ring)));
+        }
     }
 }
 
@@ -129,7 +159,10 @@ pub struct QueueWriter<T> {
 }
 
 impl<T> QueueWriter<T> {
-    /// Adds an item. It does not wait, and it allocates only to outgrow this writer's room.
+    /// Adds an item. While this writer has room, it neither waits nor allocates.
+    ///
+    /// To outgrow its room, it allocates twice as much, and briefly takes a lock that it shares
+    /// with the reader and the other writers.
     pub fn push(&mut self, item: T) {
         let mut item = (self.shared.tickets.fetch_add(1, Ordering::Release), item);
         while let Err(PushError::Full(refused)) = self.ring.push(item) {
@@ -156,5 +189,49 @@ impl<T> Drop for Queue<T> {
     fn drop(&mut self) {
         self.rings
             .extend(self.shared.new_rings.lock().take().into_iter().flatten());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::VecDeque;
+
+    use super::*;
+
+    #[test]
+    fn pop_takes_what_front_showed_although_an_earlier_ticket_arrives() {
+        let mut queue = Queue::new(4);
+        let (mut slow, mut quick) = (queue.writer(), queue.writer());
+        // The slow writer is interrupted between the two halves of `push`.
+        let ticket = slow.shared.tickets.fetch_add(1, Ordering::Release);
+        quick.push("quick");
+        assert_eq!(queue.front(), Some(&"quick"));
+        slow.ring.push((ticket, "slow")).unwrap();
+
+        assert_eq!(queue.len(), 2);
+        assert_eq!(queue.front(), Some(&"quick"));
+        assert_eq!(queue.pop(), Some("quick"));
+        assert_eq!(queue.pop(), Some("slow"));
+    }
+
+    #[test]
+    fn items_keep_their_order_while_writers_grow_come_and_go() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let (mut queue, mut model) = (Queue::new(1), VecDeque::new());
+        let mut writers = vec![queue.writer(); 5];
+        for item in 0..5000 {
+            let writer = &mut writers[random.usize(..5)];
+            match random.u8(..10) {
+                0..4 => {
+                    writer.push(item);
+                    model.push_back(item);
+                }
+                4..8 => assert_eq!(queue.pop(), model.pop_front()),
+                8 => assert_eq!(queue.front(), model.front()),
+                _ => *writer = queue.writer(),
+            }
+            assert_eq!(queue.is_empty(), model.is_empty());
+            assert_eq!(queue.len(), model.len());
+        }
     }
 }
