@@ -121,7 +121,9 @@ impl EntryHandle {
     /// `target` hears of each write.
     pub(crate) fn tap(&self, reader: &str, mode: ReadingMode, target: Option<Target>) -> Tap {
         let source = Source::of_channel(&self.end.name, &self.end.version);
-        target.iter().for_each(|target| source.subscribe(target));
+        if let Some(target) = &target {
+            source.subscribe(target);
+        }
         let spec = ReaderSpec {
             holder: holder(reader),
             class: None,

@@ -16,17 +16,19 @@ mod filter;
 mod grid;
 mod handles;
 mod source;
+mod terms;
+mod tree;
 
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
-pub(crate) use self::filter::{Filter, MOST_WAITING, Subscriber};
+pub(crate) use self::filter::{Filter, MOST_WAITING};
 use self::grid::{Cut, GridControl};
 pub use self::handles::{AperiodicAlarm, ManualTrigger, PeriodicAlarm, TimeWarp, TriggerRegulator};
 pub(crate) use self::source::{Source, Target};
-use crate::sys::Mutex;
-use crate::time::TimeSpec;
+use self::terms::Terms;
+pub(crate) use self::tree::Subscriber;
 use crate::wiring::Need;
 
 /// A source of spans, or a combination of them. Any number of activities can share one.
@@ -42,25 +44,6 @@ enum Kind {
     Grid(Trigger, Cut, GridControl),
     /// Its source carries the requests.
     Aperiodic(Arc<Source>),
-}
-
-struct Terms {
-    list: Mutex<Vec<Trigger>>,
-    /// Pulled when the list changes.
-    changed: Arc<Source>,
-}
-
-impl Terms {
-    fn new(terms: impl IntoIterator<Item = impl Into<Trigger>>) -> Self {
-        Self {
-            list: Mutex::new(terms.into_iter().map(Into::into).collect()),
-            changed: Source::new("terms"),
-        }
-    }
-
-    fn get(&self) -> Vec<Trigger> {
-        self.list.lock().clone()
-    }
 }
 
 impl Trigger {
@@ -87,33 +70,19 @@ impl Trigger {
     /// activity's level has ended. False if this is no such trigger, or is a part of `term`.
     pub fn add_term(&self, term: impl Into<Self>) -> bool {
         let term = term.into();
-        !term.holds(self)
-            && self.change_terms(|list| {
-                list.push(term);
+        match self.terms() {
+            Some(terms) if !term.holds(self) => {
+                terms.add(term);
                 true
-            })
+            }
+            _ => false,
+        }
     }
 
     /// Removes a term from an `&` or an `|`. False if it is not there.
     pub fn remove_term(&self, term: impl Into<Self>) -> bool {
         let term = term.into();
-        self.change_terms(|list| {
-            list.iter()
-                .position(|t| t.is(&term))
-                .map(|at| list.remove(at))
-                .is_some()
-        })
-    }
-
-    fn change_terms(&self, change: impl FnOnce(&mut Vec<Self>) -> bool) -> bool {
-        let Some(terms) = self.terms() else {
-            return false;
-        };
-        let changed = change(&mut terms.list.lock());
-        if changed {
-            terms.changed.pull(TimeSpec::START_OF_TIME);
-        }
-        changed
+        self.terms().is_some_and(|terms| terms.remove(&term))
     }
 
     fn terms(&self) -> Option<&Terms> {
@@ -123,13 +92,16 @@ impl Trigger {
         }
     }
 
-    fn is(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-            || matches!((&*self.0, &*other.0), (Kind::Ticker, Kind::Ticker))
+    /// A number that only its clones share while it lives. All tickers count as one trigger.
+    fn identity(&self) -> usize {
+        match &*self.0 {
+            Kind::Ticker => 0,
+            _ => Arc::as_ptr(&self.0).addr(),
+        }
     }
 
     fn holds(&self, other: &Self) -> bool {
-        self.is(other)
+        self.identity() == other.identity()
             || match &*self.0 {
                 Kind::And(terms) | Kind::Or(terms) => {
                     terms.get().iter().any(|term| term.holds(other))

@@ -1,5 +1,6 @@
 //! The origin of spans, and the activities that listen to it.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -20,11 +21,6 @@ impl Target {
     pub(crate) fn send(&self, span: TimeSpec) {
         self.mailbox.send_span(self.activity, self.input, span);
     }
-
-    fn is(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.mailbox, &other.mailbox)
-            && (self.activity, self.input) == (other.activity, other.input)
-    }
 }
 
 pub(crate) struct Source {
@@ -36,7 +32,9 @@ pub(crate) struct Source {
 
 #[derive(Default)]
 struct Listeners {
-    targets: Vec<Target>,
+    /// By the number of their subscription.
+    targets: BTreeMap<u64, Target>,
+    subscriptions: u64,
     /// What was pulled before the first target came, if this source keeps that.
     early: Option<Vec<TimeSpec>>,
 }
@@ -76,7 +74,7 @@ impl Source {
         let mut listeners = self.listeners.lock();
         listeners
             .targets
-            .iter()
+            .values()
             .for_each(|target| target.send(span));
         if let Some(early) = listeners
             .early
@@ -88,10 +86,11 @@ impl Source {
     }
 
     pub(crate) fn copy_targets(&self, into: &mut Vec<Target>) {
-        into.extend_from_slice(&self.listeners.lock().targets);
+        into.extend(self.listeners.lock().targets.values().cloned());
     }
 
-    pub(crate) fn subscribe(&self, target: &Target) {
+    /// Returns the number of the subscription.
+    pub(crate) fn subscribe(&self, target: &Target) -> u64 {
         let mut listeners = self.listeners.lock();
         listeners
             .early
@@ -99,15 +98,15 @@ impl Source {
             .into_iter()
             .flatten()
             .for_each(|span| target.send(span));
-        listeners.targets.push(target.clone());
+        listeners.subscriptions += 1;
+        let number = listeners.subscriptions;
+        listeners.targets.insert(number, target.clone());
         self.changed();
+        number
     }
 
-    pub(super) fn unsubscribe(&self, target: &Target) {
-        self.listeners
-            .lock()
-            .targets
-            .retain(|other| !other.is(target));
+    pub(super) fn unsubscribe(&self, number: u64) {
+        self.listeners.lock().targets.remove(&number);
         self.changed();
     }
 
