@@ -81,6 +81,15 @@ impl PeriodicTimeSpec {
             self.period - (at - phase)
         })
     }
+
+    /// The last line of the grid at or before `tick`, or 0 if there is none.
+    pub(crate) fn line_until(self, tick: Tick) -> Tick {
+        let phase = self.span.start() % self.period;
+        match tick.checked_sub(phase) {
+            Some(ahead) => tick - ahead % self.period,
+            None => 0,
+        }
+    }
 }
 
 impl Default for PeriodicTimeSpec {

@@ -14,6 +14,8 @@ pub(crate) const MOST_WAITING: usize = 10_000;
 pub(crate) struct Filter {
     /// Boxed, since the usual activity has one source and never looks at it.
     tree: Box<Tree>,
+    /// Counts the spans and the steps that came in. Cutters limit their work for each.
+    round: u64,
     /// The input, if the whole trigger is one source.
     sole_input: Option<u32>,
     /// Whether `&` had to drop a span.
@@ -24,6 +26,7 @@ impl Filter {
     pub(crate) fn new(subscriber: Subscriber) -> Self {
         Self {
             tree: Box::new(Tree::new(subscriber)),
+            round: 0,
             sole_input: None,
             overflowed: false,
         }
@@ -70,6 +73,7 @@ impl Filter {
         let Some(index) = self.tree.node_of_input(input) else {
             return false;
         };
+        self.round += 1;
         match &mut self.tree[index].state {
             State::Direct => self.pass_up(index, span, on, out),
             State::Aperiodic { requests, .. } => requests.push_back(span.start()),
@@ -85,6 +89,7 @@ impl Filter {
 
     /// Takes a step of the clock.
     pub(crate) fn tick(&mut self, span: TimeSpec, on: bool, out: &mut impl FnMut(TimeSpec)) {
+        self.round += 1;
         for ticker in 0..self.tree.tickers.len() {
             self.pass_up(self.tree.tickers[ticker], span, on, out);
         }
@@ -119,17 +124,17 @@ impl Filter {
     }
 
     fn drain(&mut self, index: usize, on: bool, out: &mut dyn FnMut(TimeSpec)) {
-        while let Some(span) = self.tree[index].output() {
+        while let Some(span) = self.tree[index].output(self.round) {
             self.pass_up(index, span, on, out);
         }
     }
 }
 
 impl Node {
-    fn output(&mut self) -> Option<TimeSpec> {
+    fn output(&mut self, round: u64) -> Option<TimeSpec> {
         match (&mut self.state, &*self.trigger.0) {
             (State::And(and), _) => and.output(),
-            (State::Grid(cutter), Kind::Grid(_, _, control)) => cutter.output(control),
+            (State::Grid(cutter), Kind::Grid(_, _, control)) => cutter.output(control, round),
             (State::Aperiodic { requests, reached }, _) => requests
                 .pop_front_if(|tick| Some(*tick) <= *reached)
                 .map(TimeSpec::at),

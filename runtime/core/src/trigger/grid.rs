@@ -1,9 +1,23 @@
 //! Cutting time along a grid, for periodic alarms and regulators.
+//!
+//! A span can hold more cells than there is time to visit: `[0, Tick::MAX)` does. So the work for
+//! one *round*, which is all that follows from one span of a source or one step of the clock, has
+//! a limit.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::MOST_WAITING;
 use crate::sys::Mutex;
 use crate::time::{PeriodicTimeSpec, Tick, TimeSpec};
+
+/// After this many cells in a round, a cutter that feeds a regulator gives the rest as one span.
+/// That changes no run, because a regulator only asks which time its input covers.
+const SEPARATE_CELLS: u64 = 1000;
+/// After this many cells in a round, any other cutter skips to the last cells of its input. It is
+/// far more than an activity can queue.
+const FIRST_CELLS: u64 = 100_000;
+/// The last cells matter to an `&`, which keeps the newest, and to an activity that starts late.
+const LAST_CELLS: u64 = MOST_WAITING as u64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Cut {
@@ -76,10 +90,15 @@ pub(super) struct Cutter {
     /// The end of the input so far.
     covered: Option<Tick>,
     seen: u64,
+    /// Whether its cells are cut again before they reach the activity.
+    feeds_regulator: bool,
+    /// The round of the last output, and the number of outputs in that round.
+    round: u64,
+    given: u64,
 }
 
 impl Cutter {
-    pub(super) fn new(cut: Cut, control: &GridControl) -> Self {
+    pub(super) fn new(cut: Cut, control: &GridControl, feeds_regulator: bool) -> Self {
         let mut seen = 0;
         Self {
             cut,
@@ -87,6 +106,9 @@ impl Cutter {
             next: 0,
             covered: None,
             seen,
+            feeds_regulator,
+            round: 0,
+            given: 0,
         }
     }
 
@@ -110,10 +132,24 @@ impl Cutter {
         }
     }
 
-    pub(super) fn output(&mut self, control: &GridControl) -> Option<TimeSpec> {
+    pub(super) fn output(&mut self, control: &GridControl, round: u64) -> Option<TimeSpec> {
+        if self.round != round {
+            (self.round, self.given) = (round, 0);
+        }
         let covered = self.covered.filter(|&covered| self.next < covered)?;
-        let cell = TimeSpec::new(self.next, self.grid.line_after(self.next));
+        let mut cell = self.cell_from(self.next);
         if self.cut == Cut::Whole && cell.end() > covered {
+            return None;
+        }
+        self.given += 1;
+        if self.feeds_regulator {
+            if self.given > SEPARATE_CELLS {
+                cell = TimeSpec::new(self.next, self.end_of_cells(covered));
+            }
+        } else if self.given == FIRST_CELLS + 1 {
+            cell = self.cell_from(self.start_of_last_cells(covered).max(self.next));
+        } else if self.given > FIRST_CELLS + LAST_CELLS {
+            self.next = self.end_of_cells(covered);
             return None;
         }
         self.next = cell.end();
@@ -121,6 +157,25 @@ impl Cutter {
             self.take_change(control);
         }
         Some(cell)
+    }
+
+    fn cell_from(&self, start: Tick) -> TimeSpec {
+        TimeSpec::new(start, self.grid.line_after(start))
+    }
+
+    /// The end of the last cell that input up to `covered` gives. It must give at least one.
+    fn end_of_cells(&self, covered: Tick) -> Tick {
+        let touched = self.grid.line_after(covered - 1);
+        if self.cut == Cut::Whole && touched > covered {
+            self.grid.line_until(covered)
+        } else {
+            touched
+        }
+    }
+
+    fn start_of_last_cells(&self, covered: Tick) -> Tick {
+        let last_start = self.grid.line_until(self.end_of_cells(covered) - 1);
+        last_start.saturating_sub(self.grid.period().saturating_mul(LAST_CELLS - 1))
     }
 
     fn take_change(&mut self, control: &GridControl) {

@@ -82,6 +82,9 @@ impl PeriodicAlarm {
 /// Recuts another trigger's spans onto a grid. It ignores events.
 ///
 /// At the start and after a gap, one shorter span leads up to the grid.
+///
+/// Of a span with more than 110,000 cells, it gives the first 100,000 and the last 10,000. An
+/// activity cannot queue that many runs anyway. A regulator that feeds another one skips nothing.
 #[derive(Clone, Debug)]
 pub struct TriggerRegulator(Trigger);
 

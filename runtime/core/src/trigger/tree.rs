@@ -36,6 +36,8 @@ pub(super) struct Node {
     /// Its place among the children of its parent.
     pub(super) place: usize,
     children: Vec<usize>,
+    /// Whether this node, or one above it, cuts spans along a grid.
+    is_regulated: bool,
     /// The version of the terms that the children were made for.
     terms_version: u64,
     subscription: Option<Subscription>,
@@ -99,12 +101,16 @@ impl Tree {
 
     /// Adds the nodes for `trigger` and all its parts.
     pub(super) fn add(&mut self, trigger: &Trigger, parent: Option<usize>) {
+        let feeds_regulator = parent.is_some_and(|parent| self[parent].is_regulated);
         let (source, state) = match &*trigger.0 {
             Kind::Ticker | Kind::Warp(..) => (None, State::Direct),
             Kind::Source(source) => (Some(source), State::Direct),
             Kind::And(terms) => (Some(&terms.changed), State::And(And::default())),
             Kind::Or(terms) => (Some(&terms.changed), State::Or { mark: None }),
-            Kind::Grid(_, cut, control) => (None, State::Grid(Cutter::new(*cut, control))),
+            Kind::Grid(_, cut, control) => {
+                let cutter = Cutter::new(*cut, control, feeds_regulator);
+                (None, State::Grid(cutter))
+            }
             Kind::Aperiodic(source) => (
                 Some(source),
                 State::Aperiodic {
@@ -122,6 +128,7 @@ impl Tree {
             parent,
             place: 0,
             children: Vec::new(),
+            is_regulated: feeds_regulator || matches!(state, State::Grid(_)),
             terms_version: 0,
             subscription: source.map(|source| self.subscribe(source, index)),
             state,

@@ -8,6 +8,7 @@ mod faults;
 mod initials;
 mod levels;
 mod life_cycle;
+mod long_spans;
 mod many_terms;
 mod probe;
 mod reading;
