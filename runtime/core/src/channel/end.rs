@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use dueca_dco::AnyDco;
 use dueca_dco::reflect::Class;
 
+use super::cursors::CursorId;
 use super::entry::Entry;
 use super::history::MANY_UNREAD;
 use super::watcher::Watch;
@@ -89,8 +90,8 @@ impl Validity {
 #[derive(Clone)]
 pub(super) struct Attachment {
     pub(super) entry: Arc<Entry>,
-    /// The reader's number, if it reads this entry serially.
-    pub(super) serial: Option<u64>,
+    /// The reader's cursor, if it reads this entry serially.
+    pub(super) serial: Option<CursorId>,
 }
 
 pub(super) struct Reader {
@@ -205,18 +206,13 @@ impl ChannelEnd {
             };
             let mut history = entry.history.lock();
             history.keep(spec.span, spec.depth);
-            if serial {
-                history.add_cursor(
-                    reader.number,
-                    &spec.holder.name,
-                    spec.mode == ReadingMode::ReadReservation,
-                );
-            }
+            let takes_reservation = spec.mode == ReadingMode::ReadReservation;
+            let serial = serial.then(|| history.add_cursor(&spec.holder.name, takes_reservation));
             drop(history);
             entry.reserve(&self.node);
             reader.attached.push(Attachment {
                 entry: entry.clone(),
-                serial: serial.then_some(reader.number),
+                serial,
             });
         }
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use dueca_dco::AnyDco;
 use dueca_dco::reflect::Class;
 
+use super::cursors::CursorId;
 use super::end::{ChannelEnd, ReaderSpec, Selection, Validity};
 use super::entry::Entry;
 use super::{
@@ -135,8 +136,12 @@ impl EntryHandle {
             span: 0,
             depth: 1,
         };
+        let reader = self.end.add_reader(spec, Validity::new(), source);
+        let mut attached = Vec::new();
+        self.end.copy_attachments(reader, &mut attached);
         Tap {
-            reader: self.end.add_reader(spec, Validity::new(), source),
+            reader,
+            cursor: attached.first().and_then(|attachment| attachment.serial),
             handle: self.clone(),
         }
     }
@@ -146,6 +151,7 @@ impl EntryHandle {
 pub(crate) struct Tap {
     handle: EntryHandle,
     reader: u64,
+    cursor: Option<CursorId>,
 }
 
 impl Tap {
@@ -156,7 +162,7 @@ impl Tap {
             .entry
             .history
             .lock()
-            .next_numbered(self.reader)?;
+            .next_numbered(self.cursor?)?;
         Some((number, item.time, item.value))
     }
 }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use dueca_dco::AnyDco;
 
 use super::TimeAspect;
+use super::cursors::{CursorId, Cursors, Trouble};
 use crate::time::{Tick, TimeSpec};
 
 const LEAST_SPAN: Tick = 20;
@@ -31,21 +32,6 @@ pub(super) enum Selector {
     Latest,
 }
 
-struct Cursor {
-    reader: u64,
-    holder: Arc<str>,
-    /// The number of the next item.
-    next: u64,
-    warned: Option<Trouble>,
-}
-
-/// What a write found to be wrong with a reader.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Trouble {
-    FarBehind(usize),
-    LosingData(usize),
-}
-
 pub(super) struct History {
     items: VecDeque<Item>,
     /// The number of the oldest item.
@@ -56,7 +42,7 @@ pub(super) struct History {
     limit: usize,
     reservations: u32,
     lost_reserved: bool,
-    cursors: Vec<Cursor>,
+    cursors: Cursors,
     /// Expired values, for the writer to fill again.
     spare: Vec<Arc<dyn AnyDco>>,
 }
@@ -72,7 +58,7 @@ impl History {
             limit: (MOST_BYTES / value_size.max(1)).clamp(16, MOST_ITEMS),
             reservations,
             lost_reserved: false,
-            cursors: Vec::new(),
+            cursors: Cursors::default(),
             spare: Vec::new(),
         }
     }
@@ -98,37 +84,21 @@ impl History {
         self.items.reserve_exact(self.spare.len() + 1);
     }
 
-    pub(super) fn add_cursor(&mut self, reader: u64, holder: &Arc<str>, takes_reservation: bool) {
+    pub(super) fn add_cursor(&mut self, holder: &Arc<str>, takes_reservation: bool) -> CursorId {
         self.reservations = self.reservations.saturating_sub(takes_reservation.into());
-        self.cursors.push(Cursor {
-            reader,
-            holder: holder.clone(),
-            next: self.first,
-            warned: None,
-        });
+        self.cursors.add(holder, self.first)
     }
 
     /// Returns the number of items that the reader leaves unread.
-    pub(super) fn remove_cursor(&mut self, reader: u64) -> usize {
+    pub(super) fn remove_cursor(&mut self, reader: CursorId) -> usize {
         let unread = self.position(reader).map_or(0, |at| self.items.len() - at);
-        self.cursors.retain(|cursor| cursor.reader != reader);
+        self.cursors.remove(reader);
         unread
     }
 
     /// The index of a serial reader's next item.
-    fn position(&self, reader: u64) -> Option<usize> {
-        let cursor = self.cursors.iter().find(|cursor| cursor.reader == reader)?;
-        Some((cursor.next - self.first) as usize)
-    }
-
-    fn skip(&mut self, reader: u64, count: usize) {
-        let cursor = self
-            .cursors
-            .iter_mut()
-            .find(|cursor| cursor.reader == reader);
-        cursor
-            .into_iter()
-            .for_each(|cursor| cursor.next += count as u64);
+    fn position(&self, reader: CursorId) -> Option<usize> {
+        Some((self.cursors.next(reader)? - self.first) as usize)
     }
 
     /// Adds an item. Returns the value to fill next, which a reader may still hold.
@@ -139,11 +109,10 @@ impl History {
         done_before: Tick,
         now: impl FnOnce() -> Tick,
     ) -> Option<Arc<dyn AnyDco>> {
-        let cursors = self.cursors.iter().map(|cursor| cursor.next);
         let held_from = if self.reservations > 0 {
             0
         } else {
-            cursors.min().unwrap_or(u64::MAX)
+            self.cursors.slowest().unwrap_or(u64::MAX)
         };
         // A level that is late finds the data of its queued runs, up to a limit.
         let in_time = done_before.saturating_add(self.span / 2);
@@ -201,24 +170,9 @@ impl History {
                 ));
             }
         }
-        let (first, end, many) = (
-            self.first,
-            self.first + self.items.len() as u64,
-            MANY_UNREAD.min(self.limit / 2),
-        );
-        let mut report = None;
-        for cursor in &mut self.cursors {
-            let trouble = match end - cursor.next {
-                _ if cursor.next < first => Some(Trouble::LosingData(self.limit)),
-                unread => (unread > many as u64).then_some(Trouble::FarBehind(many)),
-            };
-            cursor.next = cursor.next.max(first);
-            if report.is_none() && trouble > cursor.warned {
-                cursor.warned = trouble;
-                report = trouble.map(|trouble| (cursor.holder.clone(), trouble));
-            }
-        }
-        report
+        let many = MANY_UNREAD.min(self.limit / 2);
+        self.cursors
+            .check(self.first..self.writes(), many, self.limit)
     }
 
     /// An expired value that no reader holds any more, in exchange for one that is `held`.
@@ -246,7 +200,7 @@ impl History {
         &mut self,
         selector: Selector,
         aspect: TimeAspect,
-        serial: Option<u64>,
+        serial: Option<CursorId>,
     ) -> Option<Item> {
         let (tick, exact) = match selector {
             Selector::Matching(tick) => (tick, true),
@@ -257,7 +211,7 @@ impl History {
             let item = self.items.get(self.position(reader)?)?;
             let stale = exact && aspect == TimeAspect::Continuous && !item.time.contains(tick);
             let item = (item.time.start() <= tick && !stale).then(|| item.clone())?;
-            self.skip(reader, 1);
+            self.cursors.skip(reader, 1);
             return Some(item);
         }
         if aspect == TimeAspect::Events {
@@ -270,10 +224,10 @@ impl History {
         (item.time.contains(tick) || (!exact && count == self.items.len())).then(|| item.clone())
     }
 
-    pub(super) fn next_numbered(&mut self, reader: u64) -> Option<(u64, Item)> {
+    pub(super) fn next_numbered(&mut self, reader: CursorId) -> Option<(u64, Item)> {
         let at = self.position(reader)?;
         let item = self.items.get(at)?.clone();
-        self.skip(reader, 1);
+        self.cursors.skip(reader, 1);
         Some((self.first + at as u64, item))
     }
 
@@ -293,7 +247,7 @@ impl History {
         self.reservations = self.reservations.saturating_sub(reservations);
     }
 
-    pub(super) fn visible(&self, tick: Tick, serial: Option<u64>) -> usize {
+    pub(super) fn visible(&self, tick: Tick, serial: Option<CursorId>) -> usize {
         let from = serial.map_or(0, |reader| {
             self.position(reader).unwrap_or(self.items.len())
         });
@@ -303,7 +257,7 @@ impl History {
             .count()
     }
 
-    pub(super) fn oldest_time(&self, serial: Option<u64>) -> Option<TimeSpec> {
+    pub(super) fn oldest_time(&self, serial: Option<CursorId>) -> Option<TimeSpec> {
         let from = serial.map_or(Some(0), |reader| self.position(reader))?;
         self.items.get(from).map(|item| item.time)
     }
@@ -321,11 +275,11 @@ impl History {
     }
 
     /// Skips as many items as `count` makes of the number of unread ones.
-    pub(super) fn flush(&mut self, reader: u64, count: fn(usize) -> usize) -> usize {
+    pub(super) fn flush(&mut self, reader: CursorId, count: fn(usize) -> usize) -> usize {
         let count = self
             .position(reader)
             .map_or(0, |at| count(self.items.len() - at));
-        self.skip(reader, count);
+        self.cursors.skip(reader, count);
         count
     }
 }

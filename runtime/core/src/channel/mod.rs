@@ -18,6 +18,7 @@
 //! ```
 
 mod builders;
+mod cursors;
 mod diagnose;
 mod end;
 mod entry;

@@ -5,9 +5,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use dueca_dco::{AnyDco, UnpackError};
 
+use super::cursors::Trouble;
 use super::end::{ChannelEnd, Validity, VersionWatch};
 use super::entry::Entry;
-use super::history::{Item, Selector, Trouble};
+use super::history::{Item, Selector};
 use super::{Data, EntryInfo, Holder, TimeAspect};
 use crate::executor::Footprint;
 use crate::log::Category;
