@@ -3,6 +3,7 @@
 //! It is used under the entry's lock, so nothing here copies a value or takes long.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 use dueca_dco::AnyDco;
@@ -36,6 +37,10 @@ pub(super) struct History {
     items: VecDeque<Item>,
     /// The number of the oldest item.
     first: u64,
+    /// From the item of this number on, the items are in order of time. Those of a stream always are.
+    ordered_from: u64,
+    /// The latest time of any event so far.
+    latest_event: Tick,
     span: Tick,
     most_grace: Tick,
     depth: usize,
@@ -52,6 +57,8 @@ impl History {
         Self {
             items: VecDeque::new(),
             first: 0,
+            ordered_from: 0,
+            latest_event: 0,
             span: LEAST_SPAN,
             most_grace,
             depth: 1,
@@ -109,6 +116,9 @@ impl History {
         done_before: Tick,
         now: impl FnOnce() -> Tick,
     ) -> Option<Arc<dyn AnyDco>> {
+        if item.time.is_point() {
+            self.note_event(item.time.start());
+        }
         let held_from = if self.reservations > 0 {
             0
         } else {
@@ -136,6 +146,13 @@ impl History {
         }
         self.items.push_back(item);
         next.or_else(|| self.spare.pop())
+    }
+
+    fn note_event(&mut self, tick: Tick) {
+        self.latest_event = self.latest_event.max(tick);
+        if self.latest_time().is_some_and(|time| tick < time.start()) {
+            self.ordered_from = self.writes();
+        }
     }
 
     /// Where the item is that the next write looks at first.
@@ -194,6 +211,31 @@ impl History {
         }
     }
 
+    /// The indices of the newest items that are in order of time, as far as they start by `tick`.
+    /// The items before this range can have any time.
+    fn ordered_until(&self, tick: Tick) -> Range<usize> {
+        let start = self.ordered_from.saturating_sub(self.first) as usize;
+        let (mut low, mut high) = (start, self.items.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            if self.items[middle].time.start() <= tick {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        start..low
+    }
+
+    /// The last written event at `tick`, or unless `exact`, at or before it.
+    fn event_at(&self, tick: Tick, exact: bool) -> Option<&Item> {
+        let fits = |item: &&Item| item.time.start() == tick || (!exact && item.time.start() < tick);
+        let ordered = self.ordered_until(tick);
+        let mut unordered = self.items.range(..ordered.start);
+        let newest = self.items.range(ordered).next_back();
+        newest.filter(fits).or_else(|| unordered.rfind(fits))
+    }
+
     /// `serial` is the reader, if it has a cursor.
     #[inline(always)]
     pub(super) fn read(
@@ -215,9 +257,7 @@ impl History {
             return Some(item);
         }
         if aspect == TimeAspect::Events {
-            let fits =
-                |item: &&Item| item.time.start() == tick || (!exact && item.time.start() < tick);
-            return self.items.iter().rev().find(fits).cloned();
+            return self.event_at(tick, exact).cloned();
         }
         let count = self.started_by(tick);
         let item = &self.items[count.checked_sub(1)?];
@@ -247,14 +287,25 @@ impl History {
         self.reservations = self.reservations.saturating_sub(reservations);
     }
 
+    /// The index of the first item that a reader can still read.
+    fn first_readable(&self, serial: Option<CursorId>) -> usize {
+        match serial {
+            Some(reader) => self.position(reader).unwrap_or(self.items.len()),
+            None => 0,
+        }
+    }
+
+    /// How many readable items start at or before `tick`.
     pub(super) fn visible(&self, tick: Tick, serial: Option<CursorId>) -> usize {
-        let from = serial.map_or(0, |reader| {
-            self.position(reader).unwrap_or(self.items.len())
-        });
-        self.items
-            .range(from..)
-            .filter(|item| item.time.start() <= tick)
-            .count()
+        let from = self.first_readable(serial);
+        let newest = self.latest_time().map_or(0, TimeSpec::start);
+        if tick >= newest.max(self.latest_event) {
+            return self.items.len() - from;
+        }
+        let ordered = self.ordered_until(tick);
+        let unordered = self.items.range(from.min(ordered.start)..ordered.start);
+        let earlier = unordered.filter(|item| item.time.start() <= tick).count();
+        earlier + ordered.end.saturating_sub(from.max(ordered.start))
     }
 
     pub(super) fn oldest_time(&self, serial: Option<CursorId>) -> Option<TimeSpec> {
