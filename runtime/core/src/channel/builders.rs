@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::end::{ReaderSpec, Selection};
+use super::selection::{ReaderSpec, Selection};
 use super::{
     Arity, Channels, Data, EntryId, EntryInfo, Packing, ReadToken, ReadingMode, TimeAspect,
     Transport, WriteToken,
@@ -55,7 +55,7 @@ impl<T: Data + ?Sized> ReadTokenBuilder<T> {
 
     /// Attaches only to entries with this label.
     pub fn label(mut self, label: impl Into<String>) -> Self {
-        self.spec.selection = Selection::Label(label.into());
+        self.spec.selection = Selection::Label(label.into().into());
         self
     }
 

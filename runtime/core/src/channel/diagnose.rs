@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use super::end::{ChannelEnd, ReaderSpec, Selection};
+use super::end::ChannelEnd;
 use super::entry::Entry;
+use super::selection::{ReaderSpec, Selection};
+use super::tokens::Tokens;
 use super::{Directory, TimeAspect};
 use crate::error::nearest;
 use crate::log::Category;
@@ -43,7 +45,7 @@ impl Directory {
         let ends = self.all();
         let written = ends
             .iter()
-            .filter(|end| !end.tokens.lock().entries.is_empty());
+            .filter(|end| !end.tokens.lock().writers.is_empty());
         let written: Vec<_> = written.map(|end| &*end.name).collect();
         let mut findings = Vec::new();
         let mut find = |module, reason, is_news| {
@@ -57,30 +59,31 @@ impl Directory {
             let mut unwritten = Vec::new();
             let mut guard = end.tokens.lock();
             let tokens = &mut *guard;
-            for refused in &mut tokens.refused {
+            for refused in tokens.refused.values_mut() {
                 let is_news = explains && !std::mem::replace(&mut refused.explained, true);
                 find(refused.holder.module, refused.reason.clone(), is_news);
             }
-            for reader in tokens
-                .readers
-                .iter_mut()
-                .filter(|reader| reader.attached.is_empty())
-            {
-                let module = reader.spec.holder.module.filter(|_| !reader.validity.get());
-                match mismatch(end, &reader.spec, &tokens.entries) {
-                    Some(reason) => find(
-                        module,
-                        reason,
-                        explains && !std::mem::replace(&mut reader.explained, true),
-                    ),
-                    None if module.is_none() => {}
-                    None if tokens.entries.is_empty() => unwritten.push(reader.spec.holder.clone()),
-                    None => find(
-                        module,
-                        unselected(end, &reader.spec, &tokens.entries),
-                        false,
-                    ),
+            let mut explained = Vec::new();
+            for (&number, reader) in &tokens.readers {
+                if !reader.attached.is_empty() {
+                    continue;
                 }
+                let module = reader.spec.holder.module.filter(|_| !reader.validity.get());
+                match mismatch(end, &reader.spec, tokens) {
+                    Some(reason) => {
+                        let is_news = explains && !reader.explained;
+                        if is_news {
+                            explained.push(number);
+                        }
+                        find(module, reason, is_news);
+                    }
+                    None if module.is_none() => {}
+                    None if tokens.writers.is_empty() => unwritten.push(reader.spec.holder.clone()),
+                    None => find(module, unselected(end, &reader.spec, tokens), false),
+                }
+            }
+            for number in explained {
+                tokens.reader_mut(number).explained = true;
             }
             drop(guard);
             for holder in unwritten {
@@ -110,8 +113,8 @@ fn same_class<'a>(name: &str, written: &[&'a str]) -> Option<&'a str> {
 }
 
 /// Why the reader cannot read an entry that it asks for.
-fn mismatch(end: &ChannelEnd, reader: &ReaderSpec, entries: &[Arc<Entry>]) -> Option<String> {
-    let entry = entries.iter().find(|entry| reader.selects(&entry.info))?;
+fn mismatch(end: &ChannelEnd, reader: &ReaderSpec, tokens: &Tokens) -> Option<String> {
+    let entry = tokens.selected(reader).next()?;
     if let Some(reason) = &entry.info.unreadable {
         return Some(format!(
             "`{}` cannot read `{}`: {reason}",
@@ -146,7 +149,7 @@ fn mismatch(end: &ChannelEnd, reader: &ReaderSpec, entries: &[Arc<Entry>]) -> Op
     ))
 }
 
-fn unselected(end: &ChannelEnd, reader: &ReaderSpec, entries: &[Arc<Entry>]) -> String {
+fn unselected(end: &ChannelEnd, reader: &ReaderSpec, tokens: &Tokens) -> String {
     let describe = |entry: &Arc<Entry>| match reader.selection {
         Selection::Label(_) => format!("`{}`", entry.info.label),
         _ => entry.info.id.to_string(),
@@ -156,7 +159,11 @@ fn unselected(end: &ChannelEnd, reader: &ReaderSpec, entries: &[Arc<Entry>]) -> 
         Selection::Id(id) => id.to_string(),
         Selection::Any | Selection::Creation(_) => String::new(),
     };
-    let present = entries.iter().map(describe).collect::<Vec<_>>().join(", ");
+    let present = tokens
+        .entries()
+        .map(describe)
+        .collect::<Vec<_>>()
+        .join(", ");
     format!(
         "`{}` reads entry {wanted} of `{}`, which has only {present}",
         reader.holder.name, end.name

@@ -1,63 +1,21 @@
-//! A channel on this node: which tokens it has, and who is attached to what.
+//! A channel on this node, where tokens come and go.
 //!
 //! Reads and writes do not come here. Tokens keep a copy of what they need, and fetch it again
 //! when the version has changed.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use dueca_dco::AnyDco;
-use dueca_dco::reflect::Class;
-
-use super::cursors::CursorId;
 use super::entry::Entry;
-use super::history::MANY_UNREAD;
-use super::watcher::Watch;
-use super::{Arity, EntryChange, EntryId, EntryInfo, Holder, ReadingMode, TimeAspect};
+use super::selection::ReaderSpec;
+use super::tokens::{Attachment, Effects, Reader, Refused, Tokens};
+use super::{Arity, EntryId, EntryInfo, Holder};
 use crate::log::Category;
 use crate::node::Shared;
 use crate::sys::Mutex;
-use crate::time::{Tick, TimeSpec};
+use crate::time::TimeSpec;
 use crate::trigger::{Source, Target};
-
-pub(super) enum Selection {
-    Any,
-    Id(EntryId),
-    Label(String),
-    Creation(u64),
-}
-
-pub(super) struct ReaderSpec {
-    pub(super) holder: Arc<Holder>,
-    pub(super) class: Option<&'static Class>,
-    pub(super) accepts: fn(&dyn AnyDco) -> bool,
-    pub(super) selection: Selection,
-    pub(super) aspect: Option<TimeAspect>,
-    pub(super) arity: Arity,
-    pub(super) mode: ReadingMode,
-    pub(super) span: Tick,
-    pub(super) depth: usize,
-}
-
-impl ReaderSpec {
-    pub(super) fn selects(&self, entry: &EntryInfo) -> bool {
-        match &self.selection {
-            Selection::Any => true,
-            Selection::Id(id) => entry.id == *id,
-            Selection::Creation(number) => entry.creation == *number,
-            Selection::Label(label) => {
-                *entry.label == **label || (label.is_empty() && !self.arity.is_single())
-            }
-        }
-    }
-
-    fn matches(&self, entry: &Entry) -> bool {
-        self.selects(&entry.info)
-            && entry.info.unreadable.is_none()
-            && self.aspect.is_none_or(|aspect| aspect == entry.info.aspect)
-            && (self.accepts)(&*entry.prototype)
-    }
-}
 
 /// Whether a token is valid, and the trigger for the first time that it is.
 pub(super) struct Validity {
@@ -85,41 +43,6 @@ impl Validity {
             self.source.pull(TimeSpec::START_OF_TIME);
         }
     }
-}
-
-#[derive(Clone)]
-pub(super) struct Attachment {
-    pub(super) entry: Arc<Entry>,
-    /// The reader's cursor, if it reads this entry serially.
-    pub(super) serial: Option<CursorId>,
-}
-
-pub(super) struct Reader {
-    number: u64,
-    pub(super) spec: ReaderSpec,
-    pub(super) validity: Arc<Validity>,
-    pub(super) source: Arc<Source>,
-    pub(super) attached: Vec<Attachment>,
-    /// Whether the user has been told why it attaches to nothing.
-    pub(super) explained: bool,
-}
-
-/// A writer that conflicts with another.
-pub(super) struct Refused {
-    number: u64,
-    pub(super) holder: Arc<Holder>,
-    pub(super) reason: String,
-    pub(super) explained: bool,
-}
-
-#[derive(Default)]
-pub(super) struct Tokens {
-    /// Oldest first.
-    pub(super) entries: Vec<Arc<Entry>>,
-    pub(super) readers: Vec<Reader>,
-    pub(super) refused: Vec<Refused>,
-    watches: Vec<Arc<Watch>>,
-    count: u64,
 }
 
 /// Tells a token when to fetch its copy again, without a detour through the channel.
@@ -164,70 +87,28 @@ impl ChannelEnd {
         }
     }
 
-    fn change<R>(&self, change: impl FnOnce(&mut Tokens) -> R) -> R {
+    fn change<R>(&self, change: impl FnOnce(&mut Tokens, &mut Effects) -> R) -> R {
+        let mut effects = Effects::default();
         let mut tokens = self.tokens.lock();
-        let result = change(&mut tokens);
-        let Tokens {
-            entries, readers, ..
-        } = &mut *tokens;
-        readers
-            .iter_mut()
-            .for_each(|reader| self.attach(reader, entries));
+        let result = change(&mut tokens, &mut effects);
         self.version.fetch_add(1, Ordering::Release);
         self.node.channels.changes.fetch_add(1, Ordering::Release);
-        readers.iter().for_each(|r| {
-            r.validity
-                .set(!r.attached.is_empty() || !r.spec.arity.needs_entry())
-        });
-        result
-    }
-
-    fn attach(&self, reader: &mut Reader, entries: &[Arc<Entry>]) {
-        let spec = &reader.spec;
-        let newest = reader
-            .attached
-            .last()
-            .map(|attachment| attachment.entry.info.creation);
-        if newest.is_some() && spec.arity.is_single() {
-            return;
+        for number in &effects.readers {
+            let reader = &tokens.readers[number];
+            let is_valid = !reader.attached.is_empty() || !reader.spec.arity.needs_entry();
+            reader.validity.set(is_valid);
         }
-        let unseen =
-            &entries[entries.partition_point(|entry| Some(entry.info.creation) <= newest)..];
-        let most = if spec.arity.is_single() {
-            1
-        } else {
-            usize::MAX
-        };
-        for entry in unseen.iter().filter(|entry| spec.matches(entry)).take(most) {
-            let serial = match spec.mode {
-                ReadingMode::ReadAllData | ReadingMode::ReadReservation => true,
-                ReadingMode::JumpToMatchTime => false,
-                ReadingMode::AdaptEventStream => entry.info.aspect == TimeAspect::Events,
-            };
-            let mut history = entry.history.lock();
-            history.keep(spec.span, spec.depth);
-            let takes_reservation = spec.mode == ReadingMode::ReadReservation;
-            let serial = serial.then(|| history.add_cursor(&spec.holder.name, takes_reservation));
-            drop(history);
+        for entry in effects.entries {
             entry.reserve(&self.node);
-            reader.attached.push(Attachment {
-                entry: entry.clone(),
-                serial,
-            });
         }
-    }
-
-    fn detach(&self, attachment: &Attachment, holder: &Holder) {
-        let unread = attachment.serial.map_or(0, |reader| {
-            attachment.entry.history.lock().remove_cursor(reader)
-        });
-        if unread > MANY_UNREAD {
+        for (holder, unread) in effects.unread {
             let (holder, name) = (&holder.name, &self.name);
             self.node.warn(
                 Category::Chn,
                 format_args!("`{holder}` leaves {unread} items of `{name}` unread"),
             );
         }
+        result
     }
 
     pub(super) fn add_reader(
@@ -236,79 +117,62 @@ impl ChannelEnd {
         validity: Arc<Validity>,
         source: Arc<Source>,
     ) -> u64 {
-        self.change(|tokens| {
-            tokens.count += 1;
-            let number = tokens.count;
-            tokens.readers.push(Reader {
-                number,
-                spec,
-                validity,
-                source,
-                attached: Vec::new(),
-                explained: false,
-            });
-            number
-        })
+        let reader = Reader {
+            spec,
+            validity,
+            source,
+            attached: BTreeMap::new(),
+            explained: false,
+        };
+        self.change(|tokens, effects| tokens.add_reader(reader, effects))
     }
 
     pub(super) fn remove_reader(&self, number: u64) {
-        self.change(|tokens| {
-            for reader in tokens
-                .readers
-                .extract_if(.., |reader| reader.number == number)
-            {
-                reader
-                    .attached
-                    .iter()
-                    .for_each(|attachment| self.detach(attachment, &reader.spec.holder));
-            }
-        });
+        self.change(|tokens, effects| tokens.remove_reader(number, effects));
     }
 
     /// Returns the token's number, and its entry unless it was refused.
     pub(super) fn add_writer(
         &self,
         holder: Arc<Holder>,
-        mut info: EntryInfo,
+        info: EntryInfo,
         reservations: u32,
         validity: &Validity,
     ) -> (u64, Option<Arc<Entry>>) {
-        let (number, entry) = self.change(|tokens| {
-            tokens.count += 1;
-            info.creation = tokens.count;
-            match self.free_id(&tokens.entries, &info) {
-                Ok(id) => info.id = id,
+        let mut entry = Entry::new(info, reservations, &self.node.clock);
+        let (number, entry) = self.change(|tokens, effects| {
+            let number = tokens.new_number();
+            match self.admit(tokens, &entry.info) {
+                Ok(id) => {
+                    (entry.info.id, entry.info.creation) = (id, number);
+                    let entry = Arc::new(entry);
+                    tokens.add_entry(&entry, effects);
+                    (number, Some(entry))
+                }
                 Err(reason) => {
-                    tokens.refused.push(Refused {
-                        number: tokens.count,
+                    let refused = Refused {
                         holder,
                         reason,
                         explained: false,
-                    });
-                    return (tokens.count, None);
+                    };
+                    tokens.refused.insert(number, refused);
+                    (number, None)
                 }
             }
-            let entry = Arc::new(Entry::new(info, reservations, &self.node.clock));
-            entry.reserve(&self.node);
-            tokens.entries.push(entry.clone());
-            tokens
-                .watches
-                .iter()
-                .for_each(|watch| watch.report(EntryChange::Added(entry.info.clone())));
-            (tokens.count, Some(entry))
         });
         validity.set(entry.is_some());
         (number, entry)
     }
 
-    fn free_id(&self, entries: &[Arc<Entry>], new: &EntryInfo) -> Result<EntryId, String> {
+    /// Takes an id for a new entry, or says why the channel cannot have it.
+    fn admit(&self, tokens: &mut Tokens, new: &EntryInfo) -> Result<EntryId, String> {
         let (writer, name) = (&new.writer, &self.name);
         if let Some(EntryInfo {
             writer: other,
             arity,
             transport,
             ..
-        }) = entries.first().map(|entry| &entry.info)
+        }) = tokens.entries().next().map(|entry| &entry.info)
         {
             if [*arity, new.arity].contains(&Arity::OnlyOneEntry) {
                 return Err(format!(
@@ -324,87 +188,37 @@ impl ChannelEnd {
                 ));
             }
         }
-        let mut ids: Vec<_> = entries.iter().map(|entry| entry.info.id).collect();
-        ids.sort_unstable();
-        let lowest = || (0..EntryId::MAX).find(|&id| ids.get(usize::from(id)) != Some(&id));
         // An entry of another node keeps its id, unless one here has taken that in the same instant.
-        let free = Some(new.id)
-            .filter(|id| new.origin.location != self.node.number && !ids.contains(id))
-            .or_else(lowest);
-        free.ok_or_else(|| {
+        let preferred = (new.origin.location != self.node.number).then_some(new.id);
+        tokens.ids.take(preferred).ok_or_else(|| {
             format!(
                 "`{writer}` cannot write `{name}`, which has {} entries already",
-                ids.len()
+                tokens.writers.len()
             )
         })
     }
 
     pub(super) fn remove_writer(&self, number: u64) {
-        self.change(|tokens| {
-            tokens.refused.retain(|refused| refused.number != number);
-            for reader in &mut tokens.readers {
-                for gone in reader
-                    .attached
-                    .extract_if(.., |attachment| attachment.entry.info.creation == number)
-                {
-                    self.detach(&gone, &reader.spec.holder);
-                }
-            }
-            for entry in tokens
-                .entries
-                .extract_if(.., |entry| entry.info.creation == number)
-            {
-                tokens
-                    .watches
-                    .iter()
-                    .for_each(|watch| watch.report(EntryChange::Removed(entry.info.clone())));
-            }
-        });
-    }
-
-    pub(super) fn add_watch(&self, watch: &Arc<Watch>) {
-        let mut tokens = self.tokens.lock();
-        tokens
-            .entries
-            .iter()
-            .for_each(|entry| watch.report(EntryChange::Added(entry.info.clone())));
-        tokens.watches.push(watch.clone());
-    }
-
-    pub(super) fn remove_watch(&self, watch: &Arc<Watch>) {
-        self.tokens
-            .lock()
-            .watches
-            .retain(|other| !Arc::ptr_eq(other, watch));
+        self.change(|tokens, effects| tokens.remove_writer(number, effects));
     }
 
     #[cold]
-    pub(super) fn copy_attachments(&self, number: u64, into: &mut Vec<Attachment>) {
+    pub(super) fn copy_attachments(&self, reader: u64, into: &mut Vec<Attachment>) {
         into.clear();
-        let tokens = self.tokens.lock();
-        let reader = tokens.readers.iter().find(|reader| reader.number == number);
-        into.extend(
-            reader
-                .into_iter()
-                .flat_map(|reader| reader.attached.iter().cloned()),
-        );
+        if let Some(reader) = self.tokens.lock().readers.get(&reader) {
+            into.extend(reader.attached.values().cloned());
+        }
     }
 
     #[cold]
-    pub(super) fn copy_targets(&self, entry: &Arc<Entry>, into: &mut Vec<Target>) {
+    pub(super) fn copy_targets(&self, writer: u64, into: &mut Vec<Target>) {
         into.clear();
         let tokens = self.tokens.lock();
-        let reads = |reader: &&Reader| {
-            reader
-                .attached
-                .iter()
-                .any(|attachment| Arc::ptr_eq(&attachment.entry, entry))
-        };
-        tokens
-            .readers
-            .iter()
-            .filter(reads)
-            .for_each(|reader| reader.source.copy_targets(into));
+        if let Some(writer) = tokens.writers.get(&writer) {
+            for reader in tokens.readers_of(writer) {
+                reader.source.copy_targets(into);
+            }
+        }
     }
 }
 

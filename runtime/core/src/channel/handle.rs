@@ -6,8 +6,9 @@ use dueca_dco::AnyDco;
 use dueca_dco::reflect::Class;
 
 use super::cursors::CursorId;
-use super::end::{ChannelEnd, ReaderSpec, Selection, Validity};
+use super::end::{ChannelEnd, Validity};
 use super::entry::Entry;
+use super::selection::{ReaderSpec, Selection};
 use super::{
     Arity, Channels, Directory, EntryInfo, Holder, ReadingMode, WriteToken, WriteTokenBuilder,
 };
@@ -57,29 +58,28 @@ impl Directory {
         let mut all = Vec::new();
         for end in self.all() {
             let tokens = end.tokens.lock();
-            for entry in &tokens.entries {
-                let readers = || {
-                    tokens.readers.iter().filter(|reader| {
-                        reader
-                            .attached
-                            .iter()
-                            .any(|one| Arc::ptr_eq(&one.entry, entry))
-                    })
-                };
+            let mut wanted: Vec<&'static Class> = Vec::new();
+            for class in tokens
+                .readers
+                .values()
+                .filter_map(|reader| reader.spec.class)
+            {
+                if !wanted.iter().any(|&known| std::ptr::eq(known, class)) {
+                    wanted.push(class);
+                }
+            }
+            for writer in tokens.writers.values() {
+                let readers = || tokens.readers_of(writer);
                 all.push(Counted {
                     entry: EntryHandle {
                         end: end.clone(),
-                        entry: entry.clone(),
+                        entry: writer.entry.clone(),
                     },
                     readers: readers().count(),
                     reserving: readers()
                         .filter(|reader| reader.spec.mode == ReadingMode::ReadReservation)
                         .count() as u32,
-                    wanted: tokens
-                        .readers
-                        .iter()
-                        .filter_map(|reader| reader.spec.class)
-                        .collect(),
+                    wanted: wanted.clone(),
                 });
             }
         }
@@ -208,8 +208,8 @@ fn accepted(end: &ChannelEnd, token: WriteToken<dyn AnyDco>) -> Result<WriteToke
         .tokens
         .lock()
         .refused
-        .last()
-        .map(|refused| refused.reason.clone());
+        .last_key_value()
+        .map(|(_, refused)| refused.reason.clone());
     match refusal.filter(|_| !token.is_valid()) {
         Some(reason) => Err(Error::new(reason)),
         None => Ok(token),

@@ -24,11 +24,14 @@ mod end;
 mod entry;
 mod handle;
 mod history;
+mod ids;
 mod options;
 mod read;
 #[allow(unsafe_code)]
 mod sample;
+mod selection;
 mod survey;
+mod tokens;
 mod watcher;
 mod write;
 

@@ -2,8 +2,10 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::end::{Attachment, ChannelEnd, ReaderSpec, Validity, VersionWatch};
+use super::end::{ChannelEnd, Validity, VersionWatch};
 use super::history::{Item, Selector};
+use super::selection::ReaderSpec;
+use super::tokens::Attachment;
 use super::{Data, EntryInfo, Sample};
 use crate::time::TimeSpec;
 use crate::trigger::{Source, Trigger, operators};

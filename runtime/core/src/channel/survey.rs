@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use dueca_dco::json::Json;
 
-use super::end::Reader;
 use super::entry::Entry;
+use super::tokens::Reader;
 use super::{Directory, TimeAspect};
 use crate::trigger::Source;
 use crate::wiring::Token;
@@ -48,12 +48,11 @@ impl Directory {
         let channel = |end: &Arc<super::ChannelEnd>| {
             let tokens = end.tokens.lock();
             let entries = tokens
-                .entries
-                .iter()
+                .entries()
                 .filter(|entry| entry.info.origin.location == node);
             let readers = tokens
                 .readers
-                .iter()
+                .values()
                 .filter(|reader| reader.spec.holder.module.is_some());
             Json::object([
                 ("name", (*end.name).into()),
@@ -77,18 +76,18 @@ impl Directory {
                 writes,
             };
             let tokens = end.tokens.lock();
-            let writers = tokens.entries.iter().map(|entry| &entry.info.writer);
-            let refused = tokens.refused.iter().map(|refused| &refused.holder.name);
+            let writers = tokens.entries().map(|entry| &entry.info.writer);
+            let refused = tokens.refused.values().map(|refused| &refused.holder.name);
             all.extend(writers.chain(refused).map(|name| token(name, true)));
             for reader in tokens
                 .readers
-                .iter()
+                .values()
                 .filter(|reader| reader.spec.holder.module.is_some())
             {
                 all.push(token(&reader.spec.holder.name, false));
                 let writers = reader
                     .attached
-                    .iter()
+                    .values()
                     .map(|one| one.entry.info.writer.to_string());
                 sources.push((reader.source.clone(), writers.collect()));
             }

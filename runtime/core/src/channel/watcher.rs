@@ -36,6 +36,7 @@ impl Watch {
 pub struct ChannelWatcher {
     end: Arc<ChannelEnd>,
     watch: Arc<Watch>,
+    number: u64,
 }
 
 impl ChannelWatcher {
@@ -44,8 +45,8 @@ impl ChannelWatcher {
             changes: Mutex::default(),
             source: Source::patient(&end.name),
         });
-        end.add_watch(&watch);
-        Self { end, watch }
+        let number = end.tokens.lock().add_watch(&watch);
+        Self { end, watch, number }
     }
 
     /// The oldest change that has not been taken yet.
@@ -61,6 +62,6 @@ impl ChannelWatcher {
 
 impl Drop for ChannelWatcher {
     fn drop(&mut self) {
-        self.end.remove_watch(&self.watch);
+        self.end.tokens.lock().remove_watch(self.number);
     }
 }

@@ -115,7 +115,7 @@ impl Core {
             self.written_until = time.end();
         }
         if self.version.has_changed() {
-            self.end.copy_targets(entry, &mut self.targets);
+            self.end.copy_targets(self.number, &mut self.targets);
         }
         let mut shared = self.spare.take();
         while !shared
