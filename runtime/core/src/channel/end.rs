@@ -98,6 +98,9 @@ impl ChannelEnd {
             let is_valid = !reader.attached.is_empty() || !reader.spec.arity.needs_entry();
             reader.validity.set(is_valid);
         }
+        // Each writer now needs the lock for its next write, and reserving can take hundreds of
+        // allocations.
+        drop(tokens);
         for entry in effects.entries {
             entry.reserve(&self.node);
         }
