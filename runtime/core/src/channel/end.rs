@@ -74,6 +74,8 @@ pub(super) struct ChannelEnd {
     pub(super) name: Arc<str>,
     pub(super) node: Arc<Shared>,
     pub(super) version: Arc<AtomicU64>,
+    /// Counts the writes to entries that a [`Join`](super::join::Join) had marked.
+    pub(super) marked_writes: AtomicU64,
     pub(super) tokens: Mutex<Tokens>,
 }
 
@@ -83,6 +85,7 @@ impl ChannelEnd {
             name,
             node,
             version: Arc::new(1.into()),
+            marked_writes: 0.into(),
             tokens: Mutex::default(),
         }
     }

@@ -47,6 +47,8 @@ pub(super) struct History {
     limit: usize,
     reservations: u32,
     lost_reserved: bool,
+    /// Whether a reader relies on what it saw here, and so has to hear of the next write.
+    is_marked: bool,
     cursors: Cursors,
     /// Expired values, for the writer to fill again.
     spare: Vec<Arc<dyn AnyDco>>,
@@ -65,6 +67,7 @@ impl History {
             limit: (MOST_BYTES / value_size.max(1)).clamp(16, MOST_ITEMS),
             reservations,
             lost_reserved: false,
+            is_marked: false,
             cursors: Cursors::default(),
             spare: Vec::new(),
         }
@@ -153,6 +156,15 @@ impl History {
         if self.latest_time().is_some_and(|time| tick < time.start()) {
             self.ordered_from = self.writes();
         }
+    }
+
+    pub(super) fn mark(&mut self) {
+        self.is_marked = true;
+    }
+
+    #[inline]
+    pub(super) fn take_mark(&mut self) -> bool {
+        std::mem::take(&mut self.is_marked)
     }
 
     /// Where the item is that the next write looks at first.
@@ -306,6 +318,13 @@ impl History {
         let unordered = self.items.range(from.min(ordered.start)..ordered.start);
         let earlier = unordered.filter(|item| item.time.start() <= tick).count();
         earlier + ordered.end.saturating_sub(from.max(ordered.start))
+    }
+
+    pub(super) fn has_visible(&self, tick: Tick, serial: Option<CursorId>) -> bool {
+        match self.items.get(self.first_readable(serial)) {
+            Some(next) => next.time.start() <= tick || self.visible(tick, serial) > 0,
+            None => false,
+        }
     }
 
     pub(super) fn oldest_time(&self, serial: Option<CursorId>) -> Option<TimeSpec> {

@@ -25,6 +25,7 @@ mod entry;
 mod handle;
 mod history;
 mod ids;
+mod join;
 mod options;
 mod read;
 #[allow(unsafe_code)]

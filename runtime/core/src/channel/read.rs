@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::end::{ChannelEnd, Validity, VersionWatch};
 use super::history::{Item, Selector};
+use super::join::Join;
 use super::selection::ReaderSpec;
 use super::tokens::Attachment;
 use super::{Data, EntryInfo, Sample};
@@ -48,6 +49,8 @@ pub struct ReadToken<T: ?Sized> {
 struct Core {
     attached: Vec<Attachment>,
     version: VersionWatch,
+    /// Only for a token that can have several entries.
+    join: Option<Box<Join>>,
     end: Arc<ChannelEnd>,
     number: u64,
     validity: Arc<Validity>,
@@ -58,10 +61,12 @@ impl Core {
     fn new(end: Arc<ChannelEnd>, spec: ReaderSpec) -> Self {
         let (validity, source) = (Validity::new(), Source::of_channel(&end.name, &end.version));
         let trigger = Trigger::from_source(&source);
+        let join = (!spec.arity.is_single()).then(Box::default);
         let number = end.add_reader(spec, validity.clone(), source);
         Self {
             attached: Vec::with_capacity(1),
             version: VersionWatch::new(&end),
+            join,
             end,
             number,
             validity,
@@ -69,12 +74,27 @@ impl Core {
         }
     }
 
+    /// Brings the entries up to date, for a call that may move a cursor.
     #[inline]
     fn refresh(&mut self) -> &Self {
         if self.version.has_changed() {
             self.end.copy_attachments(self.number, &mut self.attached);
         }
+        if let Some(join) = &mut self.join {
+            **join = Join::default();
+        }
         self
+    }
+
+    /// The same for a call on all entries as one, which can go on from where the last one stopped.
+    fn joined<R>(&mut self, call: impl FnOnce(&mut Join, &ChannelEnd, &[Attachment]) -> R) -> R {
+        let mut for_this_call = Join::default();
+        let join = self.join.as_deref_mut().unwrap_or(&mut for_this_call);
+        if self.version.has_changed() {
+            self.end.copy_attachments(self.number, &mut self.attached);
+            *join = Join::default();
+        }
+        call(join, &self.end, &self.attached)
     }
 }
 
@@ -93,17 +113,17 @@ fn fetch(attachment: &Attachment, selector: Selector) -> Option<Item> {
         .read(selector, entry.info.aspect, attachment.serial)
 }
 
-/// Reads from the first of `attached` that has a fitting item.
+/// Reads from the first of `attached`, if there is one.
 #[inline]
 fn read<T: Data + ?Sized>(
     end: &ChannelEnd,
     attached: &[Attachment],
     time: TimeSpec,
-    select: impl Fn(&Attachment) -> Selector,
+    selector: Selector,
 ) -> Result<Sample<T>, NoData> {
     let sample = attached
-        .iter()
-        .find_map(|one| Some(Sample::new(fetch(one, select(one))?, &one.entry.info)));
+        .first()
+        .and_then(|one| Some(Sample::new(fetch(one, selector)?, &one.entry.info)));
     sample.ok_or_else(|| no_data(end, attached, time))
 }
 
@@ -129,7 +149,7 @@ macro_rules! reads {
         #[inline]
         pub fn read(&mut self, time: impl Into<TimeSpec>) -> Result<Sample<T>, NoData> {
             let ((end, attached), time) = (self.first(), time.into());
-            read(end, attached, time, |_| Selector::Matching(time.start()))
+            read(end, attached, time, Selector::Matching(time.start()))
         }
 
         /// Like [`Self::read`], but older data will do: `MatchIntervalStartOrEarlier`.
@@ -137,13 +157,13 @@ macro_rules! reads {
         /// By time, it still fails in a gap between two items of a stream.
         pub fn read_or_earlier(&mut self, time: impl Into<TimeSpec>) -> Result<Sample<T>, NoData> {
             let ((end, attached), time) = (self.first(), time.into());
-            read(end, attached, time, |_| Selector::OrEarlier(time.start()))
+            read(end, attached, time, Selector::OrEarlier(time.start()))
         }
 
         /// The newest value, whatever its time. It does not count as a serial read.
         pub fn latest(&mut self) -> Result<Sample<T>, NoData> {
             let (end, attached) = self.first();
-            read(end, attached, TimeSpec::END_OF_TIME, |_| Selector::Latest)
+            read(end, attached, TimeSpec::END_OF_TIME, Selector::Latest)
         }
 
         /// The time of the oldest item that can still be read.
@@ -155,15 +175,6 @@ macro_rules! reads {
         /// The time of the newest item.
         pub fn latest_time(&mut self) -> Option<TimeSpec> {
             self.first().1.first()?.entry.history.lock().latest_time()
-        }
-
-        /// How many items start at or before `time`. A serial reader counts the unread ones.
-        pub fn visible(&mut self, time: impl Into<TimeSpec>) -> usize {
-            let tick = time.into().start();
-            self.all()
-                .iter()
-                .map(|one| one.entry.history.lock().visible(tick, one.serial))
-                .sum()
         }
 
         /// Skips one unread item. Like the other flushes, it is for serial readers and returns
@@ -224,16 +235,32 @@ impl<T: Data + ?Sized> ReadToken<T> {
 
     reads!();
 
+    /// How many items start at or before `time`, in all entries. A serial reader counts the unread ones.
+    pub fn visible(&mut self, time: impl Into<TimeSpec>) -> usize {
+        let tick = time.into().start();
+        self.core
+            .joined(|join, end, attached| join.visible(end, attached, tick))
+    }
+
+    /// Whether [`Self::visible`] is above 0: DUECA's `haveVisibleSets`. It stops at the first item.
+    pub fn has_visible(&mut self, time: impl Into<TimeSpec>) -> bool {
+        let tick = time.into().start();
+        self.core
+            .joined(|join, end, attached| join.has_visible(end, attached, tick))
+    }
+
     /// Reads from the first entry that has data for `time`: DUECA's `VirtualJoin`.
     ///
     /// Serially, it takes the next item that is not later, and so drains one entry after the
     /// other. It does not merge them by time.
     pub fn read_joined(&mut self, time: impl Into<TimeSpec>) -> Result<Sample<T>, NoData> {
-        let (core, time) = (self.core.refresh(), time.into());
-        read(&core.end, &core.attached, time, |one| match one.serial {
-            Some(_) => Selector::OrEarlier(time.start()),
-            None => Selector::Matching(time.start()),
-        })
+        let time = time.into();
+        self.core.joined(
+            |join, end, attached| match join.read(end, attached, time.start()) {
+                Some((item, from)) => Ok(Sample::new(item, &from.entry.info)),
+                None => Err(no_data(end, attached, time)),
+            },
+        )
     }
 
     /// The attached entries, oldest first.
@@ -271,6 +298,18 @@ impl<T: Data + ?Sized> EntryReader<'_, T> {
     }
 
     reads!();
+
+    /// How many items start at or before `time`. A serial reader counts the unread ones.
+    pub fn visible(&mut self, time: impl Into<TimeSpec>) -> usize {
+        let (Attachment { entry, serial }, tick) = (self.attachment, time.into().start());
+        entry.history.lock().visible(tick, *serial)
+    }
+
+    /// Whether [`Self::visible`] is above 0: DUECA's `haveVisibleSetsInEntry`.
+    pub fn has_visible(&mut self, time: impl Into<TimeSpec>) -> bool {
+        let (Attachment { entry, serial }, tick) = (self.attachment, time.into().start());
+        entry.history.lock().has_visible(tick, *serial)
+    }
 
     fn first(&self) -> (&ChannelEnd, &[Attachment]) {
         (self.end, self.all())

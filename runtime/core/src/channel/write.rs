@@ -136,6 +136,9 @@ impl Core {
         );
         let front = history.front_address();
         let trouble = history.check_limit();
+        if history.take_mark() {
+            self.end.marked_writes.fetch_add(1, Ordering::Release);
+        }
         drop(history);
         // The offsets take in the newest item before the oldest, and the fields around this token.
         Footprint([

@@ -9,6 +9,7 @@ mod initials;
 mod levels;
 mod life_cycle;
 mod long_spans;
+mod many_entries;
 mod many_terms;
 mod probe;
 mod reading;
