@@ -1,5 +1,6 @@
 //! Saying why a token is not valid.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::end::ChannelEnd;
@@ -10,6 +11,11 @@ use super::{Directory, TimeAspect};
 use crate::error::nearest;
 use crate::log::Category;
 use crate::node::Shared;
+
+/// A message lists at most this many entries of a channel.
+const MOST_LISTED: usize = 20;
+/// A check of a channel's spelling compares it with all others, so only this many get one.
+const MOST_SPELLING_CHECKS: usize = 50;
 
 /// What is wrong with a token.
 struct Finding {
@@ -46,7 +52,7 @@ impl Directory {
         let written = ends
             .iter()
             .filter(|end| !end.tokens.lock().writers.is_empty());
-        let written: Vec<_> = written.map(|end| &*end.name).collect();
+        let mut written = WrittenChannels::new(written.map(|end| &*end.name).collect());
         let mut findings = Vec::new();
         let mut find = |module, reason, is_news| {
             findings.push(Finding {
@@ -86,13 +92,14 @@ impl Directory {
                 tokens.reader_mut(number).explained = true;
             }
             drop(guard);
+            if unwritten.is_empty() {
+                continue;
+            }
+            let remedy = match written.most_like(&end.name) {
+                Some(name) => format!("did you mean `{name}`?"),
+                None => "add the module that writes it to the model script".to_owned(),
+            };
             for holder in unwritten {
-                let remedy = match nearest(&end.name, written.iter().copied())
-                    .or_else(|| same_class(&end.name, &written))
-                {
-                    Some(name) => format!("did you mean `{name}`?"),
-                    None => "add the module that writes it to the model script".to_owned(),
-                };
                 let reason = format!(
                     "`{}` reads `{}`, which nothing writes; {remedy}",
                     holder.name, end.name
@@ -104,12 +111,42 @@ impl Directory {
     }
 }
 
-/// A channel that differs only in its entity or part.
-fn same_class<'a>(name: &str, written: &[&'a str]) -> Option<&'a str> {
-    written
-        .iter()
-        .copied()
-        .find(|other| other.split("://").next() == name.split("://").next())
+/// The names to suggest to a reader of a channel that nothing writes.
+struct WrittenChannels<'a> {
+    names: Vec<&'a str>,
+    first_of_class: HashMap<&'a str, &'a str>,
+    spelling_checks: usize,
+}
+
+impl<'a> WrittenChannels<'a> {
+    fn new(names: Vec<&'a str>) -> Self {
+        let mut first_of_class = HashMap::new();
+        for &name in &names {
+            first_of_class.entry(class_of(name)).or_insert(name);
+        }
+        Self {
+            names,
+            first_of_class,
+            spelling_checks: 0,
+        }
+    }
+
+    /// A channel that is spelled nearly the same, or else one that differs in its entity or part.
+    fn most_like(&mut self, name: &str) -> Option<&'a str> {
+        self.spelling_checks += 1;
+        if self.spelling_checks <= MOST_SPELLING_CHECKS
+            && let Some(nearest) = nearest(name, self.names.iter().copied())
+        {
+            return Some(nearest);
+        }
+        self.first_of_class.get(class_of(name)).copied()
+    }
+}
+
+fn class_of(channel: &str) -> &str {
+    channel
+        .split_once("://")
+        .map_or(channel, |(class, _)| class)
 }
 
 /// Why the reader cannot read an entry that it asks for.
@@ -159,11 +196,11 @@ fn unselected(end: &ChannelEnd, reader: &ReaderSpec, tokens: &Tokens) -> String 
         Selection::Id(id) => id.to_string(),
         Selection::Any | Selection::Creation(_) => String::new(),
     };
-    let present = tokens
-        .entries()
-        .map(describe)
-        .collect::<Vec<_>>()
-        .join(", ");
+    let listed = tokens.entries().take(MOST_LISTED).map(describe);
+    let mut present = listed.collect::<Vec<_>>().join(", ");
+    if tokens.writers.len() > MOST_LISTED {
+        present += &format!(" and {} more", tokens.writers.len() - MOST_LISTED);
+    }
     format!(
         "`{}` reads entry {wanted} of `{}`, which has only {present}",
         reader.holder.name, end.name

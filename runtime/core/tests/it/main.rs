@@ -10,6 +10,7 @@ mod levels;
 mod life_cycle;
 mod long_spans;
 mod many_entries;
+mod many_faults;
 mod many_terms;
 mod probe;
 mod reading;
