@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Need, Part};
+use super::{Need, Part, running};
 use crate::Error;
 
 /// The modules that are not known to run.
@@ -29,21 +29,15 @@ fn obstacle_to_all<'a>(needs: &'a [Need], waiting: &Waiting<'_>) -> Option<(&'a 
     obstacles?.first().copied()
 }
 
+fn waiting(modules: &[Part]) -> Waiting<'_> {
+    let running = running::find(modules);
+    let waiting = modules.iter().filter(|part| !running.contains(&*part.name));
+    waiting.map(|part| (&*part.name, part)).collect()
+}
+
 pub(super) fn find(modules: &[Part]) -> Vec<Error> {
-    let mut waiting: Waiting<'_> = modules.iter().map(|part| (&*part.name, part)).collect();
-    loop {
-        let before = waiting.len();
-        for part in modules {
-            if waiting.contains_key(&*part.name) && obstacle_to_all(&part.needs, &waiting).is_none()
-            {
-                waiting.remove(&*part.name);
-            }
-        }
-        if waiting.len() == before {
-            break;
-        }
-    }
-    // Each that is left waits for another, so following them ends in a loop.
+    let waiting = waiting(modules);
+    // Each of these waits for another, so following them ends in a loop.
     let (mut seen, mut errors) = (HashSet::new(), Vec::new());
     for part in modules {
         let (mut path, mut name) = (Vec::new(), &*part.name);
@@ -67,4 +61,57 @@ pub(super) fn find(modules: &[Part]) -> Vec<Error> {
         }
     }
     errors
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+
+    const MODULES: usize = 6;
+
+    fn several<T>(random: &mut Rng, one: impl Fn(&mut Rng) -> T) -> Vec<T> {
+        let count = [0, 1, 1, 1, 1, 1, 2, 2, 2, 3][random.usize(..10)];
+        (0..count).map(|_| one(random)).collect()
+    }
+
+    fn need(random: &mut Rng) -> Need {
+        match random.u8(..20) {
+            0 => Need::Clock,
+            1..6 => Need::All(several(random, need)),
+            6..8 => Need::Any(several(random, need)),
+            _ => {
+                // The highest number is a writer that is no module.
+                let writers = several(random, |random| random.usize(..=MODULES).to_string());
+                Need::Written("channel".into(), writers)
+            }
+        }
+    }
+
+    #[test]
+    fn the_waiting_modules_are_those_that_repeated_elimination_leaves() {
+        let mut total = 0;
+        for seed in 0..2000 {
+            let random = &mut Rng::with_seed(seed);
+            let part = |number: usize| Part {
+                name: number.to_string(),
+                needs: several(random, need),
+            };
+            let modules: Vec<_> = (0..MODULES).map(part).collect();
+            let mut left: Waiting<'_> = modules.iter().map(|part| (&*part.name, part)).collect();
+            for _ in 0..MODULES {
+                for part in &modules {
+                    if obstacle_to_all(&part.needs, &left).is_none() {
+                        left.remove(&*part.name);
+                    }
+                }
+            }
+            total += left.len();
+            let [actual, expected] = [waiting(&modules), left]
+                .map(|waiting| waiting.into_keys().collect::<HashSet<_>>());
+            assert_eq!(actual, expected, "seed {seed}");
+        }
+        assert!(total > 300, "only {total} modules waited");
+    }
 }

@@ -3,6 +3,7 @@
 mod graph;
 mod json;
 mod loops;
+mod running;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
@@ -60,20 +61,36 @@ struct Channel<'a> {
     readers: BTreeMap<&'a str, Reading>,
 }
 
+/// How a module takes each channel that is in one of its triggers.
+type Readings<'a> = HashMap<&'a str, Reading>;
+
 impl Need {
-    fn reading(&self, channel: &str) -> Reading {
+    /// Notes that its channels are taken as `reading`, or as `Warped` if they are behind a warp.
+    fn note_readings<'a>(&'a self, reading: Reading, readings: &mut Readings<'a>) {
         match self {
-            Self::Written(name, _) if name == channel => Reading::Triggered,
-            Self::Ahead(base) => base.reading(channel).min(Reading::Warped),
-            Self::All(terms) | Self::Any(terms) => reading(terms, channel),
-            _ => Reading::Plain,
+            Self::Written(channel, _) => {
+                let strongest = readings.entry(channel).or_insert(reading);
+                *strongest = reading.max(*strongest);
+            }
+            Self::Ahead(base) => base.note_readings(Reading::Warped, readings),
+            Self::All(terms) | Self::Any(terms) => {
+                for term in terms {
+                    term.note_readings(reading, readings);
+                }
+            }
+            Self::Clock | Self::Unknown => {}
         }
     }
 }
 
-fn reading(needs: &[Need], channel: &str) -> Reading {
-    let readings = needs.iter().map(|need| need.reading(channel));
-    readings.max().unwrap_or(Reading::Plain)
+impl Part {
+    fn readings(&self) -> Readings<'_> {
+        let mut readings = Readings::new();
+        for need in &self.needs {
+            need.note_readings(Reading::Triggered, &mut readings);
+        }
+        readings
+    }
 }
 
 impl Wiring {
@@ -112,10 +129,10 @@ impl Wiring {
     }
 
     fn channels(&self) -> BTreeMap<&str, Channel<'_>> {
-        let needs: HashMap<_, _> = self
+        let readings: HashMap<_, _> = self
             .modules
             .iter()
-            .map(|part| (&part.name, &part.needs[..]))
+            .map(|part| (&part.name, part.readings()))
             .collect();
         let mut channels: BTreeMap<_, Channel<'_>> = BTreeMap::new();
         for Token {
@@ -128,8 +145,9 @@ impl Wiring {
             if *writes {
                 ends.writers.insert(module);
             } else {
-                let needs = needs.get(module).copied().unwrap_or_default();
-                ends.readers.insert(module, reading(needs, channel));
+                let reading = readings.get(module).and_then(|all| all.get(&**channel));
+                ends.readers
+                    .insert(module, reading.copied().unwrap_or(Reading::Plain));
             }
         }
         channels
