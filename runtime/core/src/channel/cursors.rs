@@ -48,10 +48,6 @@ impl Cursors {
         }
     }
 
-    pub(super) fn is_empty(&self) -> bool {
-        self.free.len() == self.places.len()
-    }
-
     /// The number of a reader's next item. A reader loses its cursor when the writer goes.
     #[inline]
     pub(super) fn next(&self, id: CursorId) -> Option<u64> {

@@ -49,7 +49,8 @@ pub(super) struct History {
     lost_reserved: bool,
     /// Whether a reader relies on what it saw here, and so has to hear of the next write.
     is_marked: bool,
-    cursors: Cursors,
+    /// Most streams have no serial reader, and a small history is quicker to fetch for a write.
+    cursors: Option<Box<Cursors>>,
     /// Expired values, for the writer to fill again.
     spare: Vec<Arc<dyn AnyDco>>,
 }
@@ -68,7 +69,7 @@ impl History {
             reservations,
             lost_reserved: false,
             is_marked: false,
-            cursors: Cursors::default(),
+            cursors: None,
             spare: Vec::new(),
         }
     }
@@ -96,19 +97,35 @@ impl History {
 
     pub(super) fn add_cursor(&mut self, holder: &Arc<str>, takes_reservation: bool) -> CursorId {
         self.reservations = self.reservations.saturating_sub(takes_reservation.into());
-        self.cursors.add(holder, self.first)
+        self.cursors.get_or_insert_default().add(holder, self.first)
     }
 
     /// Returns the number of items that the reader leaves unread.
     pub(super) fn remove_cursor(&mut self, reader: CursorId) -> usize {
         let unread = self.position(reader).map_or(0, |at| self.items.len() - at);
-        self.cursors.remove(reader);
+        if let Some(cursors) = &mut self.cursors {
+            cursors.remove(reader);
+        }
         unread
     }
 
     /// The index of a serial reader's next item.
+    #[inline]
     fn position(&self, reader: CursorId) -> Option<usize> {
-        Some((self.cursors.next(reader)? - self.first) as usize)
+        Some((self.cursors.as_ref()?.next(reader)? - self.first) as usize)
+    }
+
+    #[inline]
+    fn skip(&mut self, reader: CursorId, count: usize) {
+        if let Some(cursors) = &mut self.cursors {
+            cursors.skip(reader, count);
+        }
+    }
+
+    /// The number of the oldest item that a serial reader has not read, if there is such a reader.
+    #[inline]
+    fn slowest_cursor(&self) -> Option<u64> {
+        self.cursors.as_ref()?.slowest()
     }
 
     /// Adds an item. Returns the value to fill next, which a reader may still hold.
@@ -125,7 +142,7 @@ impl History {
         let held_from = if self.reservations > 0 {
             0
         } else {
-            self.cursors.slowest().unwrap_or(u64::MAX)
+            self.slowest_cursor().unwrap_or(u64::MAX)
         };
         // A level that is late finds the data of its queued runs, up to a limit.
         let in_time = done_before.saturating_add(self.span / 2);
@@ -151,6 +168,7 @@ impl History {
         next.or_else(|| self.spare.pop())
     }
 
+    #[inline(never)]
     fn note_event(&mut self, tick: Tick) {
         self.latest_event = self.latest_event.max(tick);
         if self.latest_time().is_some_and(|time| tick < time.start()) {
@@ -190,7 +208,7 @@ impl History {
                 .extend(self.items.pop_front().map(|old| old.value));
             self.first += 1;
             if self.reservations > 0
-                && self.cursors.is_empty()
+                && self.slowest_cursor().is_none()
                 && !std::mem::replace(&mut self.lost_reserved, true)
             {
                 return Some((
@@ -199,9 +217,8 @@ impl History {
                 ));
             }
         }
-        let many = MANY_UNREAD.min(self.limit / 2);
-        self.cursors
-            .check(self.first..self.writes(), many, self.limit)
+        let (held, many) = (self.first..self.writes(), MANY_UNREAD.min(self.limit / 2));
+        self.cursors.as_mut()?.check(held, many, self.limit)
     }
 
     /// An expired value that no reader holds any more, in exchange for one that is `held`.
@@ -240,6 +257,7 @@ impl History {
     }
 
     /// The last written event at `tick`, or unless `exact`, at or before it.
+    #[inline(never)]
     fn event_at(&self, tick: Tick, exact: bool) -> Option<&Item> {
         let fits = |item: &&Item| item.time.start() == tick || (!exact && item.time.start() < tick);
         let ordered = self.ordered_until(tick);
@@ -265,7 +283,7 @@ impl History {
             let item = self.items.get(self.position(reader)?)?;
             let stale = exact && aspect == TimeAspect::Continuous && !item.time.contains(tick);
             let item = (item.time.start() <= tick && !stale).then(|| item.clone())?;
-            self.cursors.skip(reader, 1);
+            self.skip(reader, 1);
             return Some(item);
         }
         if aspect == TimeAspect::Events {
@@ -279,7 +297,7 @@ impl History {
     pub(super) fn next_numbered(&mut self, reader: CursorId) -> Option<(u64, Item)> {
         let at = self.position(reader)?;
         let item = self.items.get(at)?.clone();
-        self.cursors.skip(reader, 1);
+        self.skip(reader, 1);
         Some((self.first + at as u64, item))
     }
 
@@ -349,7 +367,7 @@ impl History {
         let count = self
             .position(reader)
             .map_or(0, |at| count(self.items.len() - at));
-        self.cursors.skip(reader, count);
+        self.skip(reader, count);
         count
     }
 }

@@ -27,6 +27,11 @@ pub(super) struct Join {
 }
 
 impl Join {
+    #[cold]
+    pub(super) fn forget(&mut self) {
+        *self = Self::default();
+    }
+
     /// Starts anew, unless what it knows is for `tick` and still true.
     fn update(&mut self, end: &ChannelEnd, tick: Tick) {
         let marked_writes = end.marked_writes.load(Ordering::Acquire);

@@ -81,7 +81,7 @@ impl Core {
             self.end.copy_attachments(self.number, &mut self.attached);
         }
         if let Some(join) = &mut self.join {
-            **join = Join::default();
+            join.forget();
         }
         self
     }
@@ -92,7 +92,7 @@ impl Core {
         let join = self.join.as_deref_mut().unwrap_or(&mut for_this_call);
         if self.version.has_changed() {
             self.end.copy_attachments(self.number, &mut self.attached);
-            *join = Join::default();
+            join.forget();
         }
         call(join, &self.end, &self.attached)
     }
@@ -121,10 +121,12 @@ fn read<T: Data + ?Sized>(
     time: TimeSpec,
     selector: Selector,
 ) -> Result<Sample<T>, NoData> {
-    let sample = attached
-        .first()
-        .and_then(|one| Some(Sample::new(fetch(one, selector)?, &one.entry.info)));
-    sample.ok_or_else(|| no_data(end, attached, time))
+    if let Some(one) = attached.first()
+        && let Some(item) = fetch(one, selector)
+    {
+        return Ok(Sample::new(item, &one.entry.info));
+    }
+    Err(no_data(end, attached, time))
 }
 
 #[cold]

@@ -60,7 +60,10 @@ impl Directory {
                     "entries",
                     Json::List(entries.map(|entry| entry_json(entry)).collect()),
                 ),
-                ("readers", Json::List(readers.map(reader_json).collect())),
+                (
+                    "readers",
+                    Json::List(readers.map(|reader| reader_json(reader)).collect()),
+                ),
             ])
         };
         Json::List(self.all().iter().map(channel).collect())

@@ -61,7 +61,8 @@ pub(super) struct Effects {
 #[derive(Default)]
 pub(super) struct Tokens {
     pub(super) writers: BTreeMap<u64, Writer>,
-    pub(super) readers: BTreeMap<u64, Reader>,
+    /// Boxed, since a map allocates room for several, and most channels have one or two.
+    pub(super) readers: BTreeMap<u64, Box<Reader>>,
     pub(super) refused: BTreeMap<u64, Refused>,
     pub(super) ids: Ids,
     /// Each writer, under every selection that picks its entry.
@@ -91,12 +92,12 @@ impl Tokens {
     }
 
     pub(super) fn readers_of<'a>(&'a self, writer: &'a Writer) -> impl Iterator<Item = &'a Reader> {
-        writer.readers.iter().map(|number| &self.readers[number])
+        writer.readers.iter().map(|number| &*self.readers[number])
     }
 
     pub(super) fn add_reader(&mut self, reader: Reader, effects: &mut Effects) -> u64 {
         let number = self.new_number();
-        self.readers.insert(number, reader);
+        self.readers.insert(number, Box::new(reader));
         self.seek(number, effects);
         effects.readers.push(number);
         number

@@ -12,8 +12,7 @@ use crate::time::TimeSpec;
 pub(crate) const MOST_WAITING: usize = 10_000;
 
 pub(crate) struct Filter {
-    /// Boxed, since the usual activity has one source and never looks at it.
-    tree: Box<Tree>,
+    tree: Tree,
     /// Counts the spans and the steps that came in. Cutters limit their work for each.
     round: u64,
     /// The input, if the whole trigger is one source.
@@ -25,7 +24,7 @@ pub(crate) struct Filter {
 impl Filter {
     pub(crate) fn new(subscriber: Subscriber) -> Self {
         Self {
-            tree: Box::new(Tree::new(subscriber)),
+            tree: Tree::new(subscriber),
             round: 0,
             sole_input: None,
             overflowed: false,
@@ -36,7 +35,8 @@ impl Filter {
     pub(crate) fn set(&mut self, trigger: &Trigger) -> bool {
         let free = self.tree.root().is_none();
         if free {
-            self.sole_input = matches!(*trigger.0, Kind::Source(_)).then_some(self.tree.next_input);
+            self.sole_input =
+                matches!(*trigger.0, Kind::Source(_)).then_some(self.tree.next_input());
             self.tree.add(trigger, None);
         }
         free

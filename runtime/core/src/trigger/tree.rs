@@ -17,17 +17,22 @@ pub(crate) struct Subscriber {
 }
 
 pub(super) struct Tree {
-    subscriber: Subscriber,
     /// The root is the first.
     nodes: Vec<Option<Node>>,
-    /// The empty places in `nodes`.
-    free: Vec<usize>,
     /// The nodes that take the steps of the clock.
     pub(super) tickers: Vec<usize>,
+    register: Box<Register>,
+}
+
+/// What a step of the clock does not need. It is kept apart, so that more activities fit the cache.
+struct Register {
+    subscriber: Subscriber,
+    /// The empty places among the nodes.
+    free: Vec<usize>,
     /// The node of each subscription. A span that was under way to an ended one is dropped.
     inputs: BTreeMap<u32, usize>,
     /// The number of the next subscription.
-    pub(super) next_input: u32,
+    next_input: u32,
 }
 
 pub(super) struct Node {
@@ -75,13 +80,19 @@ impl Drop for Subscription {
 impl Tree {
     pub(super) fn new(subscriber: Subscriber) -> Self {
         Self {
-            subscriber,
             nodes: Vec::new(),
-            free: Vec::new(),
             tickers: Vec::new(),
-            inputs: BTreeMap::new(),
-            next_input: 0,
+            register: Box::new(Register {
+                subscriber,
+                free: Vec::new(),
+                inputs: BTreeMap::new(),
+                next_input: 0,
+            }),
         }
+    }
+
+    pub(super) fn next_input(&self) -> u32 {
+        self.register.next_input
     }
 
     pub(super) fn root(&self) -> Option<&Node> {
@@ -89,14 +100,14 @@ impl Tree {
     }
 
     pub(super) fn node_of_input(&self, input: u32) -> Option<usize> {
-        self.inputs.get(&input).copied()
+        self.register.inputs.get(&input).copied()
     }
 
     pub(super) fn clear(&mut self) {
         self.nodes.clear();
-        self.free.clear();
+        self.register.free.clear();
         self.tickers.clear();
-        self.inputs.clear();
+        self.register.inputs.clear();
     }
 
     /// Adds the nodes for `trigger` and all its parts.
@@ -119,7 +130,7 @@ impl Tree {
                 },
             ),
         };
-        let index = self.free.pop().unwrap_or_else(|| {
+        let index = self.register.free.pop().unwrap_or_else(|| {
             self.nodes.push(None);
             self.nodes.len() - 1
         });
@@ -151,12 +162,12 @@ impl Tree {
     }
 
     fn subscribe(&mut self, source: &Arc<Source>, index: usize) -> Subscription {
-        let input = self.next_input;
-        self.next_input = input.wrapping_add(1);
-        self.inputs.insert(input, index);
+        let input = self.register.next_input;
+        self.register.next_input = input.wrapping_add(1);
+        self.register.inputs.insert(input, index);
         let number = source.subscribe(&Target {
-            mailbox: self.subscriber.mailbox.clone(),
-            activity: self.subscriber.activity,
+            mailbox: self.register.subscriber.mailbox.clone(),
+            activity: self.register.subscriber.activity,
             input,
         });
         Subscription {
@@ -171,9 +182,9 @@ impl Tree {
         let Some(node) = self.nodes[index].take() else {
             return;
         };
-        self.free.push(index);
+        self.register.free.push(index);
         if let Some(subscription) = &node.subscription {
-            self.inputs.remove(&subscription.input);
+            self.register.inputs.remove(&subscription.input);
         }
         for child in node.children {
             self.remove(child);
