@@ -1,6 +1,7 @@
 //! Controlling and watching a simulation that runs.
 
 mod browser;
+mod doctor;
 mod recording;
 mod server;
 mod shell;

@@ -1,6 +1,7 @@
 //! What this computer has of all that building and running need.
 
-use std::fs;
+mod real_time;
+
 use std::process::{Command, Stdio};
 
 use crate::error::{Result, bail};
@@ -67,28 +68,6 @@ fn version_of(program: &str) -> Option<String> {
         .map(String::from)
 }
 
-/// The highest real-time priority that this process may take. The kernel's answer decides.
-fn real_time_limit() -> u32 {
-    let may = |priority: &u32| {
-        Command::new("chrt")
-            .args(["--fifo", &priority.to_string(), "true"])
-            .output()
-            .map(|output| output.status.success())
-    };
-    if may(&99).unwrap_or(false) {
-        return 99;
-    }
-    let limits = fs::read_to_string("/proc/self/limits").unwrap_or_default();
-    let limit = limits.lines().find_map(|line| {
-        line.strip_prefix("Max realtime priority")?
-            .split_whitespace()
-            .next()
-    });
-    Some(limit.map_or(0, |limit| limit.parse().unwrap_or(99)))
-        .filter(|limit| may(limit).unwrap_or(true))
-        .unwrap_or(0)
-}
-
 pub(super) fn run() -> Result {
     let (mut rows, mut lacking) = (Vec::new(), Vec::new());
     for (program, least, required, remedy) in TOOLS {
@@ -115,10 +94,7 @@ pub(super) fn run() -> Result {
             remedy.unwrap_or_default(),
         ]);
     }
-    rows.push(match real_time_limit() {
-        0 => ["real time", "absent", "add `<user> - rtprio 99` and `<user> - nice -20` to /etc/security/limits.conf, and log in again"].map(String::from),
-        limit => ["real time".into(), "ok".into(), format!("priorities up to {limit}")],
-    });
+    rows.extend(real_time::rows());
     ui::print(ui::table(["need", "state", ""], rows).trim_start())?;
     if !lacking.is_empty() {
         bail!("this computer lacks `{}`", lacking.join("`, `"); "the table says what to do");
