@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use terminal_size::{Height, Width, terminal_size};
 
 use super::run::Place;
+use crate::control::status::headline;
 use crate::control::{Client, Survey};
 use crate::error::Result;
 use crate::ui;
@@ -33,6 +34,24 @@ fn list(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
 }
 
+fn node_name(node: &Value) -> String {
+    let name = node["name"].as_str().unwrap_or_default();
+    format!("{} {name}", node["number"])
+}
+
+/// The nodes that have a problem, and the modules that have failed.
+fn faults(status: &Value) -> String {
+    let nodes = list(&status["nodes"])
+        .iter()
+        .filter(|node| node["problem"].is_string())
+        .map(|node| [node_name(node), text(&node["problem"])]);
+    let modules = list(&status["modules"])
+        .iter()
+        .filter(|module| module["fault"].is_string())
+        .map(|module| ["name", "state", "fault"].map(|key| text(&module[key])));
+    ui::table(["NODE", "PROBLEM"], nodes) + &ui::table(["MODULE", "STATE", "FAULT"], modules)
+}
+
 fn links([(before, then), (status, now)]: [&(Value, Survey); 2]) -> String {
     let seconds = now
         .node(0)
@@ -49,11 +68,7 @@ fn links([(before, then), (status, now)]: [&(Value, Survey); 2]) -> String {
                 )
             };
             let micros = |key| format!("{:.0} µs", number(&node[key]) * 1e6);
-            let name = format!(
-                "{} {}",
-                node["number"],
-                node["name"].as_str().unwrap_or_default()
-            );
+            let name = node_name(node);
             match node["connected"] == true {
                 true => [
                     name,
@@ -163,7 +178,8 @@ pub(super) fn run(arguments: Arguments) -> Result {
                 / 10
         });
         let screen = [
-            super::ctl::headline(&now.0),
+            headline(&now.0),
+            faults(&now.0),
             links([&before, &now]),
             levels(&before.1, &now.1),
             checks(&now.1),

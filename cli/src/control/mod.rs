@@ -1,6 +1,7 @@
 //! Clients of a node's control socket.
 
 mod feed;
+pub(crate) mod status;
 mod survey;
 
 use std::fs::File;
@@ -38,16 +39,23 @@ fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
 
 impl Client {
     pub(crate) fn connect(run_folder: &Path) -> Result<Self> {
+        match Self::connect_if_running(run_folder)? {
+            Some(client) => Ok(client),
+            None => {
+                bail!("no node runs in `{}`", ui::shown(run_folder); "start one with `dueca run`, in another terminal")
+            }
+        }
+    }
+
+    pub(crate) fn connect_if_running(run_folder: &Path) -> Result<Option<Self>> {
         match open(run_folder)
             .and_then(|stream| stream.set_read_timeout(Some(PATIENCE)).map(|()| stream))
         {
-            Ok(stream) => Ok(Self(BufReader::with_capacity(256 << 10, stream))),
+            Ok(stream) => Ok(Some(Self(BufReader::with_capacity(256 << 10, stream)))),
             Err(cause) if cause.kind() == ErrorKind::PermissionDenied => {
                 bail!("the node in `{}` belongs to another user", ui::shown(run_folder); "only that user can command it")
             }
-            Err(_) => {
-                bail!("no node runs in `{}`", ui::shown(run_folder); "start one with `dueca run`, in another terminal")
-            }
+            Err(_) => Ok(None),
         }
     }
 

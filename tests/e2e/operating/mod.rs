@@ -2,6 +2,8 @@
 
 mod browser;
 mod doctor;
+mod faults;
+mod mock;
 mod recording;
 mod server;
 mod shell;

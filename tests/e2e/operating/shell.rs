@@ -3,6 +3,7 @@ use std::os::unix::net::UnixStream;
 
 use serde_json::json;
 
+use super::mock::at_socket;
 use super::{background, json, start};
 use crate::lab::with_modules;
 use crate::process::{Process, eventually};
@@ -155,12 +156,7 @@ fn the_operator_writes_events_and_streams_and_is_told_of_mistakes() {
 fn a_client_that_takes_nothing_changes_nothing() {
     let run = RunFolder::new("stalled");
     let node = start(&run, "--fast");
-    let folder = std::fs::File::open(&run.0.path).unwrap();
-    let socket = format!(
-        "/proc/self/fd/{}/.dueca/control",
-        std::os::fd::AsRawFd::as_raw_fd(&folder)
-    );
-    let mut stalled = UnixStream::connect(socket).unwrap();
+    let mut stalled = at_socket(&run.0, UnixStream::connect);
     writeln!(stalled, r#"{{"command":"subscribe"}}"#).unwrap();
     let recorder = background(&run.0, "record -o stalled.mcap");
     eventually(

@@ -1,16 +1,16 @@
+mod wait;
+
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
 use clap::{Args, Subcommand};
 use serde_json::{Value, json};
 
+use self::wait::Wait;
 use super::run::{Place, seconds};
 use crate::control::Client;
+use crate::control::status::{describe, text};
 use crate::error::{Result, bail};
 use crate::ui;
-
-const BEFORE_TELLING: Duration = Duration::from_secs(2);
-const POLL_PERIOD: Duration = Duration::from_millis(20);
 
 #[derive(Args)]
 pub(crate) struct Arguments {
@@ -78,6 +78,11 @@ enum Order {
     },
     /// Go to safe mode at once
     Emergency,
+    /// Clear a module's fault, so that `start` can set it to work again
+    Reset {
+        /// The module [default: all that have failed]
+        module: Option<String>,
+    },
     /// Stop in order, and end the node
     Quit,
 }
@@ -103,6 +108,7 @@ impl Order {
             Self::PrepareReplay { name, advance } => {
                 json!({ "command": "prepare-replay", "name": name, "advance": advance })
             }
+            Self::Reset { module } => json!({ "command": "reset", "name": module }),
             Self::Script { file } => {
                 let file = std::path::absolute(file).unwrap_or_default();
                 json!({ "command": "script", "name": file.to_string_lossy() })
@@ -132,32 +138,11 @@ pub(super) fn run(arguments: Arguments) -> Result {
     };
     let before = failures(&client.ask(&Order::Status.request())?);
     let mut status = client.ask(&arguments.command.request())?;
-    let (start, mut told) = (Instant::now(), None);
+    let mut wait = Wait::new(arguments.timeout);
     while arguments.command != Order::Status
-        && status
-            .as_ref()
-            .is_some_and(|status| status["settled"] != true)
+        && let Some(unsettled) = status.as_ref().filter(|status| status["settled"] != true)
     {
-        let reason = status
-            .as_ref()
-            .and_then(|status| status["waiting"].as_str())
-            .map(ui::plain);
-        if let Some(timeout) = arguments
-            .timeout
-            .filter(|timeout| start.elapsed().as_secs_f64() > *timeout)
-        {
-            bail!(
-                "the command is not confirmed after {timeout} s{}",
-                reason.map_or(String::new(), |reason| format!(": {reason}"))
-            );
-        }
-        if start.elapsed() > BEFORE_TELLING && reason != told {
-            reason
-                .iter()
-                .for_each(|reason| ui::status("Waiting", reason));
-            told = reason;
-        }
-        std::thread::sleep(POLL_PERIOD);
+        wait.pause(unsettled)?;
         status = client.ask(&Order::Status.request())?;
     }
     if failures(&status) > before && arguments.command != Order::Status {
@@ -174,52 +159,15 @@ pub(super) fn run(arguments: Arguments) -> Result {
         {
             bail!("the command was overtaken: the simulation is in {}", text(&status["confirmed"]); "the node's own output may say why")
         }
-        Some(status) if arguments.json => ui::print(format!("{status}\n")),
-        Some(status) => ui::print(describe(&status)),
+        Some(status) => arguments.print(&status),
     }
 }
 
-fn text(value: &Value) -> String {
-    ui::plain(value.as_str().unwrap_or_default())
-}
-
-pub(super) fn headline(status: &Value) -> String {
-    let seconds = status["tick"].as_f64().unwrap_or_default()
-        * status["granule"].as_f64().unwrap_or_default();
-    format!("{} at {seconds:.2} s\n", text(&status["confirmed"]))
-}
-
-fn describe(status: &Value) -> String {
-    let mut lines = headline(status);
-    for node in status["nodes"].as_array().into_iter().flatten() {
-        let micros = |key: &str| node[key].as_f64().unwrap_or_default() * 1e6;
-        let link = match (node["connected"] == true, node["master"] == true) {
-            (false, _) => "is not connected".into(),
-            (true, true) => "is the master".into(),
-            (true, false) => format!(
-                "has offset {:+.0} µs, delay {:.0} µs",
-                micros("offset"),
-                micros("delay")
-            ),
-        };
-        let name = node["name"]
-            .as_str()
-            .map(|name| format!(" ({})", ui::plain(name)));
-        lines += &format!(
-            "  node {}{} {link}\n",
-            node["number"],
-            name.unwrap_or_default()
-        );
+impl Arguments {
+    fn print(&self, status: &Value) -> Result {
+        match self.json {
+            true => ui::print(format!("{status}\n")),
+            false => ui::print(describe(status)),
+        }
     }
-    for module in status["modules"].as_array().into_iter().flatten() {
-        let line = format!(
-            "  {:<11} {}  {}",
-            text(&module["state"]),
-            text(&module["name"]),
-            text(&module["hindrance"])
-        );
-        lines += line.trim_end();
-        lines += "\n";
-    }
-    lines
 }
