@@ -2,6 +2,7 @@
 
 mod browser;
 mod doctor;
+mod emergency;
 mod faults;
 mod mock;
 mod recording;

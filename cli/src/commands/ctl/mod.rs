@@ -1,3 +1,4 @@
+mod emergency;
 mod wait;
 
 use std::path::PathBuf;
@@ -126,6 +127,9 @@ impl Order {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result {
+    if arguments.command == Order::Emergency {
+        return emergency::run(&arguments);
+    }
     let mut client = Client::connect(&arguments.place.running()?)?;
     arguments
         .timeout
