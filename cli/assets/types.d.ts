@@ -1,6 +1,16 @@
 // What the control socket sends, and a library that the page loads as a script.
 declare const dagre: typeof import("@dagrejs/dagre");
 
+/** The node's answer to a request. It has an `error` if the node refuses. */
+interface Answer {
+  error?: string;
+}
+/** A message of the console's WebSocket. It has an `error` if the node has not answered. */
+interface Reply {
+  id: number;
+  answer?: Answer;
+  error?: string;
+}
 interface NodeStatus {
   number: number;
   name: string | null;
@@ -30,6 +40,7 @@ interface Status {
   commanded_stage: string;
   confirmed_stage: string;
   stopping: boolean;
+  stalled?: boolean;
   waiting: string | null;
   refusals: Record<string, string>;
   initials: string[];

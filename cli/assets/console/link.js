@@ -1,24 +1,25 @@
-// The way to the node.
+// Requests, commands and feeds of the node.
 import { byId } from "./dom.js";
+import { keepOpen, post, RequestSocket, sleep } from "./socket.js";
 
-const token = new URLSearchParams(location.hash.slice(1)).get("token") ?? sessionStorage.getItem("token");
-if (token) {
-  sessionStorage.setItem("token", token);
-  history.replaceState(null, "", location.pathname);
-}
+/** After so many seconds without an answer, the emergency stop is sent over HTTP as well. */
+const STOP_PATIENCE = 0.25;
+const COMMAND_SECONDS = 60;
+
+/** It carries nothing but the emergency stop, and is the first to be opened. */
+const stopSocket = new RequestSocket();
+const sharedSocket = new RequestSocket();
 
 /** The node has heard the request, and will not follow it. */
 export class Refusal extends Error {}
 
 /**
- * @param {object} request
- * @param {AbortSignal} signal
+ * @template T
+ * @param {Answer} answer
  */
-async function send(request, signal) {
-  const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
-  const response = await fetch("api", { method: "POST", headers, body: JSON.stringify(request), signal });
-  if (!response.ok) throw new Error((await response.json()).error);
-  return response;
+function unlessRefused(answer) {
+  if (answer.error) throw new Refusal(answer.error);
+  return /** @type {T} */ (answer);
 }
 
 /**
@@ -27,9 +28,29 @@ async function send(request, signal) {
  * @returns {Promise<T>}
  */
 export async function ask(request, seconds = 10) {
-  const answer = await (await send(request, AbortSignal.timeout(seconds * 1000))).json();
-  if (answer.error) throw new Refusal(answer.error);
-  return answer;
+  const signal = AbortSignal.timeout(seconds * 1000);
+  return unlessRefused(await (sharedSocket.isOpen ? sharedSocket.send(request, signal) : post(request, signal)));
+}
+
+/**
+ * A socket can look open although it is broken, so HTTP follows soon. A second stop does no harm.
+ * @returns {Promise<{status: Status}>}
+ */
+async function sendStop() {
+  const [request, over] = [{ command: "emergency" }, new AbortController()];
+  const timer = setTimeout(() => over.abort(), COMMAND_SECONDS * 1000);
+  const patience = stopSocket.isOpen ? STOP_PATIENCE : 0;
+  const bySocket = (stopSocket.isOpen ? stopSocket : new RequestSocket(over.signal)).send(request, over.signal);
+  const byHttp = Promise.race([bySocket, sleep(patience)])
+    .catch(() => {})
+    .then((answer) => answer ?? post(request, over.signal));
+  try {
+    return unlessRefused(await Promise.any([bySocket, byHttp]));
+  } finally {
+    // A request that still waits for a connection is dropped, or it might stop a later run.
+    over.abort();
+    clearTimeout(timer);
+  }
 }
 
 let noticeTimer = 0;
@@ -45,23 +66,35 @@ export function notify(text, kind) {
 }
 
 /**
- * Tells the operator if it fails.
- * @param {{command: string} & Record<string, unknown>} request
+ * Tells the operator what has become of a command.
+ * @param {string} name
+ * @param {Promise<{status: Status}>} answer
+ * @param {string} done
  */
-export async function command(request, done = "") {
-  const slow = setTimeout(() => notify(`“${request.command}” has had no answer yet.`, "Error"), 700);
+async function report(name, answer, done) {
+  const slow = setTimeout(() => notify(`“${name}” has had no answer yet.`, "Error"), 700);
   try {
-    const { status } = await ask(request, 60);
-    dispatchEvent(new CustomEvent("status", { detail: status }));
-    notify(done, "good");
+    const { status } = await answer;
+    if (status.stalled) {
+      // Such a status is old, and may lack most of its fields.
+      notify(`The stop has reached the hardware's activities, but is not confirmed: ${status.waiting}`, "Error");
+    } else {
+      dispatchEvent(new CustomEvent("status", { detail: status }));
+      notify(done, "good");
+    }
   } catch (error) {
-    notify(
-      error instanceof Refusal ? error.message : `“${request.command}” may not have reached the simulation.`,
-      "Error",
-    );
+    notify(error instanceof Refusal ? error.message : `“${name}” may not have reached the simulation.`, "Error");
   }
   clearTimeout(slow);
 }
+
+/**
+ * @param {{command: string} & Record<string, unknown>} request
+ * @param {string} done What the operator is told when the node has taken it.
+ */
+export const command = (request, done = "") => report(request.command, ask(request, COMMAND_SECONDS), done);
+
+export const emergencyStop = () => report("emergency", sendStop(), "Emergency stop: the modules go to safe mode.");
 
 /**
  * An integer of 64 bits may not fit a number.
@@ -72,34 +105,23 @@ export async function command(request, done = "") {
 const exact = (_key, value, context) =>
   /^-?\d{16,}$/.test(context?.source ?? "") && !Number.isSafeInteger(value) ? context?.source : value;
 
-/** @param {number} seconds */
-export const sleep = (seconds) => new Promise((wake) => setTimeout(wake, seconds * 1000));
-
 /**
  * Follows channels until `signal`, also after the node has started again.
  * @param {string[]} channels
  * @param {AbortSignal} signal
  * @param {(entry: FeedEntry, sample?: Sample) => void} take
  */
-export async function subscribe(channels, signal, take) {
-  while (!signal.aborted) {
-    try {
-      const { body } = await send({ command: "subscribe", channels, period: 0.02 }, signal);
-      /** @type {FeedEntry[]} */
-      const entries = [];
-      const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
-      let rest = "";
-      for (let part = await reader?.read(); part && !part.done; part = await reader?.read()) {
-        const lines = (rest + part.value).split("\n");
-        rest = lines.pop() ?? "";
-        for (const line of lines.map((text) => JSON.parse(text, exact))) {
-          if (line.type === "entry") entries[line.key] = line;
-          if (line.type === "entry" || line.sample) take(entries[line.key], line.sample);
-        }
+export function subscribe(channels, signal, take) {
+  keepOpen((socket) => {
+    /** @type {FeedEntry[]} */
+    const entries = [];
+    socket.onopen = () => socket.send(JSON.stringify({ command: "subscribe", channels, period: 0.02 }));
+    socket.onmessage = (/** @type {MessageEvent<string>} */ { data }) => {
+      for (const text of data.trimEnd().split("\n")) {
+        const line = JSON.parse(text, exact);
+        if (line.type === "entry") entries[line.key] = line;
+        if (line.type === "entry" || line.sample) take(entries[line.key], line.sample);
       }
-    } catch {
-      // The header says that the connection is lost.
-    }
-    await sleep(0.5);
-  }
+    };
+  }, signal);
 }

@@ -2,9 +2,10 @@
 import { choose, mergeChannels, showChannels, showValue } from "./channels.js";
 import { showControl } from "./control.js";
 import { byId } from "./dom.js";
-import { ask, command, sleep } from "./link.js";
+import { ask, emergencyStop } from "./link.js";
 import { fetchLog, forgetLog, showLevels, showMessages } from "./log.js";
 import { forgetSamples, restorePlots, showPlots } from "./plots.js";
+import { sleep } from "./socket.js";
 import { showTiming, takeTimeline } from "./timing.js";
 import { showWiring } from "./wiring.js";
 
@@ -102,8 +103,7 @@ addEventListener("status", (event) => {
   status = /** @type {CustomEvent<Status>} */ (event).detail;
   showConnection();
 });
-const emergency = () => command({ command: "emergency" }, "Emergency stop: the modules go to safe mode.");
-byId("emergency").onclick = emergency;
+byId("emergency").onclick = emergencyStop;
 byId("sample").onclick = byId("timeline-span").onchange = () => status && takeTimeline(status);
 document.documentElement.dataset.theme = localStorage.getItem("theme") ?? "";
 byId("theme").onclick = () => {
@@ -116,7 +116,7 @@ for (const name of TABS) byId(`tab-${name}`).onclick = () => openTab(name);
 document.addEventListener("keydown", (event) => {
   if (event.key === "F9") {
     event.preventDefault();
-    return void emergency();
+    return void emergencyStop();
   }
   const target = /** @type {Element} */ (event.target);
   if (event.ctrlKey || event.altKey || event.metaKey || target.matches("input[type=text], input[type=search], select"))

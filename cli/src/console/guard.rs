@@ -15,6 +15,7 @@ use axum::response::Response;
 use axum::serve::IncomingStream;
 use subtle::ConstantTimeEq;
 use tokio::net::TcpListener;
+use tokio::sync::OnceCell;
 
 use crate::error::{Context, Result, bail};
 use crate::project::is_loopback;
@@ -54,7 +55,10 @@ pub(crate) fn token() -> Result<String> {
 
 #[derive(Clone)]
 pub(super) struct Caller {
-    is_other_user: bool,
+    theirs: SocketAddr,
+    ours: Option<SocketAddr>,
+    /// It is looked up for the first request of a connection.
+    is_other_user: Arc<OnceCell<bool>>,
 }
 
 /// Of the socket at `own` that is connected to `other`, in a table of `/proc/net`.
@@ -85,24 +89,39 @@ fn owner(table: &str, own: SocketAddr, other: SocketAddr) -> Option<u32> {
         })
 }
 
-/// Loopback is open to every user of the computer, and the control socket is not.
 impl Connected<IncomingStream<'_, TcpListener>> for Caller {
     fn connect_info(stream: IncomingStream<'_, TcpListener>) -> Self {
-        let (theirs, ours) = (*stream.remote_addr(), stream.io().local_addr().ok());
-        let find = |table| owner(&fs::read_to_string(table).ok()?, theirs, ours?);
-        let user = ["/proc/net/tcp", "/proc/net/tcp6"]
-            .into_iter()
-            .find_map(find);
-        let own = fs::metadata("/proc/self").map(|process| process.uid()).ok();
+        // A WebSocket's small messages must not wait for each other's acknowledgement.
+        _ = stream.io().set_nodelay(true);
         Self {
-            is_other_user: user.is_none_or(|user| user != 0 && Some(user) != own),
+            theirs: *stream.remote_addr(),
+            ours: stream.io().local_addr().ok(),
+            is_other_user: Arc::default(),
         }
+    }
+}
+
+impl Caller {
+    /// Loopback is open to every user of the computer, and the control socket is not.
+    async fn is_other_user(&self) -> bool {
+        let (theirs, ours) = (self.theirs, self.ours);
+        let look_up = move || {
+            let find = |table| owner(&fs::read_to_string(table).ok()?, theirs, ours?);
+            let user = ["/proc/net/tcp", "/proc/net/tcp6"]
+                .into_iter()
+                .find_map(find);
+            let own = fs::metadata("/proc/self").map(|process| process.uid()).ok();
+            user.is_none_or(|user| user != 0 && Some(user) != own)
+        };
+        // The tables can be long, and the server's thread must stay free for the emergency stop.
+        let on_other_thread = async || tokio::task::spawn_blocking(look_up).await.unwrap_or(true);
+        *self.is_other_user.get_or_init(on_other_thread).await
     }
 }
 
 fn objection(
     request: &Request,
-    caller: &Caller,
+    is_other_user: bool,
     token: Option<&str>,
 ) -> Option<(StatusCode, &'static str)> {
     let header = |name| {
@@ -116,10 +135,18 @@ fn objection(
         .rsplit_once(':')
         .filter(|(_, port)| port.parse::<u16>().is_ok())
         .map_or(host, |(name, _)| name);
+    // A page cannot give a WebSocket a header of its own, so it offers the token as a subprotocol.
+    let offered = header(header::SEC_WEBSOCKET_PROTOCOL).and_then(|names| {
+        names
+            .split(',')
+            .find_map(|name| name.trim().strip_prefix("token."))
+    });
     let given = header(header::AUTHORIZATION)
         .and_then(|value| value.strip_prefix("Bearer "))
+        .or(offered)
         .unwrap_or_default();
-    let is_command = request.method() != Method::GET && request.method() != Method::HEAD;
+    let has_body = request.method() != Method::GET && request.method() != Method::HEAD;
+    let is_command = has_body || request.uri().path() == super::websocket::PATH;
     Some(match token {
         _ if header(header::ORIGIN).is_some_and(|origin| {
             origin
@@ -136,15 +163,13 @@ fn objection(
             StatusCode::FORBIDDEN,
             "the console answers only to the names of loopback",
         ),
-        None if caller.is_other_user => {
-            (StatusCode::FORBIDDEN, "the console belongs to another user")
-        }
+        None if is_other_user => (StatusCode::FORBIDDEN, "the console belongs to another user"),
         Some(token) if is_command && !bool::from(given.as_bytes().ct_eq(token.as_bytes())) => (
             StatusCode::UNAUTHORIZED,
             "open the address with its token, as `dueca console` has printed it",
         ),
         // A form on another site cannot send this type.
-        _ if is_command
+        _ if has_body
             && header(header::CONTENT_TYPE).is_none_or(|kind| !kind.starts_with(super::JSON)) =>
         {
             (
@@ -162,7 +187,8 @@ pub(super) async fn admit(
     request: Request,
     next: Next,
 ) -> Response {
-    let mut response = match objection(&request, &caller, token.as_deref()) {
+    let is_other_user = token.is_none() && caller.is_other_user().await;
+    let mut response = match objection(&request, is_other_user, token.as_deref()) {
         Some((status, reason)) => super::refusal(status, reason),
         None => next.run(request).await,
     };
@@ -183,10 +209,12 @@ fn a_socket_of_another_user_is_found_and_refused() {
         [40_000, 40_001].map(|port| owner(table, at(port), at(7600))),
         [Some(1001), None]
     );
-    let request = Request::get("/")
-        .header("host", "localhost:7600")
-        .body(Default::default())
-        .unwrap();
-    let is_refused = |is_other_user| objection(&request, &Caller { is_other_user }, None).is_some();
-    assert_eq!([false, true].map(is_refused), [false, true]);
+    for path in ["/", super::websocket::PATH] {
+        let request = Request::get(path)
+            .header("host", "localhost:7600")
+            .body(Default::default())
+            .unwrap();
+        let is_refused = |is_other_user| objection(&request, is_other_user, None).is_some();
+        assert_eq!([false, true].map(is_refused), [false, true]);
+    }
 }

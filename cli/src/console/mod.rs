@@ -1,6 +1,8 @@
 //! The console's server. It hands out the page, and passes its requests on to the control socket.
 
 mod guard;
+mod relay;
+mod websocket;
 
 use std::io;
 use std::path::PathBuf;
@@ -14,14 +16,15 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Router, middleware};
 use serde_json::{Value, json};
-use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
-use tokio::net::{TcpListener, UnixStream};
+use tokio::net::TcpListener;
 use tokio_util::io::ReaderStream;
 
 pub(crate) use self::guard::token;
+use self::relay::{Failure, Relay};
 use crate::{control, embedded};
 
 const JSON: &str = "application/json";
+const NOT_JSON: &str = "the request is not JSON";
 
 fn refusal(status: StatusCode, reason: &str) -> Response {
     (
@@ -53,28 +56,22 @@ async fn asset(uri: Uri) -> Response {
     }
 }
 
-async fn forward(folder: &std::path::Path, request: &Value) -> io::Result<Body> {
-    let stream = control::open(folder)?;
-    stream.set_nonblocking(true)?;
-    let mut stream = UnixStream::from_std(stream)?;
-    stream.write_all(format!("{request}\n").as_bytes()).await?;
-    if request["command"] == "subscribe" {
-        return Ok(Body::from_stream(ReaderStream::new(stream)));
-    }
-    let mut line = String::new();
-    match BufReader::new(stream).read_line(&mut line).await? {
-        0 => Err(io::ErrorKind::UnexpectedEof.into()),
-        _ => Ok(line.into()),
-    }
-}
-
-async fn api(State(folder): State<Arc<PathBuf>>, body: Bytes) -> Response {
-    let Ok(request) = serde_json::from_slice(&body) else {
-        return refusal(StatusCode::BAD_REQUEST, "the request is not JSON");
+async fn api(State(relay): State<Relay>, body: Bytes) -> Response {
+    let Ok(request) = serde_json::from_slice::<Value>(&body) else {
+        return refusal(StatusCode::BAD_REQUEST, NOT_JSON);
     };
-    match forward(&folder, &request).await {
+    let answer = if request["command"] == "subscribe" {
+        let feed = relay.send(&request).await;
+        feed.map(|feed| Body::from_stream(ReaderStream::new(feed)))
+    } else {
+        relay.ask(request).await.map(Body::from)
+    };
+    match answer {
         Ok(answer) => ([(CONTENT_TYPE, JSON)], answer).into_response(),
-        Err(_) => refusal(StatusCode::BAD_GATEWAY, "the simulation is not running"),
+        Err(cause @ Failure::NotRunning) => refusal(StatusCode::BAD_GATEWAY, cause.reason()),
+        Err(cause @ Failure::Overloaded) => {
+            refusal(StatusCode::SERVICE_UNAVAILABLE, cause.reason())
+        }
     }
 }
 
@@ -86,13 +83,14 @@ pub(crate) fn serve(
 ) -> io::Result<()> {
     let router = Router::new()
         .route("/api", post(api))
+        .route(websocket::PATH, get(websocket::upgrade))
         .fallback(get(asset))
         .layer(DefaultBodyLimit::max(control::MOST_REQUEST_BYTES))
         .layer(middleware::from_fn_with_state(
             token.map(Arc::from),
             guard::admit,
         ))
-        .with_state(Arc::new(folder));
+        .with_state(Relay::new(folder));
     listener.set_nonblocking(true)?;
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()

@@ -1,11 +1,19 @@
 //! The page, in Chromium. The screenshots stay in each run folder.
 
-use super::background;
+use super::mock::{MockNode, Reply};
+use super::{background, console, start};
 use crate::network::flight::lab;
 use crate::network::rig::free_port;
 use crate::process::Process;
 use crate::running::RunFolder;
-use crate::sandbox::Folder;
+use crate::sandbox::{DUECA, Folder};
+
+/// Runs a Playwright script in `folder`. It is given the page's address and the `dueca` command.
+fn browse(folder: &Folder, script: &str, address: &str) -> Process {
+    folder.write("browse.py", script);
+    let page = format!("http://{address}/");
+    Process::start(folder.command("python3").args(["browse.py", &page, DUECA]))
+}
 
 fn operate(folder: &Folder, node_0: &Folder, nodes: usize) {
     node_0.replace(
@@ -57,4 +65,24 @@ fn the_page_operates_one_node() {
 fn the_page_operates_three_nodes() {
     let (platform, _turn) = lab("page-lab");
     operate(&platform, &platform.at("host"), 3);
+}
+
+#[test]
+#[ignore = "needs Chromium and Playwright"]
+fn the_emergency_stop_gets_through_with_twelve_tabs() {
+    let run = RunFolder::new("tabs");
+    let _node = start(&run, "");
+    let (node, front) = (run.0.clone(), run.0.at("front"));
+    MockNode::start(&front, move |command| {
+        match node.exists("slow") && !["emergency", "subscribe"].contains(&command) {
+            true => Reply::Silence,
+            false => Reply::From(node.clone()),
+        }
+    });
+    let (_console, address) = console(&front);
+    let mut browser = browse(&run.0, include_str!("../fixtures/many_tabs.py"), &address);
+    for step in ["a quick node", "a slow node", "without a socket"] {
+        browser.says(step);
+    }
+    browser.finish().succeeds();
 }

@@ -8,6 +8,7 @@ mod mock;
 mod recording;
 mod server;
 mod shell;
+mod websocket;
 
 use serde_json::Value;
 
@@ -29,6 +30,13 @@ fn start(run: &RunFolder, arguments: &str) -> Process {
     );
     node.says("waiting for the operator");
     node
+}
+
+/// Serves the node in `folder`. The address has the form `127.0.0.1:7600`.
+fn console(folder: &Folder) -> (Process, String) {
+    let mut console = background(folder, "console --port 0");
+    let address = console.says("Console http://").replace('/', "");
+    (console, address)
 }
 
 fn json(folder: &Folder, arguments: &str) -> Value {

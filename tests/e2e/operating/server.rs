@@ -5,10 +5,10 @@ use super::{background, start};
 use crate::running::RunFolder;
 
 const STATUS: &str = r#"{"command":"status"}"#;
-const JSON: &str = "Content-Type: application/json";
+pub(super) const JSON: &str = "Content-Type: application/json";
 
 /// A POST if there is a body. Returns the whole answer.
-fn request(address: &str, path: &str, headers: &[&str], body: &str) -> String {
+pub(super) fn request(address: &str, path: &str, headers: &[&str], body: &str) -> String {
     let (method, headers) = (
         if body.is_empty() { "GET" } else { "POST" },
         headers.join("\r\n"),
@@ -99,5 +99,8 @@ fn beyond_loopback_commands_need_the_token() {
             &format!("--map-root-user --net sh -ec '{script}'"),
         )
         .succeeds();
-    assert_eq!(answers.stdout, "401\n401\n200\n");
+    assert_eq!(
+        answers.stdout,
+        "POST 401 401 200\nsocket 401 401 101\nsubprotocol 401 401 101\n"
+    );
 }
