@@ -16,6 +16,7 @@ interface NodeStatus {
   name: string | null;
   connected: boolean;
   master: boolean;
+  problem?: string | null;
   offset?: number;
   delay?: number;
   bytes_sent?: number;
@@ -29,6 +30,7 @@ interface ModuleStatus {
   node: number;
   state: string;
   failed: boolean;
+  fault: string | null;
   hindrance: string | null;
 }
 interface Status {
@@ -42,6 +44,7 @@ interface Status {
   stopping: boolean;
   stalled?: boolean;
   waiting: string | null;
+  node_wide_error: string | null;
   refusals: Record<string, string>;
   initials: string[];
   recordings: string[];

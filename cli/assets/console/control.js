@@ -1,6 +1,7 @@
-// The commands, and the tree of nodes, entities and modules.
-import { byId, h, nodeName, show } from "./dom.js";
+// The commands, and the state of the simulation.
+import { byId, h, show } from "./dom.js";
 import { command } from "./link.js";
+import { reset, tree } from "./tree.js";
 
 /** @type {Record<string, string>} */
 const BUTTON_OF_STATE = {
@@ -66,6 +67,7 @@ function press(name, status) {
       "",
     ],
   };
+  if (name === "reset") return void reset();
   if (!dialogs[name]) return void command({ command: name });
   const [question, verb, fields, done] = dialogs[name];
   inquire(question, verb, fields, (answers) =>
@@ -108,8 +110,13 @@ function commands(status, isLive) {
     h("div", { class: kind, role: "group", "aria-label": title }, items.map(button)),
   ];
   return [
-    ...group("Modules", "buttons", ["Stop:off", "Safe", "Work:on"]),
+    ...group("Modules", "buttons four", ["Stop:off", "Safe", "Work:on", "Reset"]),
     ...group("Simulation", "buttons", ["Inactive", "Hold", "Advance", "Calibrate", "Replay", "Start"]),
+    h(
+      "p",
+      { id: "node-wide-error", role: "alert" },
+      status.node_wide_error && `Node-wide error: ${status.node_wide_error}`,
+    ),
     h("p", { class: "Warning" }, status.waiting && `Waiting: ${status.waiting}`),
     ...group("Experiment", "buttons two", [
       "Snapshot…:snapshot",
@@ -128,52 +135,13 @@ function commands(status, isLive) {
   ];
 }
 
-/** @param {ModuleStatus} module */
-function leaf(module) {
-  const [type, place] = module.name.split("://");
-  const part = place.slice(module.entity.length + 1);
-  const kind = module.failed ? "Error" : module.state === "On" ? "good" : "dim";
-  const state = h("span", { class: `state ${kind}` }, module.failed ? "Failed" : module.state);
-  const why =
-    module.hindrance &&
-    module.state !== "InitialPrep" &&
-    h("p", { class: module.failed ? "Error" : "Warning" }, module.hindrance);
-  return h("li", { title: module.hindrance }, state, type, h("span", { class: "dim" }, ` ${part}`), why);
-}
-
-/**
- * @param {(Element | string)[]} title
- * @param {Element[]} items
- */
-const branch = (title, items) => h("li", {}, h("details", { open: true }, h("summary", {}, title), h("ul", {}, items)));
-
-/** @param {Status} status */
-function tree(status) {
-  const nodes = status.nodes.length ? status.nodes : [{ number: 0, connected: true, master: false }];
-  const branches = nodes.map(({ number, connected, master }) => {
-    const modules = status.modules.filter((module) => module.node === number);
-    const entities = [...new Set(modules.map((module) => module.entity))];
-    const state = h(
-      "span",
-      { class: `state ${connected ? "dim" : "Error"}` },
-      connected ? master && "master" : "not connected",
-    );
-    const title = [state, h("strong", {}, nodeName(status, number))];
-    return branch(
-      title,
-      entities.map((entity) => branch([entity], modules.filter((module) => module.entity === entity).map(leaf))),
-    );
-  });
-  return [h("h2", {}, "Nodes"), h("ul", {}, branches)];
-}
-
 /**
  * @param {Status} status
  * @param {boolean} isLive
  */
 export function showControl(status, isLive) {
   show(byId("commands"), commands(status, isLive));
-  show(byId("tree"), tree(status));
+  show(byId("tree"), tree(status, isLive));
   const target = status.commanded.split("_").at(-1);
   const [from, to = target] = status.confirmed.split("_");
   const state = status.stopping ? "Stopping" : from === to ? from : `${from} → ${to}`;

@@ -1,12 +1,13 @@
 //! The page, in Chromium. The screenshots stay in each run folder.
 
+use super::faults::troubled_node;
 use super::mock::{MockNode, Reply};
 use super::{background, console, start};
 use crate::network::flight::lab;
 use crate::network::rig::free_port;
 use crate::process::Process;
 use crate::running::RunFolder;
-use crate::sandbox::{DUECA, Folder};
+use crate::sandbox::{DUECA, Folder, sandbox};
 
 /// Runs a Playwright script in `folder`. It is given the page's address and the `dueca` command.
 fn browse(folder: &Folder, script: &str, address: &str) -> Process {
@@ -85,4 +86,16 @@ fn the_emergency_stop_gets_through_with_twelve_tabs() {
         browser.says(step);
     }
     browser.finish().succeeds();
+}
+
+#[test]
+#[ignore = "needs Chromium and Playwright"]
+fn the_page_shows_every_kind_of_trouble_as_text() {
+    let folder = sandbox("page-troubled");
+    let node = troubled_node(&folder);
+    let (_console, address) = console(&folder);
+    browse(&folder, include_str!("../fixtures/troubles.py"), &address)
+        .finish()
+        .succeeds();
+    assert_eq!(node.resets(), serde_json::json!(["rig://e", null]));
 }
