@@ -50,13 +50,16 @@ impl Kind {
 
     /// The `.dco` file that its template needs, by its path in the project.
     pub(crate) fn own_type(self, module: &str) -> Option<(String, String)> {
-        let class = format!("{}Values", names::type_name(module));
-        matches!(self, Self::Gtk).then(|| {
-            (
-                format!("comm-objects/{class}.dco"),
-                render("module/gtk/Values.dco", context!(class => class)),
-            )
-        })
+        let (suffix, template) = match self {
+            Self::Gtk => ("Values", "module/gtk/Values.dco"),
+            Self::Hardware => ("Demand", "module/hardware/Demand.dco"),
+            _ => return None,
+        };
+        let class = format!("{}{suffix}", names::type_name(module));
+        Some((
+            format!("comm-objects/{class}.dco"),
+            render(template, context!(class => class)),
+        ))
     }
 }
 
@@ -148,7 +151,7 @@ pub(crate) fn class_in(project: &Project, name: &str, gui: Gui) -> Files {
 pub(crate) fn module(name: &str, package: &str, kind: Kind) -> Files {
     let templates: &[_] = match kind {
         Kind::Simulation => &[("src/lib.rs", "simulation.rs")],
-        Kind::Hardware => &[("src/lib.rs", "hardware.rs")],
+        Kind::Hardware => &[("src/lib.rs", "hardware/lib.rs")],
         Kind::Gtk => &[("src/lib.rs", "gtk/lib.rs"), ("window.ui", "gtk/window.ui")],
         Kind::Gl => &[("src/lib.rs", "gl.rs")],
         Kind::Python => &[
