@@ -296,6 +296,11 @@ impl Safety {
     /// Chooses the body for a span of the trigger. Returns the part of the span to run with it,
     /// which ends where work begins.
     pub(super) fn begin_run(&mut self, span: TimeSpec) -> (TimeSpec, BodyKind) {
+        let next_period = self.periods.get(1);
+        if self.is_working() && next_period.is_some_and(|next| span.start() >= next.from) {
+            // A gap in the trigger has jumped over a whole pause, which is still owed its safe run.
+            self.end_period();
+        }
         if !self.is_working() {
             // Work that is over before it has begun is not made up for.
             self.periods.retain(|period| span.start() < period.until);
@@ -387,6 +392,25 @@ mod tests {
         ] {
             assert!(page.contains(&table), "docs/safety.md lacks:\n{table}");
         }
+    }
+
+    #[test]
+    fn a_gap_in_the_trigger_does_not_skip_the_safe_run_of_a_pause() {
+        let mut safety = Safety::new(AlarmCounts {
+            emergencies: 0,
+            faults: 0,
+        });
+        let works = |safety: &mut Safety, start| {
+            let (_, body) = safety.begin_run(TimeSpec::new(start, start + 1));
+            safety.end_run(body);
+            body != BodyKind::Safe
+        };
+        safety.switch_on(Tick::MAX);
+        safety.order_work(1).unwrap();
+        assert_eq!([0, 1].map(|at| works(&mut safety, at)), [false, true]);
+        safety.end_work_by(10, 12);
+        safety.order_work(20).unwrap();
+        assert_eq!([22, 23].map(|at| works(&mut safety, at)), [false, true]);
     }
 
     #[test]

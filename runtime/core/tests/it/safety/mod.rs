@@ -58,11 +58,12 @@ fn add_hardware(node: &mut Node, name: &str, log: &Log) -> (ModuleId<Hardware>, 
             Ok(())
         });
         setup.critical_activity("drive", setup.clock(), safe, move |probe, cycle| {
-            cycle.transition_complete();
-            match std::mem::take(&mut probe.count) {
-                0 => work(probe, cycle),
-                _ => Err(Error::new("the valve is jammed")),
+            if std::mem::take(&mut probe.count) > 0 {
+                return Err(Error::new("the valve is jammed"));
             }
+            work(probe, cycle)?;
+            cycle.transition_complete();
+            Ok(())
         });
         jam
     })

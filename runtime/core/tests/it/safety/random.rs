@@ -3,6 +3,7 @@
 //! Everything is judged by the order of entries in one history, and never by the wall clock.
 //! `DUECA_SAFETY_SEEDS=20` draws twenty times as many sequences.
 
+use std::mem::discriminant;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -276,15 +277,38 @@ impl Trial {
         _ = self.node.run_for(0.005);
         (0..self.random.usize(1..16)).for_each(|_| self.act());
         _ = self.node.stop();
+        self.node.messages();
         let history = self.history.0.lock().unwrap().clone();
         for design in &self.designs {
             check_safe_runs(&history, design.number)
                 .and_then(|()| check_emergencies(&history, design, self.mode))
-                .map_err(|promise| format!("{promise}, in {design:?}"))?;
+                .map_err(|promise| {
+                    format!("{promise}, in {design:?}: {}", excerpt(&history, design))
+                })?;
         }
         let is_work = |entry: &&Entry| matches!(entry, Entry::Work(..));
         Ok(history.iter().filter(is_work).count())
     }
+}
+
+/// The entries that concern one drive, with only the first and the last of a series of runs.
+fn excerpt(history: &[Entry], design: &Design) -> String {
+    let concerns = |entry: &&Entry| match **entry {
+        Entry::Work(own, _)
+        | Entry::Safe(own)
+        | Entry::Started(own, _)
+        | Entry::Stopped(own, _)
+        | Entry::Failed(own) => own == design.number,
+        Entry::Other(_) => false,
+        Entry::Emergency | Entry::On | Entry::Settled => true,
+    };
+    let entries = Vec::from_iter(history.iter().filter(concerns));
+    let series = entries.chunk_by(|a, b| discriminant(*a) == discriminant(*b));
+    let describe = |series: &[&Entry]| match series {
+        [first, .., last] if first != last => format!("{first:?}..{last:?}"),
+        _ => format!("{:?}", series[0]),
+    };
+    Vec::from_iter(series.map(describe)).join(" ")
 }
 
 /// Promises 1 and 2.
@@ -311,8 +335,10 @@ fn check_safe_runs(history: &[Entry], drive: usize) -> Result<(), &'static str> 
                 is_on = false;
             }
             Entry::Started(own, tick) if own == drive => {
+                // After an emergency stop, a start can come before a stop that was commanded.
+                pauses.retain(|(stop, _)| *stop <= tick);
                 if let Some((_, restart)) = pauses.last_mut() {
-                    *restart = tick;
+                    *restart = tick.min(*restart);
                 }
                 is_on = true;
             }
