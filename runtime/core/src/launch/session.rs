@@ -123,7 +123,8 @@ impl<'a> Session<'a> {
         }
         let node = self.node.shared.clone();
         let _watch = HangWatch::start(&node, self.control.is_some())?;
-        sys::before_sudden_end(move || node.emergency_stop());
+        // Reading the clock takes a lock, and a tick in the past does as well.
+        sys::before_sudden_end(move || node.emergency_stop_at(0));
         sys::catch_stop_signals();
         self.serve(&mut echo)?;
         let written = echo.finish();

@@ -13,12 +13,15 @@ use std::thread::Thread;
 use super::Shared;
 use crate::module::ModuleStatus;
 use crate::sys::Mutex;
+use crate::time::Tick;
 
 #[derive(Default)]
 pub(crate) struct Alarms {
     /// Counts emergency stops and faults together, so that a level needs to look at one number.
     count: AtomicU64,
     emergencies: AtomicU64,
+    /// The tick of the latest emergency stop, which is the same on all nodes.
+    tick: AtomicU64,
     /// Counts the emergency stops that this node has to tell the others of.
     announced: AtomicU64,
     /// Whether the main thread has an emergency stop to follow up.
@@ -37,6 +40,10 @@ impl Alarms {
 
     pub(crate) fn emergencies(&self) -> u64 {
         self.emergencies.load(Acquire)
+    }
+
+    pub(crate) fn tick(&self) -> Tick {
+        self.tick.load(Acquire)
     }
 
     pub(super) fn announced(&self) -> u64 {
@@ -68,15 +75,20 @@ impl Shared {
     }
 
     /// Takes this node's critical activities out of work, until the next `on`.
-    pub(super) fn stop_work(&self) {
+    pub(super) fn stop_work(&self, tick: Tick) {
+        self.alarms.tick.store(tick, Release);
         self.alarms.emergencies.fetch_add(1, AcqRel);
         self.wake_levels_for_alarm();
     }
 
-    /// The emergency stop of the whole simulation. It takes no lock and does not allocate, so any
-    /// thread and any signal handler may call it.
+    /// The emergency stop of the whole simulation. Any thread may call it.
     pub(crate) fn emergency_stop(&self) {
-        self.stop_work();
+        self.emergency_stop_at(self.clock.now());
+    }
+
+    /// It takes no lock and does not allocate, so a signal handler may call it too.
+    pub(crate) fn emergency_stop_at(&self, tick: Tick) {
+        self.stop_work(tick);
         self.alarms.announced.fetch_add(1, AcqRel);
         self.alarms.needs_follow_up.store(true, Release);
         if let Some(announcer) = self.alarms.announcer.get() {

@@ -153,14 +153,10 @@ impl Node {
     /// Does all that can be done without time passing.
     pub(crate) fn settle(&mut self) {
         loop {
-            self.shared.turns.fetch_add(1, Ordering::Relaxed);
             self.workers.run_local();
-            if self.shared.clock.real_time {
-                self.watchdog.look(&self.shared);
-            }
             let sent = self.conductor.jobs.count();
             let was_busy = self.conductor.is_busy();
-            self.among_nodes(Self::conduct);
+            self.take_turn();
             if !was_busy && self.conductor.jobs.count() == sent {
                 return;
             }
@@ -176,6 +172,15 @@ impl Node {
                 std::thread::park_timeout(POLL_PERIOD);
             }
         }
+    }
+
+    /// The main thread's round: the levels, the other nodes, and the commands that are due.
+    pub(super) fn take_turn(&mut self) {
+        self.shared.turns.fetch_add(1, Ordering::Relaxed);
+        if self.shared.clock.real_time {
+            self.watchdog.look(&self.shared);
+        }
+        self.among_nodes(Self::conduct);
     }
 
     fn conduct(&mut self) {

@@ -44,7 +44,7 @@ impl Node {
     /// Stops without waiting for hardware to come to rest, or for queued runs.
     pub(crate) fn hurry(&mut self) {
         self.stop_here();
-        self.shared.stop_work();
+        self.shared.stop_work(self.shared.clock.now());
         if let Some(descent) = &mut self.descent {
             descent.hurry(&mut self.conductor);
         }

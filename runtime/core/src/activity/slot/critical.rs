@@ -11,6 +11,8 @@ use crate::time::{Tick, TimeSpec};
 
 /// A deadline that has always passed, and for which queued runs are not waited for.
 const AT_ONCE: Tick = 0;
+/// On each node that an emergency stop reaches within this time, the safe run starts at its tick.
+const SECONDS_IN_TRANSIT: f64 = 0.02;
 
 pub(super) struct Critical {
     pub(super) safety: Safety,
@@ -316,11 +318,17 @@ impl Slot {
     /// The span for a run that the clock gives. It starts at the present step, and ends after the
     /// last run, so that what the safe body writes is new to every stream.
     pub(crate) fn clock_driven_span(&self, now: Tick) -> TimeSpec {
-        let step = self.cycle.node.clock.increment;
+        let node = &self.cycle.node;
+        let (step, stop) = (node.clock.increment, node.alarms.tick());
         let present = now.saturating_sub(step);
-        let start = match (present..=now).contains(&self.done_until) {
-            true => self.done_until,
-            false => present,
+        let is_just_stopped = self.is_urgent() && self.is_locked() && node.node_count > 1;
+        let start = if is_just_stopped && stop.abs_diff(now) <= node.clock.ticks(SECONDS_IN_TRANSIT)
+        {
+            stop
+        } else if (present..=now).contains(&self.done_until) {
+            self.done_until
+        } else {
+            present
         };
         TimeSpec::new(start, start.max(self.done_until).saturating_add(step))
     }

@@ -57,7 +57,11 @@ impl Follower {
         match order.get("type").as_str()? {
             "emergency" => {
                 self.emergency_ordered = order.get("number").number()?;
-                leader.take_emergency(self.emergency_ordered, &node.shared);
+                leader.take_emergency(
+                    self.emergency_ordered,
+                    node.shared.clock.now(),
+                    &node.shared,
+                );
             }
             // The tick of that order may be hours away on this node's clock.
             "end" if is_clock_off => {

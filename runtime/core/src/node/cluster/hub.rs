@@ -116,7 +116,7 @@ impl Hub {
 
     /// Makes this node count as lost, here and on all others.
     pub(super) fn withdraw(self: &Arc<Self>, reason: &str) {
-        self.node.stop_work();
+        self.node.stop_work(self.node.clock.now());
         self.post_to_sessions(|_| true, Kind::Withdrawal, reason.as_bytes());
         for session in self.open_sessions() {
             session.fail("this node has withdrawn");

@@ -131,7 +131,9 @@ impl Leader {
             "emergency" => {
                 let count = message.get("number").number()?;
                 match mesh.session(number) {
-                    Some(session) => session.take_emergency(count, &node.shared),
+                    Some(session) => {
+                        session.take_emergency(count, node.shared.clock.now(), &node.shared)
+                    }
                     None => node.shared.emergency_stop(),
                 }
             }

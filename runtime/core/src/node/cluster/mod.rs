@@ -17,6 +17,8 @@ mod report;
 mod sender;
 mod session;
 mod supervisor;
+#[cfg(test)]
+mod tests;
 mod timekeeper;
 mod vitals;
 

@@ -18,6 +18,7 @@ use crate::channel::Transport;
 use crate::executor::Mailbox;
 use crate::node::Shared;
 use crate::sys::Mutex;
+use crate::time::Tick;
 
 /// Bulk data has a thread of its own to pack and unpack it, so that it holds up nothing else.
 #[derive(Default)]
@@ -118,13 +119,13 @@ impl Session {
 
     /// Acts on their emergency stop of this number, unless it has. It comes twice: in a frame that
     /// overtakes the data, and again in its place among their messages.
-    pub(super) fn take_emergency(&self, number: u64, node: &Shared) {
+    pub(super) fn take_emergency(&self, number: u64, tick: Tick, node: &Shared) {
         let mut latest = self.emergency.lock();
         if number > *latest {
             *latest = number;
             match node.number {
-                0 => node.emergency_stop(),
-                _ => node.stop_work(),
+                0 => node.emergency_stop_at(tick),
+                _ => node.stop_work(tick),
             }
         }
     }
@@ -189,11 +190,12 @@ impl Session {
 
     /// Runs on the transport's thread.
     pub(super) fn receive(&self, header: &Header, payload: &[u8], hub: &Hub) {
-        match (header.kind, payload.try_into()) {
-            (Kind::Emergency, Ok(number)) => {
-                self.take_emergency(u64::from_be_bytes(number), &hub.node)
+        match (header.kind, payload.as_chunks()) {
+            (Kind::Emergency, (&[number, tick], [])) => {
+                let [number, tick] = [number, tick].map(u64::from_be_bytes);
+                self.take_emergency(number, tick, &hub.node);
             }
-            (Kind::Emergency, Err(_)) => hub.count_dropped(),
+            (Kind::Emergency, _) => hub.count_dropped(),
             (Kind::Withdrawal, _) => self.fail(&String::from_utf8_lossy(payload)),
             _ => return self.receive_in_sequence(header, payload, hub),
         }

@@ -36,7 +36,8 @@ fn supervise(hub: &Weak<Hub>) {
         if std::mem::replace(&mut announced, number) != number {
             // Only node 0 passes a stop on, so that each node hears of it from the one that commands.
             let is_told = |node: u8| node == 0 || hub.node.number == 0;
-            hub.post_to_sessions(is_told, Kind::Emergency, &number.to_be_bytes());
+            let payload = [number, hub.node.alarms.tick()].map(u64::to_be_bytes);
+            hub.post_to_sessions(is_told, Kind::Emergency, payload.as_flattened());
         }
         // If the whole process has stood still, that is not held against the main thread.
         let passed = std::mem::replace(&mut last_look, Instant::now()).elapsed();
