@@ -104,6 +104,13 @@ impl Process {
             .into()
     }
 
+    /// Whether stderr has `later` after the last `earlier`, whatever has been waited for.
+    pub(crate) fn has_said(&self, earlier: &str, later: &str) -> bool {
+        let text = self.stderr.text();
+        text.rfind(earlier)
+            .is_some_and(|at| text[at..].contains(later))
+    }
+
     /// Waits for `words` on stdout.
     #[track_caller]
     pub(crate) fn prints(&self, words: &str) {

@@ -7,4 +7,5 @@ mod faults;
 pub(crate) mod flight;
 mod namespaces;
 pub(crate) mod rig;
+mod safety;
 mod start_up;

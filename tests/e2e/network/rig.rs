@@ -25,6 +25,10 @@ fn project() -> &'static Folder {
         project.write("wire/comm-objects.lst", "comm-objects/Load.dco");
         project.write("wire/src/lib.rs", include_str!("../fixtures/wire.rs"));
         project.write(
+            "wire/src/trouble.rs",
+            include_str!("../fixtures/trouble.rs"),
+        );
+        project.write(
             ".config/class/solo/config.toml",
             "version = 1\ncomponents = [\"net\"]",
         );

@@ -2,6 +2,7 @@
 
 use super::faults::troubled_node;
 use super::mock::{MockNode, Reply};
+use super::safety::platform;
 use super::{background, console, start};
 use crate::network::flight::lab;
 use crate::network::rig::free_port;
@@ -98,4 +99,15 @@ fn the_page_shows_every_kind_of_trouble_as_text() {
         .finish()
         .succeeds();
     assert_eq!(node.resets(), serde_json::json!(["rig://e", null]));
+}
+
+#[test]
+#[ignore = "needs Chromium and Playwright"]
+fn the_page_leads_from_a_fault_back_to_work() {
+    let run = platform("page-recovery", "fire");
+    let _node = start(&run, "");
+    let (_console, address) = console(&run.0);
+    browse(&run.0, include_str!("../fixtures/recover.py"), &address)
+        .finish()
+        .succeeds();
 }

@@ -6,12 +6,14 @@ mod emergency;
 mod faults;
 mod mock;
 mod recording;
+mod safety;
 mod server;
 mod shell;
 mod websocket;
 
 use serde_json::Value;
 
+pub(crate) use self::safety::give_emergency_stop;
 use crate::process::Process;
 use crate::running::RunFolder;
 use crate::sandbox::{DUECA, Folder};
