@@ -51,9 +51,15 @@ impl Conductor {
         if is_new && !self.is_inactive() {
             self.caught_moving = Some(self.node.clock.now());
         }
+        self.node_wide_error();
+    }
+
+    /// The message of this node's node-wide error. It is over once all its modules have been reset.
+    pub(super) fn node_wide_error(&self) -> Option<Arc<str>> {
         let has_failed =
             |member: &Member| !member.status.is_remote && member.status.faults.is_failed();
         (self.node.alarms).clear_node_wide_error(|| !self.members.iter().any(has_failed));
+        self.node.alarms.node_wide_error()
     }
 
     pub(super) fn failed(&self) -> impl Iterator<Item = &ModuleStatus> {

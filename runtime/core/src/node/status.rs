@@ -15,12 +15,14 @@ use crate::{Error, Result};
 impl Node {
     /// `script` says whether a further one could be run. [`add_stored_names`] completes it.
     pub(crate) fn status(&self, script: Result) -> Json {
+        // It is read first, so that all the rest shows the effect of the commands if it is true.
+        let is_settled = self.is_settled();
         let conductor = &self.conductor;
         let waiting = unconfirmed(conductor)
             .or_else(|| self.approach.as_ref().and(conductor.why_not_prepared()));
         let stage = |tick| Json::from(["off", "safe", "on"][conductor.stage_at(tick) as usize]);
         let text = |text: &dyn ToString| Json::Text(text.to_string());
-        let own_error = self.shared.alarms.node_wide_error();
+        let own_error = conductor.node_wide_error();
         let node_wide_error = (own_error.map(|error| error.to_string()))
             .or(conductor.elsewhere.node_wide_error.clone());
         let modules = self
@@ -58,7 +60,7 @@ impl Node {
             ),
             ("commanded", text(&self.conductor.change.state)),
             ("confirmed", text(&self.state())),
-            ("settled", Json::Bool(self.is_settled())),
+            ("settled", Json::Bool(is_settled)),
             (
                 "failures",
                 u64::from(self.shared.failure_count.load(Ordering::Relaxed)).into(),

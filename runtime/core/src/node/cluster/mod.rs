@@ -418,10 +418,7 @@ impl Cluster {
                 let text = |text: Option<&str>| text.map_or(Json::Null, Json::from);
                 let facts = [
                     ("problem", text(self.time.problem.as_deref())),
-                    (
-                        "error",
-                        text(node.shared.alarms.node_wide_error().as_deref()),
-                    ),
+                    ("error", text(node.conductor.node_wide_error().as_deref())),
                     ("agreed", is_agreed.into()),
                     ("timed", self.time.is_sure.into()),
                     ("missing", Json::List(missing.collect())),
