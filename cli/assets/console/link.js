@@ -75,7 +75,7 @@ async function report(name, answer, done) {
   const slow = setTimeout(() => notify(`“${name}” has had no answer yet.`, "Error"), 700);
   try {
     const { status } = await answer;
-    if (status.stalled) {
+    if (status.stalled && name === "emergency") {
       // Such a status is old, and may lack most of its fields.
       notify(`The stop has reached the hardware's activities, but is not confirmed: ${status.waiting}`, "Error");
     } else {

@@ -150,7 +150,18 @@ pub(super) fn run(arguments: Arguments) -> Result {
         status = client.ask(&Order::Status.request())?;
     }
     if failures(&status) > before && arguments.command != Order::Status {
-        bail!("something failed while the node followed the command"; "its own output says what");
+        let modules = status
+            .iter()
+            .flat_map(|status| status["modules"].as_array());
+        match modules.flatten().find(|module| module["fault"].is_string()) {
+            Some(module) => bail!(
+                "something failed while the node followed the command: {}", text(&module["fault"]);
+                "mend the cause, and run `dueca ctl reset`"
+            ),
+            None => bail!(
+                "something failed while the node followed the command"; "its own output says what"
+            ),
+        }
     }
     match status {
         None if arguments.command == Order::Quit => Ok(()),

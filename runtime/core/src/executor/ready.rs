@@ -14,7 +14,7 @@ struct Run {
     rank: Reverse<i64>,
     arrival: Reverse<u64>,
     slot: u32,
-    /// The tick that it is ranked by: its start, unless it was queued ahead.
+    /// Its start; or for a run that was queued ahead, that of the run which it has overtaken.
     turn: Tick,
     start: Tick,
     end: Tick,
@@ -39,25 +39,23 @@ impl Ready {
 
     #[inline]
     pub(super) fn push(&mut self, slot: u32, level: usize, order: i32, time: TimeSpec) {
-        self.push_for_turn(slot, level, order, time, time.start());
+        let start = i64::try_from(time.start()).unwrap_or(i64::MAX);
+        let rank = (start.saturating_mul(TICK_WEIGHT)).saturating_add(order.into());
+        self.push_ranked(slot, level, rank, time, time.start());
     }
 
-    /// Queues a run among the oldest that wait, so that it overtakes a backlog.
-    pub(super) fn push_ahead(&mut self, slot: u32, level: usize, order: i32, time: TimeSpec) {
-        let turn = match &self.first {
-            Some(first) if usize::from(first.level) == level => first.turn.min(time.start()),
-            _ => time.start(),
-        };
-        self.push_for_turn(slot, level, order, time, turn);
+    /// Queues a run before all of its level, except those that were queued in this way before.
+    pub(super) fn push_ahead(&mut self, slot: u32, level: usize, time: TimeSpec) {
+        let oldest = self.peek().map_or(Tick::MAX, |(_, turn)| turn);
+        self.push_ranked(slot, level, i64::MIN, time, oldest.min(time.start()));
     }
 
     #[inline]
-    fn push_for_turn(&mut self, slot: u32, level: usize, order: i32, time: TimeSpec, turn: Tick) {
-        let weight = i64::try_from(turn).map_or(i64::MAX, |turn| turn.saturating_mul(TICK_WEIGHT));
+    fn push_ranked(&mut self, slot: u32, level: usize, rank: i64, time: TimeSpec, turn: Tick) {
         self.arrivals += 1;
         let run = Run {
             level: level as u8,
-            rank: Reverse(weight.saturating_add(order.into())),
+            rank: Reverse(rank),
             arrival: Reverse(self.arrivals),
             slot,
             turn,
@@ -71,7 +69,7 @@ impl Ready {
         }
     }
 
-    /// The slot of the next run, and the tick that it is ranked by.
+    /// The slot of the next run, and the oldest tick that is still to be run for.
     #[inline]
     pub(super) fn peek(&self) -> Option<(u32, Tick)> {
         self.first.as_ref().map(|run| (run.slot, run.turn))

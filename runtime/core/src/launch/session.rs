@@ -169,7 +169,11 @@ impl<'a> Session<'a> {
             .into_iter()
             .for_each(|seconds| self.node.stop_after(seconds));
         self.node.stops_after_replay = options.replays();
+        let was_stopped = self.node.shared.alarms.emergencies() > 0;
         match options.target() {
+            Some(_) if was_stopped => self.logbook.tell(
+                "waiting for the operator, after the emergency stop: `dueca ctl start` goes to Advance, and Ctrl-C stops",
+            ),
             Some(state) => self.node.head_for(state, options.is_unattended())?,
             None => self.logbook.tell(
                 "waiting for the operator: `dueca ctl start` goes to Advance, and Ctrl-C stops",

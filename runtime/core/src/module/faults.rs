@@ -25,7 +25,7 @@ pub(crate) struct Faults {
 impl Faults {
     pub(super) fn add(&self, message: &Arc<str>) {
         let mut first = self.first_message.lock();
-        if !self.is_failed() {
+        if self.count() == self.acknowledged.load(Acquire) {
             *first = Some(message.clone());
         }
         self.count.fetch_add(1, AcqRel);

@@ -128,6 +128,13 @@ impl ModuleStatus {
         *self.state.lock() = ModuleState::UnPrepared;
     }
 
+    /// Takes the operator's reset, after which the module is prepared anew. Returns the count of
+    /// the faults that are cleared.
+    pub(crate) fn reset(&self) -> u32 {
+        *self.state.lock() = ModuleState::UnPrepared;
+        self.faults.acknowledge()
+    }
+
     /// For a module that orders work from an activity which a fault still locks.
     pub(crate) fn fail_again(&self) {
         self.faults.withdraw_acknowledgement();

@@ -112,15 +112,20 @@ impl Node {
     }
 
     /// The operator's emergency stop also starts safe mode in the modules that are not in it yet.
+    /// That would clear a fault, so hardware that has failed is left as it is.
     pub(crate) fn follow_up_operator_stop(&mut self) {
         self.follow_up_alarms();
-        if self.shared.number == 0 && !self.is_stopping() {
-            self.conductor.start_safe_mode(
-                self.conductor
-                    .commanded_until
-                    .max(self.conductor.emergency_tick()),
-            );
+        if self.shared.number != 0 || self.is_stopping() {
+            return;
         }
+        let conductor = &mut self.conductor;
+        let tick = conductor.commanded_until.max(conductor.emergency_tick());
+        conductor.transition_of(Transition::InitialStart, tick, |member| {
+            let module = &member.status;
+            member.stage != Stage::On
+                && module.state() == ModuleState::InitialPrep
+                && !(module.is_safety_critical() && module.faults.is_failed())
+        });
     }
 
     /// Does the main thread's part of the faults and emergency stops that any thread has raised.
@@ -147,6 +152,10 @@ impl Conductor {
 
     fn switch_off(&mut self) -> Result {
         self.check_off()?;
+        if self.safe_bodies_need_time() {
+            self.node.warn(Category::Sts, format_args!(
+                "`off` ends safe bodies that may still be bringing the hardware to rest; `safe` starts them again"));
+        }
         self.transition(Transition::FinalStop, self.command_tick(), |stage, _| {
             stage == Stage::Safe
         });

@@ -9,6 +9,7 @@ use std::sync::atomic::Ordering;
 use super::elsewhere::Elsewhere;
 pub(super) use super::elsewhere::Order;
 use super::{Config, Shared, SimulationState, StateChange};
+use crate::activity::Slot;
 use crate::executor::{Broadcasts, Worker};
 use crate::module::{ModuleState, ModuleStatus, Transition};
 use crate::time::{PeriodicTimeSpec, Tick};
@@ -25,6 +26,8 @@ pub(super) struct Member {
     pub(super) node: u8,
     /// Whether it has been reset, and goes back to safe mode once it is ready for that.
     pub(super) awaits_safe_mode: bool,
+    /// Whether it was hardware that a fault has stopped, when that was last looked at.
+    pub(super) was_stopped: bool,
 }
 
 impl Member {
@@ -34,6 +37,7 @@ impl Member {
             stage: Stage::Off,
             node,
             awaits_safe_mode: false,
+            was_stopped: false,
         }
     }
 }
@@ -60,8 +64,8 @@ pub(super) struct Conductor {
     stages: Vec<(Tick, Stage)>,
     /// When hardware that was not at rest last had an emergency stop or a fault.
     pub(super) caught_moving: Option<Tick>,
-    /// How many modules with critical activities are hardware that a fault has stopped.
-    pub(super) stopped_hardware: usize,
+    /// Whether modules have been started after a fault, which may still lock their activities.
+    must_check_locks: bool,
     /// How many of the node's emergency stops have been followed up. An `on` carries this count,
     /// so that one which a later stop overtakes starts no work.
     pub(super) emergencies: u64,
@@ -70,7 +74,7 @@ pub(super) struct Conductor {
     /// A replay starts on a line of this grid.
     pub(super) replay_phase: Option<PeriodicTimeSpec>,
     pub(super) jobs: Broadcasts,
-    next_poll: Tick,
+    pub(super) next_poll: Tick,
     /// By the id of each module with a token that is not valid, the reason.
     pub(super) waiting: Arc<HashMap<usize, String>>,
     pub(super) token_changes: u64,
@@ -95,7 +99,7 @@ impl Conductor {
             before_change: SimulationState::Inactive,
             stages: Vec::new(),
             caught_moving: None,
-            stopped_hardware: 0,
+            must_check_locks: false,
             emergencies: 0,
             advanced: 0,
             replay_phase: None,
@@ -159,6 +163,10 @@ impl Conductor {
     /// Asks the modules that are not ready whether they are now, if it is time to.
     pub(super) fn poll_modules(&mut self) {
         self.jobs.free_finished();
+        // By now each module has had its `start`, which was its last chance to unlock in time.
+        if !self.jobs.is_busy() && std::mem::take(&mut self.must_check_locks) {
+            self.broadcast(|worker| worker.slots().for_each(Slot::fail_if_locked));
+        }
         let changes = self.node.channels.changes.load(Ordering::Acquire);
         if changes != std::mem::replace(&mut self.token_changes, changes) {
             // Of several reasons for one module, the first is kept.
@@ -259,8 +267,6 @@ impl Conductor {
         }
         (self.commanded_until, self.next_poll) = (self.commanded_until.max(tick), 0);
         self.note_stage(tick);
-        self.caught_moving
-            .take_if(|_| transition == Transition::Start);
         let chosen = Arc::new(chosen);
         self.order(Order::Transition(transition, tick, chosen.clone()));
         let is_chosen = move |id: usize| chosen.get(id) == Some(&true);
@@ -285,6 +291,7 @@ impl Conductor {
         });
         if transition == Transition::Start {
             self.broadcast(move |worker| worker.slots().for_each(|slot| slot.stop_if_failed(tick)));
+            self.must_check_locks = self.node.failure_count.load(Ordering::Relaxed) > 0;
         }
     }
 
@@ -326,6 +333,13 @@ impl Conductor {
     pub(super) fn announce(&mut self, change: StateChange) {
         if self.change.state == SimulationState::Advance {
             self.advanced += change.tick.saturating_sub(self.change.tick);
+        }
+        let is_stopped = |member: &Member| member.status.is_stopped_hardware();
+        if change.state == SimulationState::HoldCurrentInactive
+            && !self.members.iter().any(is_stopped)
+        {
+            // All hardware is at work again, and will itself confirm that it is at rest.
+            self.caught_moving = None;
         }
         (self.before_change, self.change) = (self.state(), change);
         self.commanded_until = self.commanded_until.max(change.tick);

@@ -115,7 +115,7 @@ impl Node {
 
     /// Whether it only waits for the operator.
     pub(crate) fn is_at_rest(&self) -> bool {
-        self.is_settled() && !self.state().is_moving()
+        self.is_settled() && !self.conductor.state().is_moving()
     }
 
     pub(crate) fn check_replay(&self) -> Result {
@@ -191,9 +191,13 @@ impl Node {
             self.steer();
             self.watch_endings();
         }
-        self.descent
-            .iter_mut()
-            .for_each(|descent| descent.steer(&mut self.conductor));
+        let is_hopeless = self.is_stopping() && self.has_stuck_hardware();
+        if let Some(descent) = &mut self.descent {
+            if is_hopeless {
+                descent.lose_patience();
+            }
+            descent.steer(&mut self.conductor);
+        }
         self.archivist.poll(&mut self.conductor);
     }
 

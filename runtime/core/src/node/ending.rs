@@ -81,6 +81,15 @@ impl Node {
         (0..self.shared.mailboxes.len()).filter(is_stuck).collect()
     }
 
+    /// Whether a level with critical activities is stuck, so that the way to rest is not confirmed.
+    pub(super) fn has_stuck_hardware(&self) -> bool {
+        let mut levels = self.shared.mailboxes.iter().enumerate();
+        levels.any(|(level, mailbox)| {
+            mailbox.monitor.is_critical.load(Ordering::Relaxed)
+                && self.watchdog.busy_for(level) > PATIENCE_WITH_A_RUN
+        })
+    }
+
     /// Drops the modules of a node that has ended.
     fn dispose(&mut self) -> Result {
         let stuck = self.stuck_levels();

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::SimulationState;
 use super::conductor::{Conductor, Member, Stage};
+use super::recovery::FOR_SAFE_BODIES;
 use crate::activity::Control;
 use crate::log::Category;
 use crate::module::{ModuleState, Transition};
@@ -18,9 +19,6 @@ const PATIENCE_WITH_TOKENS: f64 = 2.0;
 pub(super) const PATIENCE_WHEN_FAST: f64 = 600.0;
 /// After this, hardware that has not come to rest is stopped where it is.
 const PATIENCE_WHEN_STOPPING: f64 = 30.0;
-
-/// Nothing says when a safe body has brought its hardware to rest.
-const FOR_SAFE_BODIES: f64 = 10.0;
 
 pub(super) enum Progress {
     /// A command was given, or its tick has not come yet.
@@ -143,6 +141,7 @@ pub(super) struct Descent {
     /// When that was commanded.
     pub(super) ended_at: Option<Instant>,
     is_hurried: bool,
+    has_given_up: bool,
     /// Whether node 0 has set the end, and will say when this node may go.
     pub(super) is_ordered: bool,
 }
@@ -163,6 +162,7 @@ impl Descent {
             end: None,
             ended_at: None,
             is_hurried: false,
+            has_given_up: false,
             is_ordered: false,
         }
     }
@@ -188,21 +188,11 @@ impl Descent {
         if self.end.is_some() {
             return;
         }
-        let clock = &conductor.node.clock;
-        let until = conductor
-            .caught_moving
-            .map_or(0, |tick| tick + clock.ticks(FOR_SAFE_BODIES));
-        let gives_time = clock.real_time && !self.is_hurried && clock.now() < until;
-        if gives_time && !conductor.has_moving_hardware() {
-            if self.explain_at.take().is_some() {
-                conductor.node.warn(Category::Sts, format_args!(
-                    "waiting to stop: safe bodies get {FOR_SAFE_BODIES} s after an emergency stop or a fault; Ctrl-C stops without waiting"));
-            }
-            self.stop_modules(conductor);
-            return set_horizon(conductor, Tick::MAX);
-        }
-        if !conductor.has_moving_hardware() {
-            return self.stop(conductor);
+        let is_moving = conductor.has_moving_hardware();
+        // A fault that has just made that false must be noted before the node may end.
+        conductor.watch_faults();
+        if !is_moving || self.has_given_up {
+            return self.stop_when_safe_bodies_have_had_time(conductor);
         }
         if conductor.node.clock.now() >= self.give_up_at {
             let reason =
@@ -210,7 +200,7 @@ impl Descent {
             conductor
                 .node
                 .failure(format_args!("stopping though {reason}"));
-            return self.stop(conductor);
+            return self.give_up(conductor);
         }
         if self
             .explain_at
@@ -233,9 +223,36 @@ impl Descent {
                 .take()
                 .unwrap_or_else(|| conductor.state_tick());
             if conductor.request_state(next, tick).is_err() {
-                return self.stop(conductor);
+                return self.give_up(conductor);
             }
         }
+        set_horizon(conductor, Tick::MAX);
+    }
+
+    /// Stops waiting for hardware to confirm its way to rest.
+    pub(super) fn lose_patience(&mut self) {
+        self.give_up_at = 0;
+    }
+
+    /// Leaves it to the safe bodies to bring the hardware to rest.
+    fn give_up(&mut self, conductor: &mut Conductor) {
+        let critical = |member: &Member| member.status.has_critical_activities();
+        if conductor.members.iter().any(critical) {
+            conductor.caught_moving = Some(conductor.node.clock.now());
+        }
+        (self.has_given_up, self.explain_at) = (true, Some(0));
+        self.stop_when_safe_bodies_have_had_time(conductor);
+    }
+
+    fn stop_when_safe_bodies_have_had_time(&mut self, conductor: &mut Conductor) {
+        if self.is_hurried || !conductor.safe_bodies_need_time() {
+            return self.stop(conductor);
+        }
+        if self.explain_at.take().is_some() {
+            conductor.node.warn(Category::Sts, format_args!(
+                "waiting to stop: safe bodies get {FOR_SAFE_BODIES} s to bring the hardware to rest; Ctrl-C stops without waiting"));
+        }
+        self.stop_modules(conductor);
         set_horizon(conductor, Tick::MAX);
     }
 

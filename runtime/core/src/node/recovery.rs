@@ -9,6 +9,9 @@ use crate::module::{ModuleState, ModuleStatus, Transition};
 use crate::time::Tick;
 use crate::{Error, Result};
 
+/// Nothing says when a safe body has brought its hardware to rest, so it gets this many seconds.
+pub(super) const FOR_SAFE_BODIES: f64 = 10.0;
+
 /// Whether `name` is the module's full name, or its class with or without its part.
 fn answers_to(module: &ModuleStatus, name: &str) -> bool {
     let (class, place) = module.name.split_once("://").unwrap_or_default();
@@ -43,15 +46,24 @@ impl Conductor {
 
     /// Notes when hardware fails away from its rest, and ends a node-wide error that is over.
     pub(super) fn watch_faults(&mut self) {
-        let is_caught = |member: &&Member| {
-            member.status.is_stopped_hardware() && member.status.has_critical_activities()
-        };
-        let caught = self.members.iter().filter(is_caught).count();
-        let is_new = caught > std::mem::replace(&mut self.stopped_hardware, caught);
-        if is_new && !self.is_inactive() {
-            self.caught_moving = Some(self.node.clock.now());
+        let (now, change) = (self.node.clock.now(), self.change);
+        let is_led_to_rest = change.state.end() == SimulationState::Inactive && now >= change.tick;
+        for member in &mut self.members {
+            let module = &member.status;
+            let is_stopped = module.is_stopped_hardware() && module.has_critical_activities();
+            let was_stopped = std::mem::replace(&mut member.was_stopped, is_stopped);
+            if is_stopped && !was_stopped && !(is_led_to_rest && module.has_completed(change)) {
+                self.caught_moving = Some(now);
+            }
         }
         self.node_wide_error();
+    }
+
+    /// Whether safe bodies may still be bringing hardware to rest.
+    pub(super) fn safe_bodies_need_time(&self) -> bool {
+        let clock = &self.node.clock;
+        let is_recent = |tick: Tick| clock.now() < tick + clock.ticks(FOR_SAFE_BODIES);
+        clock.real_time && self.caught_moving.is_some_and(is_recent)
     }
 
     /// The message of this node's node-wide error. It is over once all its modules have been reset.
@@ -102,6 +114,9 @@ impl Conductor {
         if ids.is_empty() {
             return Ok(());
         }
+        // This comes first, so that a fault in one of the calls below counts as a new one.
+        self.order(Order::Reset(ids.clone()));
+        self.clear_faults(&ids);
         let tick = self.command_tick();
         let is_chosen = |member: &Member| ids.binary_search(&member.status.id).is_ok();
         self.transition_of(Transition::Stop, tick, |member| {
@@ -110,8 +125,6 @@ impl Conductor {
         for member in &mut self.members {
             member.awaits_safe_mode |= is_chosen(member) && member.stage != Stage::Off;
         }
-        self.order(Order::Reset(ids.clone()));
-        self.clear_faults(&ids);
         // Hardware starts again from `Inactive`. If other hardware moves, the operator leads it there.
         if self.is_undefined() && !self.has_moving_hardware() {
             self.deactivate(tick);
@@ -122,8 +135,9 @@ impl Conductor {
     pub(super) fn clear_faults(&mut self, ids: &[usize]) {
         let modules = ids.iter().filter_map(|id| self.member(*id));
         let counts: HashMap<usize, u32> = modules
-            .map(|member| (member.status.id, member.status.faults.acknowledge()))
+            .map(|member| (member.status.id, member.status.reset()))
             .collect();
+        self.next_poll = 0;
         self.broadcast(move |worker| {
             for slot in worker.slots() {
                 if let Some(faults) = counts.get(&slot.module) {
@@ -136,6 +150,15 @@ impl Conductor {
                 }
             }
         });
+    }
+
+    /// Whether a module that has been reset is about to go to safe mode.
+    pub(super) fn is_resuming_safe_mode(&self) -> bool {
+        self.members.iter().any(|member| {
+            member.awaits_safe_mode
+                && !member.status.faults.is_failed()
+                && (self.next_poll == 0 || member.status.state() == ModuleState::InitialPrep)
+        })
     }
 
     /// Starts safe mode in each module that has been reset, once it says that it is ready for that.

@@ -1,6 +1,7 @@
 //! A node's state as JSON, for the clients of its control socket.
 
 use std::sync::atomic::Ordering;
+use std::time::Duration;
 
 use dueca_dco::json::Json;
 
@@ -8,7 +9,7 @@ use super::archivist::{check_frozen, check_recording};
 use super::conductor::Stage;
 use super::pilot::unconfirmed;
 use super::store::StoredNames;
-use super::{Node, SimulationState};
+use super::{Node, SimulationState, culprit};
 use crate::module::ModuleState;
 use crate::{Error, Result};
 
@@ -18,8 +19,16 @@ impl Node {
         // It is read first, so that all the rest shows the effect of the commands if it is true.
         let is_settled = self.is_settled();
         let conductor = &self.conductor;
-        let waiting = unconfirmed(conductor)
-            .or_else(|| self.approach.as_ref().and(conductor.why_not_prepared()));
+        let held_up = self.held_up_levels();
+        let waiting = (held_up.first().map(|level| {
+            let culprit = culprit(&self.shared, *level);
+            format!("{culprit} holds up priority level {level}")
+        }))
+        .or_else(|| unconfirmed(conductor))
+        .or_else(|| self.approach.as_ref().and(conductor.why_not_prepared()));
+        let monitor = |level: &usize| &self.shared.mailboxes[*level].monitor;
+        let is_safe = |level| !monitor(level).owes_safe_runs.load(Ordering::Acquire);
+        let is_stalled = !held_up.is_empty() && held_up.iter().all(is_safe);
         let stage = |tick| Json::from(["off", "safe", "on"][conductor.stage_at(tick) as usize]);
         let text = |text: &dyn ToString| Json::Text(text.to_string());
         let own_error = conductor.node_wide_error();
@@ -68,6 +77,7 @@ impl Node {
             ("commanded_stage", stage(u64::MAX)),
             ("confirmed_stage", stage(self.shared.clock.now())),
             ("waiting", waiting.map_or(Json::Null, Json::Text)),
+            ("stalled", is_stalled.into()),
             ("stopping", self.is_stopping().into()),
             (
                 "node_wide_error",
@@ -81,6 +91,15 @@ impl Node {
             ("nodes", self.nodes_status().into()),
             ("modules", Json::List(modules.collect())),
         ])
+    }
+
+    /// The levels that keep a command from being confirmed, because a run does not end.
+    fn held_up_levels(&self) -> Vec<usize> {
+        let is_held_up = |level: &usize| self.watchdog.busy_for(*level) > Duration::from_secs(1);
+        match self.conductor.jobs.is_busy() {
+            true => Vec::from_iter((0..self.shared.mailboxes.len()).filter(is_held_up)),
+            false => Vec::new(),
+        }
     }
 
     /// By command, why it would be refused or change nothing. The others are left out.
@@ -169,6 +188,7 @@ impl Node {
             && self.descent.is_none()
             && self.conductor.is_settled()
             && !self.conductor.is_busy()
+            && !self.conductor.is_resuming_safe_mode()
             && !self.archivist.is_busy()
     }
 }

@@ -10,6 +10,11 @@ static LAST_ACT: OnceLock<Box<dyn Fn() + Send + Sync>> = OnceLock::new();
 /// The first signal stops in order, and the second without waiting for hardware.
 const SIGNALS_TO_KILL: u32 = 3;
 const LINGER_MILLISECONDS: libc::c_int = 200;
+/// Each of these ends a process that has no handler for it.
+const OTHER_FATAL_SIGNALS: [libc::c_int; 7] = {
+    use libc::*;
+    [SIGUSR1, SIGUSR2, SIGALRM, SIGXCPU, SIGXFSZ, SIGIO, SIGPWR]
+};
 
 extern "C" fn count(signal: libc::c_int) {
     if RECEIVED.fetch_add(1, Ordering::Relaxed) + 1 >= SIGNALS_TO_KILL {
@@ -48,6 +53,15 @@ extern "C" fn linger_and_die(signal: libc::c_int) {
     }
 }
 
+fn is_unhandled(signal: libc::c_int) -> bool {
+    // SAFETY: zeroes are a valid `sigaction`, and with no new action the call only fills it in.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_DFL
+    }
+}
+
 fn handle(signal: libc::c_int, handler: extern "C" fn(libc::c_int)) {
     // SAFETY: `handler` has the signature of a handler, and keeps the invariant.
     unsafe { libc::signal(signal, handler as libc::sighandler_t) };
@@ -78,6 +92,12 @@ pub(crate) fn linger_at_sudden_end(lingers: bool) {
     if !LINGERS.swap(lingers, Ordering::Relaxed) && lingers {
         handle(libc::SIGABRT, linger_and_die);
         handle(libc::SIGQUIT, linger_and_die);
+        for signal in OTHER_FATAL_SIGNALS
+            .into_iter()
+            .filter(|signal| is_unhandled(*signal))
+        {
+            handle(signal, linger_and_die);
+        }
         // SAFETY: `linger` takes no arguments and does not unwind.
         unsafe { libc::atexit(linger) };
     }

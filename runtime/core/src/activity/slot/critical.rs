@@ -31,6 +31,8 @@ pub(super) struct Critical {
     pub(super) safe_body_has_failed: bool,
     /// Whether the module counts this activity among those that a fault has locked.
     is_counted_as_locked: bool,
+    /// Whether its module has been started without unlocking it.
+    was_started_locked: bool,
 }
 
 fn alarm_counts(node: &Shared, module: &ModuleStatus) -> AlarmCounts {
@@ -52,6 +54,7 @@ impl Critical {
             end_of_clock: Tick::MAX,
             safe_body_has_failed: false,
             is_counted_as_locked: false,
+            was_started_locked: false,
         })
     }
 
@@ -60,10 +63,12 @@ impl Critical {
         self.is_clock_driven = false;
     }
 
-    /// A module that switches the activity itself may still unlock it in its `start`, so only an
-    /// automatic activity keeps its module from being switched on.
+    /// A module that switches the activity itself may still unlock it in its `start`, so until then
+    /// only an automatic activity makes its module count as failed.
     pub(super) fn publish_lock(&mut self, module: &ModuleStatus, is_automatic: bool) {
-        let is_locked = is_automatic && self.safety.lock().is_failed();
+        let is_failed = self.safety.lock().is_failed();
+        self.was_started_locked &= is_failed;
+        let is_locked = is_failed && (is_automatic || self.was_started_locked);
         if std::mem::replace(&mut self.is_counted_as_locked, is_locked) != is_locked {
             module.faults.count_locked_activity(is_locked);
         }
@@ -122,6 +127,14 @@ impl Slot {
         if let Some(critical) = &mut self.critical {
             critical.safety.reset(faults);
             critical.safe_body_has_failed &= critical.safety.lock().is_failed();
+        }
+    }
+
+    /// Called after its module's `start`, so that a module never shows as on while it is locked.
+    pub(crate) fn fail_if_locked(&mut self) {
+        if let Some(critical) = &mut self.critical {
+            critical.was_started_locked = true;
+            self.publish_state();
         }
     }
 
@@ -228,6 +241,12 @@ impl Slot {
     pub(crate) fn is_locked(&self) -> bool {
         self.safety()
             .is_some_and(|safety| safety.lock() != Lock::Open)
+    }
+
+    /// Whether an alarm has stopped its work, and it has had no run for the step before `now`.
+    pub(crate) fn misses_step_after_alarm(&self, now: Tick) -> bool {
+        let is_on = self.window.is_open() && self.window.on() < now && now <= self.window.off();
+        self.is_locked() && self.needs_ticks() && is_on && self.done_until < now
     }
 
     /// Whether it can be dropped without a further run of its safe body.
@@ -361,9 +380,11 @@ impl Slot {
 
     /// Counts a queued run as taken, and returns what the clock's runs have left of its span.
     fn uncovered_part(&mut self, span: TimeSpec) -> Option<TimeSpec> {
+        // After an alarm, newer runs overtake those that were queued before it.
+        let overtaken_until = if self.is_locked() { self.done_until } else { 0 };
         let critical = self.critical.as_mut()?;
         critical.late_runs = critical.late_runs.map(|runs| runs.saturating_sub(1));
-        let start = span.start().max(critical.covered_until);
+        let start = (span.start().max(critical.covered_until)).max(overtaken_until);
         match span.is_point() {
             true => Some(span),
             false => (start < span.end()).then(|| TimeSpec::new(start, span.end())),

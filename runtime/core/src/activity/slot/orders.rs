@@ -66,6 +66,10 @@ impl Slot {
         self.publish_state();
     }
 
+    fn is_failed_callback(&self) -> bool {
+        self.switching == Switching::Never && !self.window.is_open()
+    }
+
     fn switch_on(&mut self, tick: Tick) {
         self.window.switch_on(tick);
         self.states.skip_to(tick);
@@ -93,6 +97,9 @@ impl Slot {
             }
             // This holds for one that is switched by hand too, unless its module names another tick.
             (Transition::Stop, true) => self.end_work_by(tick),
+            (Transition::InitialStart, false) if self.is_failed_callback() => {
+                self.control(Control::Always);
+            }
             _ if !is_automatic => {}
             (Transition::InitialStart, true) => {
                 if !self.window.is_open() || self.window.is_closing() {
@@ -132,7 +139,7 @@ impl Slot {
     /// Takes the operator's reset of a module that has had this many `faults`.
     pub(crate) fn reset(&mut self, faults: u32) {
         self.control(Control::ResetError(faults));
-        if self.switching == Switching::Never && !self.window.is_open() {
+        if self.is_failed_callback() {
             self.control(Control::Always);
         }
         if self.hardware {

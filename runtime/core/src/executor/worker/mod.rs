@@ -172,9 +172,9 @@ impl Worker {
         if slot.takes_as_it_is(input, span) {
             return self.ready.push(index, level, order, span);
         }
-        let is_locked = slot.is_locked();
+        let is_locked = slot.is_locked() && self.node.clock.real_time;
         let terms_changed = slot.receive(input, span, |time| match is_locked {
-            true => self.ready.push_ahead(index, level, order, time),
+            true => self.ready.push_ahead(index, level, time),
             false => self.ready.push(index, level, order, time),
         });
         if terms_changed {
@@ -251,11 +251,11 @@ impl InboxOwner for Worker {
     #[inline]
     fn run_next(&mut self) -> bool {
         self.read_local();
-        if self.safe_runs.has_deadline() {
+        if self.safe_runs.needs_clock() {
             // A time-out is judged by the same time as the steps that would put it off.
             let now = self.node.clock.now();
             self.take_steps(Some(now));
-            if self.meet_deadlines(now) {
+            if self.meet_deadlines(now) || self.run_for_steps_held_back(now) {
                 return true;
             }
         } else if self.should_read_clock() {

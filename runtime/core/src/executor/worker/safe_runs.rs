@@ -11,6 +11,8 @@ pub(super) struct SafeRuns {
     pub(super) slots: Vec<u32>,
     /// None of them has a deadline before this.
     deadline: Tick,
+    /// Whether an alarm has stopped the work of one of them.
+    has_locked: bool,
     alarms_seen: u64,
 }
 
@@ -19,6 +21,7 @@ impl Default for SafeRuns {
         Self {
             slots: Vec::new(),
             deadline: Tick::MAX,
+            has_locked: false,
             alarms_seen: 0,
         }
     }
@@ -34,8 +37,14 @@ impl SafeRuns {
         self.deadline = self.deadline.min(slot.deadline());
     }
 
+    /// Whether the clock must be read before each run.
     #[inline]
-    pub(super) fn has_deadline(&self) -> bool {
+    pub(super) fn needs_clock(&self) -> bool {
+        self.has_deadline() || self.has_locked
+    }
+
+    #[inline]
+    fn has_deadline(&self) -> bool {
         self.deadline != Tick::MAX
     }
 
@@ -95,8 +104,19 @@ impl Worker {
         let owes = !critical().all(Slot::is_at_rest);
         monitor.owes_safe_runs.store(owes, Ordering::Release);
         (monitor.is_critical).store(critical().next().is_some(), Ordering::Relaxed);
+        let has_locked = critical().any(Slot::is_locked);
         self.safe_runs.deadline = critical().map(Slot::deadline).min().unwrap_or(Tick::MAX);
+        self.safe_runs.has_locked = has_locked;
         has_run
+    }
+
+    /// A crowded level takes no steps of the clock. After an alarm, its safe bodies still get
+    /// theirs. Returns whether one has run.
+    pub(super) fn run_for_steps_held_back(&mut self, now: Tick) -> bool {
+        self.safe_runs.has_locked
+            && self.node.clock.real_time
+            && self.steps.next() < now
+            && self.run_safe_bodies(|slot| slot.misses_step_after_alarm(now))
     }
 
     /// For the activities that are about to be dropped, whatever has been commanded.

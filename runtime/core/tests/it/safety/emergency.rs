@@ -114,3 +114,36 @@ fn the_safe_body_keeps_running_while_the_level_works_off_its_backlog() -> Result
     assert!(during_backlog.matches("safe").count() > 20, "{runs}");
     Ok(())
 }
+
+#[test]
+fn the_further_safe_runs_overtake_a_burst_of_events_too() -> Result {
+    // With the larger burst, the level takes no more steps of the clock.
+    for events in [200, 2400] {
+        let (mut node, log) = (real_time_node(RunMode::Multi), Log::default());
+        let mut note = log.body(|_| "event");
+        let (_, burst) = add_at(&mut node, "busy", 2, |setup: &mut Setup<Probe>| {
+            let burst = ManualTrigger::new("burst");
+            setup.callback("event", &burst, move |probe, cycle| {
+                // So at least one step of the clock begins during each of these runs.
+                std::thread::sleep(Duration::from_micros(1100));
+                note(probe, cycle)
+            });
+            burst
+        });
+        let gate = Gate::new(&mut node, 2, false);
+        add_drive(&mut node, &log, |setup, _| setup.clock().into());
+        node.advance()?;
+        gate.close(&node);
+        let tick = node.time().start();
+        (0..events).for_each(|_| burst.pull(TimeSpec::at(tick)));
+        node.command(Command::Emergency)?;
+        log.take();
+        gate.open();
+        node.run_for(0.3)?;
+        let runs = run_until_logged(&mut node, &log, "event");
+        let runs = Vec::from_iter(runs.split(' ').take(100));
+        assert!(runs.contains(&"event"), "{runs:?}");
+        assert!(!runs.windows(2).any(|two| two == ["event"; 2]), "{runs:?}");
+    }
+    Ok(())
+}

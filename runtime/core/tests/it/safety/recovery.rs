@@ -5,7 +5,7 @@ use dueca::prelude::SimulationState::*;
 use dueca::prelude::*;
 
 use super::{add_hardware, last};
-use crate::probe::{Log, Probe, add, add_at, assert_says};
+use crate::probe::{Hardware, Log, Probe, add, add_at, assert_says};
 
 fn jam(node: &mut Node, trigger: &ManualTrigger) {
     trigger.pull(node.time());
@@ -209,7 +209,13 @@ fn a_module_that_resets_itself_recovers_with_safe_and_on() -> Result {
 }
 
 #[test]
-fn a_reset_brings_back_the_activities_and_callbacks_that_have_failed() -> Result {
+fn a_reset_or_safe_brings_back_the_activities_and_callbacks_that_have_failed() -> Result {
+    [Command::Reset(None), Command::Safe]
+        .into_iter()
+        .try_for_each(check_that_activities_come_back_after)
+}
+
+fn check_that_activities_come_back_after(command: Command) -> Result {
     let (mut node, log) = (Node::new(), Log::default());
     let bodies = ["activity", "callback"].map(|name| {
         let mut note = log.body(move |_| name);
@@ -225,10 +231,102 @@ fn a_reset_brings_back_the_activities_and_callbacks_that_have_failed() -> Result
     });
     node.advance()?;
     assert!(node.run_for(0.1).is_err());
-    reset(&mut node, None)?;
+    node.command(command)?;
     node.advance()?;
     log.take();
     node.step()?;
     assert_eq!(log.take(), "activity callback");
+    Ok(())
+}
+
+#[test]
+fn the_emergency_stop_does_not_clear_a_node_wide_error() -> Result {
+    let mut node = Node::new();
+    let (lamp, fire) = add_at(&mut node, "lamp", 1, |setup: &mut Setup<Hardware>| {
+        let fire = ManualTrigger::new("fire");
+        setup.callback("fire", &fire, |_, cycle| {
+            cycle.critical_error_node_wide("fire");
+            Ok(())
+        });
+        fire
+    });
+    node.go_to(Inactive)?;
+    fire.pull(node.time());
+    assert!(node.run_for(0.5).is_err());
+    node.command(Command::Emergency)?;
+    node.run_for(0.5)?;
+    assert_says(node.fault(lamp).unwrap(), &["fire"]);
+    Ok(())
+}
+
+#[test]
+fn a_module_that_is_started_with_a_locked_activity_shows_as_failed() -> Result {
+    let mut node = Node::new();
+    let (pump, drive) = add_at(&mut node, "pump", 1, |setup: &mut Setup<Probe>| {
+        let work = |_: &mut Probe, _: &Cycle| Err(Error::new("no pressure"));
+        let drive = setup.critical_activity("drive", setup.clock(), |_, _| Ok(()), work);
+        drive.switch_manually().switch_on(0);
+        drive
+    });
+    node.advance()?;
+    node.step()?;
+    drive.switch_work(node.time().end());
+    assert!(node.run_for(0.5).is_err());
+    for command in [Command::Safe, Command::On] {
+        node.command(command)?;
+        node.run_for(0.5)?;
+    }
+    assert_says(node.fault(pump).unwrap(), &["no pressure"]);
+    drive.reset_error_condition();
+    node.step()?;
+    assert_eq!(node.fault(pump), None);
+    Ok(())
+}
+
+#[test]
+fn a_reset_calls_stop_and_initial_start_and_counts_their_faults() -> Result {
+    struct Pump {
+        calls: Log,
+        stop_fails: bool,
+    }
+
+    impl Module for Pump {
+        type Settings = Log;
+
+        fn new(calls: Log, setup: &mut Setup<Self>) -> Result<Self> {
+            let work = |_: &mut Self, _: &Cycle| Err(Error::new("no pressure"));
+            setup.critical_activity("drive", setup.clock(), |_, _| Ok(()), work);
+            let stop_fails = false;
+            Ok(Self { calls, stop_fails })
+        }
+
+        fn initial_start(&mut self, _: Tick) -> Result {
+            self.calls.add("initial_start");
+            Ok(())
+        }
+
+        fn stop(&mut self, _: Tick) -> Result {
+            match self.stop_fails {
+                true => Err(Error::new("the valve sticks")),
+                false => Ok(()),
+            }
+        }
+    }
+
+    let (mut node, calls) = (Node::new(), Log::default());
+    let pump = node.module::<Pump>("pump").add_with(calls.clone())?;
+    for (way_down, calls_on_it) in [(Command::Emergency, ""), (Command::Safe, "initial_start")] {
+        assert!(node.advance().and(node.run_for(0.5)).is_err());
+        calls.take();
+        node.command(way_down)?;
+        node.run_for(0.5)?;
+        assert_eq!(calls.take(), calls_on_it);
+        reset(&mut node, None)?;
+        assert_eq!(calls.take(), "initial_start");
+    }
+    assert!(node.advance().and(node.run_for(0.5)).is_err());
+    node.get(pump).stop_fails = true;
+    assert!(reset(&mut node, None).is_err());
+    assert_says(node.fault(pump).unwrap(), &["the valve sticks"]);
     Ok(())
 }
