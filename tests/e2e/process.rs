@@ -111,6 +111,18 @@ impl Process {
             .is_some_and(|at| text[at..].contains(later))
     }
 
+    /// The same, for several that may come in any order.
+    #[track_caller]
+    pub(crate) fn says_each(&mut self, all_words: &[&str]) {
+        let (start, mut end) = (self.seen, self.seen);
+        for words in all_words {
+            self.seen = start;
+            self.says(words);
+            end = end.max(self.seen);
+        }
+        self.seen = end;
+    }
+
     /// Waits for `words` on stdout.
     #[track_caller]
     pub(crate) fn prints(&self, words: &str) {

@@ -49,8 +49,7 @@ fn a_frozen_reader_is_lost_and_is_taken_back() {
     let [mut first, mut second] = rig.start_all("--advance");
     second.says("a is at 50");
     second.signal("STOP");
-    first.says("node 1 (`n1`) is lost");
-    first.says("sees Safe");
+    first.says_each(&["node 1 (`n1`) is lost", "sees Safe"]);
     second.signal("CONT");
     second.says("sees Safe");
     first.says("all 2 nodes are ready");

@@ -120,8 +120,7 @@ fn when_the_cable_is_cut_both_sides_go_to_safe_and_later_go_on_with_right_values
     let (computers, [mut first, mut second]) = flying(&rig);
     computers.lose_packets(100);
     first.says("node 1 (`n1`) is lost");
-    second.says("node 0 (`n0`) is lost");
-    second.says("sees Safe");
+    second.says_each(&["node 0 (`n0`) is lost", "sees Safe"]);
     computers.lose_packets(0);
     first.says("all 2 nodes are ready");
     rig.ctl("start");

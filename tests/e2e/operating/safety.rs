@@ -113,6 +113,27 @@ fn the_emergency_stop_needs_no_main_thread_and_overtakes_a_start_that_waits_for_
 }
 
 #[test]
+fn an_emergency_stop_while_the_modules_are_made_keeps_the_node_from_starting() {
+    let run = platform("early", "");
+    run.0.write("hang-new", "");
+    let arguments = format!("--advance --record r.mcap --tool {}", crate::sandbox::DUECA);
+    let mut node = run.start(&arguments, "being made");
+    give_emergency_stop(&run.0);
+    std::fs::remove_file(run.0.path.join("hang-new")).unwrap();
+    node.says("waiting for the operator, after the emergency stop");
+    assert_eq!(json(&run.0, "ctl status --json")["commanded"], "Inactive");
+}
+
+#[test]
+fn the_emergency_stop_names_a_stuck_level_without_hardware_and_succeeds() {
+    let (folder, mut node) = working("stuck-level", "");
+    folder.write("hang-level", "");
+    node.says("holds up priority level 0");
+    (folder.dueca("ctl emergency")).says(&["`look` of `trouble://e` holds up priority level 0"]);
+    node.says("body: safe");
+}
+
+#[test]
 fn a_file_that_cannot_be_read_holds_up_only_the_client_that_asks_for_it() {
     let (folder, mut node) = working("slow-disk", "");
     folder.dueca("ctl hold");
@@ -162,7 +183,13 @@ fn a_node_with_all_its_clients_still_takes_the_emergency_stop() {
 
 #[test]
 fn each_signal_that_ends_the_node_gives_the_safe_body() {
-    for signals in [&["TERM"][..], &["HUP"], &["INT", "TERM"], &["QUIT"]] {
+    for signals in [
+        &["TERM"][..],
+        &["HUP"],
+        &["INT", "TERM"],
+        &["QUIT"],
+        &["USR2"],
+    ] {
         let run = platform("signals", "");
         let mut node = run.start("--advance", "body: work");
         signals.iter().for_each(|name| node.signal(name));
@@ -246,7 +273,9 @@ fn the_guide_shows_a_fault_and_its_recovery() {
             "text" => {
                 assert!(["start", "status"].contains(&String::as_str(&last[1])));
                 let printed = || dueca(&folder, &["ctl".into(), "status".into()]).stdout;
-                let shows_all = || code.lines().all(|line| printed().contains(line));
+                // The guide has `…` for what differs from run to run.
+                let parts = || code.lines().flat_map(|line| line.split('…'));
+                let shows_all = || parts().all(|part| printed().contains(part));
                 eventually(|| shows_all().then_some(()), printed);
             }
             _ => {}
