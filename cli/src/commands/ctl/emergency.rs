@@ -104,7 +104,7 @@ fn stop(target: &Target, arguments: &Arguments) -> Result {
             Err(_) => send(target, arguments.timeout)?,
         };
         let Some(next) = next else {
-            ui::status("Safe", format!("{node} took the stop, and has ended"));
+            ui::status("Confirmed", format!("{node} took the stop, and has ended"));
             return Ok(());
         };
         (client, status) = next;
@@ -119,7 +119,7 @@ fn stop(target: &Target, arguments: &Arguments) -> Result {
             return Ok(());
         }
     } else {
-        ui::status("Safe", format!("{node} has taken the emergency stop"));
+        ui::status("Confirmed", format!("{node} has taken the emergency stop"));
     }
     arguments.print(&status)
 }
