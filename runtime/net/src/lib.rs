@@ -7,9 +7,11 @@
 #![warn(unreachable_pub, clippy::undocumented_unsafe_blocks)]
 
 mod environment;
+mod hosts;
 mod link;
 mod route;
 mod settings;
+mod shared_memory;
 mod threads;
 
 #[doc(hidden)]

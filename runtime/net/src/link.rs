@@ -4,14 +4,16 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use dueca::Result;
-use dueca::link::{Endpoints, Link, MASTER, Receiver};
+use dueca::link::{Endpoints, Link, MASTER, Receiver, is_loopback};
 use zenoh::pubsub::Publisher;
 use zenoh::qos::CongestionControl;
 use zenoh::sample::Locality;
 use zenoh::{Session, Wait};
 
-use crate::route::{self, Route, authority};
+use crate::hosts::{authority, resolve, split_authority};
+use crate::route::{self, Route};
 use crate::settings::{self, of_zenoh};
+use crate::shared_memory;
 
 /// A Zenoh session takes no new endpoint once it is open, so each peer that is dialled gets its own.
 struct Way {
@@ -38,14 +40,17 @@ pub fn connect(endpoints: &Endpoints, receiver: Receiver) -> Result<Box<dyn Link
     crate::threads::check(has_keys)?;
     let station = Arc::new(Station {
         route: Route::find(endpoints, has_keys)?,
-        endpoints: endpoints.clone(),
+        endpoints: Endpoints {
+            shared_memory: endpoints.shared_memory && shared_memory::can_be_locked(endpoints),
+            ..endpoints.clone()
+        },
         receiver,
     });
     let Route {
         listen, connect, ..
     } = &station.route;
     let listen = Vec::from_iter(listen.iter().map(ToString::to_string));
-    let connect = Vec::from_iter(connect.iter().map(|(host, port)| authority(host, *port)));
+    let connect = connect.clone();
     let main = match endpoints.router {
         Some(_) => station.open_later(connect)?,
         None => {
@@ -81,7 +86,7 @@ impl Station {
         }
     }
 
-    fn open(&self, way: &Way, listen: &[String], connect: &[String]) -> Result {
+    fn open(&self, way: &Way, listen: &[String], connect: &[(String, u16)]) -> Result {
         let config = settings::config(&self.endpoints, self.route.has_keys, listen, connect)?;
         let session = zenoh::open(config).wait().map_err(of_zenoh)?;
         let Endpoints {
@@ -101,14 +106,20 @@ impl Station {
     }
 
     /// For a session whose opening may wait for the other side.
-    fn open_later(self: &Arc<Self>, connect: Vec<String>) -> Result<Arc<Way>> {
+    fn open_later(self: &Arc<Self>, connect: Vec<(String, u16)>) -> Result<Arc<Way>> {
         let way = Way::new();
         let (station, own) = (self.clone(), way.clone());
         std::thread::Builder::new()
             .name("dial".into())
             .spawn(move || {
+                let (host, port) = &connect[0];
+                if resolve(host).is_empty() {
+                    dueca::log::warn!(category: Net,
+                        "the name `{host}` is not known on this computer; add it to `/etc/hosts`");
+                }
                 if let Err(error) = station.open(&own, &[], &connect) {
-                    dueca::log::error!(category: Net, "cannot connect to {}: {error}", connect[0]);
+                    let place = authority(host, *port);
+                    dueca::log::error!(category: Net, "cannot connect to {place}: {error}");
                 }
             })?;
         Ok(way)
@@ -138,11 +149,13 @@ impl Link for Zenoh {
         let Station {
             endpoints, route, ..
         } = &*self.station;
-        let is_allowed = |address: &std::net::SocketAddr| {
-            address.ip().is_loopback() || route.has_keys || endpoints.trusted_network
+        let Some((host, port)) = split_authority(address) else {
+            return;
         };
-        let address = address.parse().ok().filter(is_allowed);
-        if let Some(Ok(way)) = address.map(|to| self.station.open_later(vec![to.to_string()])) {
+        if !(is_loopback(host) || route.has_keys || endpoints.trusted_network) {
+            return;
+        }
+        if let Ok(way) = self.station.open_later(vec![(host.into(), port)]) {
             let mut dialled = self.dialled.write().unwrap_or_else(PoisonError::into_inner);
             let old = dialled.insert(node, way);
             // Closing waits for a node that may be gone.

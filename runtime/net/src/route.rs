@@ -1,11 +1,16 @@
 //! Where a node listens and connects, and whether it may.
 
-use std::net::{IpAddr, Ipv4Addr, SocketAddr, TcpListener, TcpStream, ToSocketAddrs, UdpSocket};
+use std::net::{IpAddr, Ipv4Addr, SocketAddr, TcpListener, TcpStream};
 use std::path::Path;
 use std::time::Duration;
 
 use dueca::link::{Endpoints, is_loopback};
+use dueca::log::warn;
 use dueca::{Error, Result};
+
+use crate::hosts::{
+    all_addresses, authority, is_own, is_own_name_on_loopback, own_addresses, resolve, wildcard,
+};
 
 pub(crate) const KEYS: [&str; 3] = ["keys/authority.pem", "keys/node.pem", "keys/node.key"];
 
@@ -18,39 +23,11 @@ pub(crate) struct Route {
     pub(crate) has_keys: bool,
 }
 
-pub(crate) fn authority(host: &str, port: u16) -> String {
-    match host.contains(':') {
-        true => format!("[{host}]:{port}"),
-        false => format!("{host}:{port}"),
-    }
-}
-
-fn resolve(host: &str) -> Vec<IpAddr> {
-    let found = (host, 0).to_socket_addrs().into_iter().flatten();
-    found.map(|address| address.ip()).collect()
-}
-
-fn is_own(ip: &IpAddr) -> bool {
-    !ip.is_unspecified() && UdpSocket::bind((*ip, 0)).is_ok()
-}
-
-fn wildcard(host: &str) -> Option<IpAddr> {
-    host.parse().ok().filter(IpAddr::is_unspecified)
-}
-
-fn own_addresses(host: &str) -> Result<Vec<IpAddr>> {
-    let own = Vec::from_iter(resolve(host).into_iter().filter(is_own));
-    if own.is_empty() {
-        let error = Error::new(format!("`{host}` is not an address of this computer"));
-        return Err(error.help("correct `if_address`, or start this node on that computer"));
-    }
-    Ok(own)
-}
-
 impl Route {
     pub(crate) fn find(endpoints: &Endpoints, has_keys: bool) -> Result<Self> {
         let interface = endpoints.interface.as_deref();
         let interface = interface.map(|host| host.trim_matches(['[', ']']));
+        let may_leave_loopback = has_keys || endpoints.trusted_network;
         let mut route = match &endpoints.router {
             Some(router) => Self {
                 listen: Vec::new(),
@@ -58,12 +35,14 @@ impl Route {
                 address: Some("router".into()),
                 has_keys,
             },
-            None if endpoints.is_master => Self::of_master(&endpoints.master[0], interface)?,
-            None => Self::of_peer(&endpoints.master, interface)?,
+            None if endpoints.is_master => {
+                Self::of_master(&endpoints.master[0], interface, may_leave_loopback)?
+            }
+            None => Self::of_peer(&endpoints.master, interface, has_keys, may_leave_loopback)?,
         };
         route.has_keys = has_keys;
         match route.beyond_loopback() {
-            Some(host) if !has_keys && !endpoints.trusted_network => Err(Error::new(format!(
+            Some(host) if !may_leave_loopback => Err(Error::new(format!(
                 "`{host}` is beyond loopback, where a stranger could pose as a node"
             ))
             .help(
@@ -74,7 +53,11 @@ impl Route {
         }
     }
 
-    fn of_master((host, port): &(String, u16), interface: Option<&str>) -> Result<Self> {
+    fn of_master(
+        (host, port): &(String, u16),
+        interface: Option<&str>,
+        may_leave_loopback: bool,
+    ) -> Result<Self> {
         let mut ips = match (interface, interface.and_then(wildcard)) {
             (_, Some(any)) if !is_loopback(host) => vec![any],
             (Some(interface), None) => {
@@ -83,6 +66,16 @@ impl Route {
             }
             _ => wildcard(host).map_or_else(|| own_addresses(host), |any| Ok(vec![any]))?,
         };
+        let own_name = interface.unwrap_or(host);
+        if is_own_name_on_loopback(own_name) {
+            if may_leave_loopback {
+                ips = vec![all_addresses()];
+            } else {
+                warn!(category: Net,
+                    "`{own_name}` leads to loopback here, so only nodes on this computer can join; \
+                     for others, make keys with `dueca keys`");
+            }
+        }
         ips.sort();
         ips.dedup();
         let listen = Vec::from_iter(ips.into_iter().map(|ip| SocketAddr::new(ip, *port)));
@@ -101,7 +94,12 @@ impl Route {
         })
     }
 
-    fn of_peer(master: &[(String, u16)], interface: Option<&str>) -> Result<Self> {
+    fn of_peer(
+        master: &[(String, u16)],
+        interface: Option<&str>,
+        has_keys: bool,
+        may_leave_loopback: bool,
+    ) -> Result<Self> {
         let loopback = Ipv4Addr::LOCALHOST.to_string();
         // Scripts that all nodes share have the master's wildcard, which means this computer.
         let connect = Vec::from_iter(
@@ -111,17 +109,31 @@ impl Route {
         );
         let host = interface.filter(|host| wildcard(host).is_none());
         let host = host.or(is_loopback(&connect[0].0).then_some(&loopback));
-        let free_port = |host| Ok(TcpListener::bind((own_addresses(host)?[0], 0))?.local_addr()?);
-        let listen: Option<SocketAddr> = host.map(free_port).transpose().map_err(|e: Error| e)?;
-        // A node on another computer would find itself at a loopback address.
-        let is_reachable = |own: &SocketAddr| {
-            !own.ip().is_loopback() || resolve(&connect[0].0).iter().all(IpAddr::is_loopback)
-        };
-        let listen = listen.filter(is_reachable);
+        let master = &connect[0].0;
+        let is_master_local = resolve(master).iter().all(IpAddr::is_loopback)
+            && !(may_leave_loopback && is_own_name_on_loopback(master));
+        let (mut listen, mut address) = (Vec::new(), None);
+        if let Some(host) = host {
+            let ip = match may_leave_loopback && is_own_name_on_loopback(host) {
+                true => all_addresses(),
+                false => own_addresses(host)?[0],
+            };
+            // A node on another computer would find itself at a loopback address. Without one of
+            // its own, this node is reached by way of the master.
+            if !ip.is_loopback() || is_master_local {
+                let own = TcpListener::bind((ip, 0))?.local_addr()?;
+                // A certificate has the name that the script has.
+                address = Some(match has_keys || ip.is_unspecified() {
+                    true => authority(host, own.port()),
+                    false => own.to_string(),
+                });
+                listen.push(own);
+            }
+        }
         Ok(Self {
-            address: listen.map(|address| address.to_string()),
-            listen: listen.into_iter().collect(),
+            listen,
             connect,
+            address,
             has_keys: false,
         })
     }
@@ -153,7 +165,7 @@ impl Route {
         } else if self.has_keys {
             format!(
                 "{place} takes no part yet; if it runs, see that its keys are of the same \
-                 `dueca keys --host {host}`, and that both have the right date"
+                 `dueca keys --host {host}`"
             )
         } else {
             format!("{place} takes no part yet; if it has keys, this node needs them too")

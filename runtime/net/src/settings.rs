@@ -3,7 +3,9 @@
 use dueca::link::Endpoints;
 use dueca::{Error, Result};
 
+use crate::hosts::authority;
 use crate::route::KEYS;
+use crate::shared_memory::POOL_BYTES;
 
 /// The protocol notices a silent node sooner. This only clears the way for a new connection.
 const LEASE_MILLISECONDS: &str = "2000";
@@ -17,18 +19,23 @@ pub(crate) fn of_zenoh(error: zenoh::Error) -> Error {
     ))
 }
 
-/// `listen` and `connect` have `host:port` of checked characters.
+/// `listen` has `address:port`, and the hosts in `connect` have only checked characters.
 pub(crate) fn config(
     endpoints: &Endpoints,
     has_keys: bool,
     listen: &[String],
-    connect: &[String],
+    connect: &[(String, u16)],
 ) -> Result<zenoh::Config> {
     let scheme = if has_keys { "tls" } else { "tcp" };
     let list = |places: &[String]| {
         let all = places.iter().map(|place| format!("{scheme}/{place}"));
         format!("{:?}", Vec::from_iter(all))
     };
+    // Zenoh checks a certificate against all that stands before the last colon, brackets included.
+    let connect = Vec::from_iter(connect.iter().map(|(host, port)| match has_keys {
+        true => format!("{host}:{port}"),
+        false => authority(host, *port),
+    }));
     // A router speaks the usual transport, and passes data on only between its clients.
     let is_direct = endpoints.router.is_none();
     // The low-latency transport writes on the caller's thread, which TLS cannot bear: see `threads`.
@@ -42,7 +49,7 @@ pub(crate) fn config(
     let settings = [
         ("mode", if is_direct { "'peer'" } else { "'client'" }),
         ("listen/endpoints", &list(listen)),
-        ("connect/endpoints", &list(connect)),
+        ("connect/endpoints", &list(&connect)),
         ("connect/timeout_ms", "-1"),
         ("connect/exit_on_failure", "false"),
         (
@@ -67,6 +74,10 @@ pub(crate) fn config(
         (
             "transport/shared_memory/enabled",
             &endpoints.shared_memory.to_string(),
+        ),
+        (
+            "transport/shared_memory/transport_optimization/pool_size",
+            &POOL_BYTES.to_string(),
         ),
         ("transport/link/tls", if has_keys { &tls } else { "{}" }),
     ];

@@ -1,4 +1,4 @@
-use super::namespaces::Computers;
+use super::computers::Computers;
 use super::rig::Rig;
 use crate::sandbox::Folder;
 

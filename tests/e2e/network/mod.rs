@@ -2,9 +2,11 @@
 //! unless asked for.
 
 mod access;
+mod computers;
 mod data;
 mod faults;
 pub(crate) mod flight;
+mod names;
 mod namespaces;
 pub(crate) mod rig;
 mod safety;

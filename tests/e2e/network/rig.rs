@@ -66,7 +66,7 @@ pub(crate) fn take_turn() -> MutexGuard<'static, ()> {
 pub(super) struct Rig {
     pub(super) folder: Folder,
     pub(super) port: u16,
-    count: usize,
+    pub(super) count: usize,
     _turn: MutexGuard<'static, ()>,
 }
 

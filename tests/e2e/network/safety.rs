@@ -1,6 +1,6 @@
 //! The promises of `docs/safety.md` that take several nodes.
 
-use super::namespaces::Computers;
+use super::computers::Computers;
 use super::rig::Rig;
 use crate::process::{Process, eventually};
 

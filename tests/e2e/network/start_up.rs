@@ -128,14 +128,34 @@ fn the_older_accessors_map_onto_the_same_transport() {
         .fails(&["dueca_cnf.py:5", "add the parameter `config_url`"]);
 }
 
+/// Two nodes with a `ShmAccessor`, of a user without privileges who may lock so many KiB.
+fn sharing_memory(name: &str, kibibytes: u32) -> (Rig, [Process; 2]) {
+    let rig = Rig::new(name, &["source('a', bytes=30000)", "sink('a')"]);
+    let nodes = [0, 1].map(|number| {
+        rig.configure(number, &format!("dueca.ShmAccessor().param(no_parties=2, my_index=me, config_url='ws://127.0.0.1:{}')", rig.port));
+        let mut command = rig.node(number).command("prlimit");
+        command.arg(format!("--memlock={}", kibibytes << 10));
+        command.args(["unshare", "--map-user=1000", "--map-group=1000"]);
+        Process::start(command.arg(Rig::binary()).args((number == 0).then_some("--advance")))
+    });
+    (rig, nodes)
+}
+
+#[test]
+#[ignore = "links Zenoh"]
+fn a_limit_that_is_too_low_for_shared_memory_is_named() {
+    let (rig, [_first, mut second]) = sharing_memory("shm-limit", 64);
+    second.says("`<user> - memlock unlimited`");
+    second.says("a is at 50");
+    rig.node(0).dueca("ctl quit");
+    second.finish().succeeds().says(&["a: wrong 0, missed 0"]);
+}
+
 #[test]
 #[ignore = "links Zenoh"]
 fn a_shared_memory_accessor_keeps_large_values_off_the_socket() {
-    let rig = Rig::new("shm", &["source('a', bytes=30000)", "sink('a')"]);
-    for number in 0..2 {
-        rig.configure(number, &format!("dueca.ShmAccessor().param(no_parties=2, my_index=me, config_url='ws://127.0.0.1:{}')", rig.port));
-    }
-    let [_first, mut second] = rig.start_all("--advance");
+    // This is the usual limit.
+    let (rig, [_first, mut second]) = sharing_memory("shm", 8192);
     second.says("a is at 100");
     let filter = format!("dport = :{}", rig.port);
     let sockets = Outcome::of(rig.folder.command("ss").args(["-tin", &filter]))

@@ -93,6 +93,8 @@ pub(super) fn membership(
             .map(|url| host_and_port(url, first.1));
         Ok(Endpoints {
             node: number,
+            node_count: count,
+            lockable_bytes: crate::sys::lockable_bytes(),
             is_master: link.is_master,
             master: [Ok(first)]
                 .into_iter()

@@ -19,6 +19,8 @@ pub type Connect = fn(&Endpoints, Receiver) -> Result<Box<dyn Link>>;
 pub struct Endpoints {
     /// The number of this node.
     pub node: u8,
+    /// How many nodes there are.
+    pub node_count: u8,
     /// Whether the others connect to it.
     pub is_master: bool,
     /// Each host and port to try for the master. There is at least one.
@@ -31,6 +33,8 @@ pub struct Endpoints {
     pub trusted_network: bool,
     /// Whether large frames go through shared memory, where they can.
     pub shared_memory: bool,
+    /// The limit on this process's locked memory, if it has one.
+    pub lockable_bytes: Option<u64>,
 }
 
 /// By its name or address alone, with no lookup.

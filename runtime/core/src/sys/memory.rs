@@ -10,8 +10,8 @@ const MAY_LOCK_ANY: u64 = 1 << 14;
 /// How much of a priority level's stack is brought into RAM before it is needed.
 const READY_STACK_BYTES: usize = 256 << 10;
 
-/// Raises the limit on locked memory as far as it may go. Returns whether there is none then.
-fn lift_limit() -> bool {
+/// Raises the limit on locked memory as far as it may go. Returns it, unless there is none then.
+pub(crate) fn lockable_bytes() -> Option<u64> {
     let mut limit = libc::rlimit {
         rlim_cur: 0,
         rlim_max: 0,
@@ -26,14 +26,19 @@ fn lift_limit() -> bool {
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
     let capabilities = (status.lines())
         .find_map(|line| u64::from_str_radix(line.strip_prefix("CapEff:")?.trim(), 16).ok());
-    limit.rlim_max == libc::RLIM_INFINITY || capabilities.is_some_and(|all| all & MAY_LOCK_ANY != 0)
+    let is_privileged = capabilities.is_some_and(|all| all & MAY_LOCK_ANY != 0);
+    (limit.rlim_max != libc::RLIM_INFINITY && !is_privileged).then_some(limit.rlim_max as _)
 }
 
 /// Locks each page of the process once it is used, and the whole program at once, since a safe
 /// body must not have to be read from disk when it is needed.
 pub(crate) fn lock_memory() -> io::Result<()> {
     // Under a limit, locking what is mapped later would make an allocation fail at that limit.
-    let future = if lift_limit() { libc::MCL_FUTURE } else { 0 };
+    let future = if lockable_bytes().is_none() {
+        libc::MCL_FUTURE
+    } else {
+        0
+    };
     // SAFETY: the call takes no pointer.
     if unsafe { libc::mlockall(libc::MCL_CURRENT | libc::MCL_ONFAULT | future) } != 0 {
         return Err(io::Error::last_os_error());

@@ -8,7 +8,7 @@ mod signals;
 mod time;
 
 pub(crate) use self::cache::prefetch;
-pub(crate) use self::memory::{lock_memory, request_low_latency, touch_stack};
+pub(crate) use self::memory::{lock_memory, lockable_bytes, request_low_latency, touch_stack};
 pub(crate) use self::mutex::Mutex;
 pub(crate) use self::scheduling::schedule_this_thread;
 pub(crate) use self::signals::{
