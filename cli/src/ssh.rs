@@ -5,6 +5,15 @@ use std::process::Command;
 
 use crate::error::{Result, bail};
 
+/// Gives a node the screen of the user who is logged in there, or else the first.
+const FIND_DISPLAY: &str = r#"if [ -z "$DISPLAY" ]; then
+    desktop=$(systemctl --user show-environment 2>/dev/null)
+    DISPLAY=$(echo "$desktop" | sed -n 's/^DISPLAY=//p')
+    authority=$(echo "$desktop" | sed -n 's/^XAUTHORITY=//p')
+    [ -z "$authority" ] || export XAUTHORITY="$authority"
+    export DISPLAY="${DISPLAY:-:0}"
+fi"#;
+
 pub(crate) fn quote(word: &str) -> Result<String> {
     match shlex::try_quote(word) {
         Ok(quoted) => Ok(quoted.into()),
@@ -28,13 +37,15 @@ pub(crate) fn command(host: &str, folder: &Path, script: &str) -> Result<Command
         "-o",
         "BatchMode=yes",
         "-o",
+        "ConnectTimeout=10",
+        "-o",
         "ServerAliveInterval=5",
         "--",
         host,
     ]);
     // A shell that is not interactive reads no profile.
     command.arg(format!(
-        "cd {place} && PATH=\"$PATH:$HOME/.cargo/bin\" && {script}"
+        "{FIND_DISPLAY}\ncd {place} && PATH=\"$PATH:$HOME/.cargo/bin\" && {script}"
     ));
     crate::ui::starting(&command);
     Ok(command)

@@ -71,7 +71,13 @@ fn a_node_on_another_host_is_started_through_ssh_and_all_stop_together() {
         "if_address=\"192.0.2.7\".replace(\"192.0.2.7\", \"127.0.0.1\")",
     );
     let tools = lab.made(".tools");
-    tools.script("ssh", "while [ \"$1\" != -- ]; do shift; done; echo \"logged in on $2\" >&2; cd; exec sh -c \"$3\"");
+    tools.script("ssh", "echo \"$@\" | grep -q ConnectTimeout= || exit; unset DISPLAY
+        while [ \"$1\" != -- ]; do shift; done; echo \"logged in on $2\" >&2; cd; exec sh -c \"$3\"");
+    tools.script("systemctl", "echo DISPLAY=:7; echo XAUTHORITY=/run/cookie");
+    lab.at("screen").append(
+        "dueca_cnf.py",
+        "import os; print('on', os.environ['DISPLAY'], os.environ['XAUTHORITY'])",
+    );
     std::os::unix::fs::symlink(DUECA, tools.path.join("dueca")).unwrap();
     let lab = lab.with(
         "PATH",
@@ -89,6 +95,7 @@ fn a_node_on_another_host_is_started_through_ssh_and_all_stop_together() {
         "--advance",
     ]));
     run.says("screen | logged in on 192.0.2.7");
+    run.says("screen | on :7 /run/cookie");
     run.says("ALT 10");
     run.signal("INT");
     run.finish().succeeds();
