@@ -2,7 +2,7 @@
 
 use crate::lab::{lab, with_modules};
 use crate::running::{ECHO, RunFolder, lines};
-use crate::sandbox::saved_forms;
+use crate::sandbox::{Outcome, saved_forms};
 
 #[test]
 fn all_mistakes_are_reported_with_their_lines() {
@@ -308,4 +308,56 @@ fn an_interpreter_that_dies_is_reported() {
     folder
         .run("--duration 1")
         .fails(&["`python3` ended before `dueca_mod.py` did", "7"]);
+}
+
+/// Checks that a script finds `PYTHONPATH` and the user's packages, and that a file in the run
+/// folder hides no standard module.
+pub(crate) fn check_import_path(run: &RunFolder) {
+    let folder = (run.0.with("PYTHONPATH", run.0.at("lab").url()))
+        .with("PYTHONUSERBASE", run.0.at("user").url());
+    let ask = |code: &str| {
+        let mut python = folder.command("python3");
+        Outcome::of(python.args(["-c", &format!("import site; print({code})")])).stdout
+    };
+    // A virtual environment has no user's packages.
+    let user_folder = match ask("site.ENABLE_USER_SITE").trim() {
+        "True" => folder.at(ask("site.getusersitepackages()").trim()),
+        _ => folder.at("lab"),
+    };
+    user_folder.write("of_user.py", "WORD = 'installed'");
+    folder.write("lab/of_lab.py", "WORD = 'shared'");
+    folder.write("json.py", "raise SystemExit('hidden')");
+    folder.append(
+        "dueca_cnf.py",
+        "import of_user, of_lab; print(of_user.WORD, of_lab.WORD)",
+    );
+    (folder.run(run.binary(), "--dry-run").succeeds()).says(&["installed shared"]);
+}
+
+#[test]
+fn scripts_import_what_a_plain_python_does() {
+    check_import_path(&RunFolder::new("imports"));
+}
+
+#[test]
+fn a_failed_import_says_whether_links_script_has_been_run() {
+    let run = RunFolder::new("unlinked");
+    run.0.append("dueca_cnf.py", "import vehicle_data");
+    run.0
+        .write("links.script", "ln -s ../../../build/solo/dueca_run.x .");
+    (run.run("--dry-run")).fails(&["vehicle_data", "`links.script` has not been run"]);
+    run.0.run("sh", "links.script").succeeds();
+    (run.run("--dry-run")).fails(&["vehicle_data", "pip install", "`PYTHONPATH`"]);
+}
+
+#[test]
+fn a_script_that_mixes_encodings_gets_a_warning_and_keeps_its_text() {
+    let run = RunFolder::new("mixed");
+    let own = run.0.read("dueca_cnf.py");
+    let mixed = [
+        b"print('Z\xc3\xbcrich')\nprint('caf\xe9')\n",
+        own.as_bytes(),
+    ];
+    run.0.write("dueca_cnf.py", mixed.concat());
+    (run.run("--dry-run").succeeds()).says(&["Zürich\ncafé", "dueca_cnf.py:2", "mixes UTF-8"]);
 }

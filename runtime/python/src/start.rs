@@ -29,10 +29,15 @@ pub(crate) fn initialize() -> Result<(), String> {
         }
         let (early, config) = (early.as_mut_ptr(), config.as_mut_ptr());
         ffi::PyPreConfig_InitIsolatedConfig(early);
+        (*early).isolated = 0;
+        (*early).use_environment = 1;
         (*early).utf8_mode = 1;
         check(ffi::Py_PreInitialize(early))?;
-        // As with `python3 -I -B`, which runs the scripts of other nodes. Signals stay the node's.
+        // Signals and the standard streams stay the node's. Imports are those of a plain `python3`.
         ffi::PyConfig_InitIsolatedConfig(config);
+        (*config).isolated = 0;
+        (*config).use_environment = 1;
+        (*config).user_site_directory = 1;
         (*config).write_bytecode = 0;
         let started = check(ffi::PyConfig_SetBytesString(
             config,

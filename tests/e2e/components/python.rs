@@ -118,3 +118,9 @@ fn a_call_that_keeps_pythons_lock_does_not_keep_the_node() {
         crate::process::Process::start(run.0.command(run.binary()).args(["--duration", "0.1"]));
     node.finish().fails(&["does not return"]);
 }
+
+#[test]
+#[ignore = "needs Python's library"]
+fn embedded_scripts_import_what_a_plain_python_does() {
+    crate::scripts::check_import_path(&with_modules("embedded-imports", "", ""));
+}

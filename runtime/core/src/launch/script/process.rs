@@ -11,6 +11,8 @@ use super::{Language, PYTHON_PACKAGE, PYTHON_RUNNER, Script};
 use crate::{Error, Result};
 
 const SCHEME_RUNNER: &str = include_str!("runner.scm");
+/// `-c` puts the run folder first on the import path, where a file could hide a standard module.
+const WITHOUT_CURRENT_FOLDER: &str = "import sys; sys.path[:] = filter(None, sys.path)";
 /// For an interpreter to close its scripts' files, before it is killed.
 const PATIENCE: Duration = Duration::from_secs(1);
 
@@ -22,18 +24,11 @@ pub(in crate::launch) struct Process {
 
 impl Process {
     pub(super) fn start(language: Language, classes: &[String], has_stdin: bool) -> Result<Self> {
+        let python_runner = format!("{WITHOUT_CURRENT_FOLDER}\n{PYTHON_RUNNER}");
         let (programs, arguments): (&[_], &[_]) = match language {
             Language::Python => (
                 &["python3"],
-                &[
-                    "-I",
-                    "-B",
-                    "-X",
-                    "utf8",
-                    "-c",
-                    PYTHON_RUNNER,
-                    PYTHON_PACKAGE,
-                ],
+                &["-B", "-X", "utf8", "-c", &python_runner, PYTHON_PACKAGE],
             ),
             Language::Scheme => (
                 &["guile-3.0", "guile"],
@@ -43,6 +38,8 @@ impl Process {
         for program in programs {
             let (socket, theirs) = UnixStream::pair()?;
             let mut command = Command::new(program);
+            // With it, Python would wait for a user to type when the scripts are done.
+            command.env_remove("PYTHONINSPECT");
             command.stdin(if has_stdin {
                 Stdio::inherit()
             } else {

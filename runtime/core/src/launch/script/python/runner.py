@@ -34,6 +34,17 @@ def nearest_variable(error: BaseException, namespace: dict[str, Any]) -> str:
     return f"did you mean `{near[0]}`?" if near else ""
 
 
+def remedy_for_import(error: BaseException) -> str:
+    if not isinstance(error, ModuleNotFoundError):
+        return ""
+    if os.path.exists("links.script") and not os.path.lexists("dueca_run.x"):
+        return (
+            "`links.script` has not been run in this folder, and may provide that module; "
+            "run `. ./links.script` there"
+        )
+    return f"install it with `{sys.executable} -m pip install`, or add its folder to `PYTHONPATH`"
+
+
 def prepare(source: str, classes: list[str]) -> None:
     package = sys.modules["dueca"] = types.ModuleType("dueca")
     exec(compile(source, "<dueca>", "exec"), vars(package))
@@ -51,7 +62,8 @@ def run(name: str, text: str) -> bytes:
     try:
         exec(package._compile(text, name), namespace)
     except BaseException as error:
-        failure = {**describe_failure(error, name), "help": nearest_variable(error, namespace)}
+        remedy = nearest_variable(error, namespace) or remedy_for_import(error)
+        failure = {**describe_failure(error, name), "help": remedy}
     return json.dumps(package._report(failure), ensure_ascii=False).encode(errors="replace")
 
 
