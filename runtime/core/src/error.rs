@@ -1,5 +1,6 @@
 use std::collections::HashSet;
 use std::fmt;
+use std::panic::Location;
 
 /// The result of a module's code. `?` turns any error into an [`Error`].
 pub type Result<T = (), E = Error> = std::result::Result<T, E>;
@@ -12,6 +13,8 @@ struct Report {
     message: String,
     place: Option<String>,
     help: Option<String>,
+    /// Where `?` took an error of the operating system, which does not say what it was about.
+    os_call: Option<&'static Location<'static>>,
 }
 
 impl Error {
@@ -21,6 +24,7 @@ impl Error {
             message: message.to_string(),
             place: None,
             help: None,
+            os_call: None,
         };
         Self(vec![report])
     }
@@ -50,8 +54,23 @@ impl Error {
         })
     }
 
-    pub(crate) fn context(self, context: impl fmt::Display) -> Self {
-        self.each(|report| report.message = format!("{context}: {}", report.message))
+    /// Puts `context` and a colon before the message, to say what was being done.
+    pub fn context(self, context: impl fmt::Display) -> Self {
+        self.each(|report| {
+            report.message = format!("{context}: {}", report.message);
+            report.os_call = None;
+        })
+    }
+
+    /// For the error of a module's code: says where a file operation without a path has failed.
+    pub(crate) fn with_os_call(self) -> Self {
+        self.each(|report| {
+            if let Some(call) = report.os_call.take() {
+                report.message += &format!(" at {}:{}", call.file(), call.line());
+                let remedy = "with `dueca::fs` in place of `std::fs`, this message names the file";
+                report.help.get_or_insert_with(|| remedy.into());
+            }
+        })
     }
 
     /// Adds the nearest of `known` as the remedy, or else a list of them.
@@ -127,17 +146,28 @@ pub(crate) fn nearest<'a>(
 }
 
 impl<E: std::error::Error> From<E> for Error {
+    #[track_caller]
     fn from(error: E) -> Self {
         let chain = std::iter::successors(Some(&error as &dyn std::error::Error), |error| {
             error.source()
         });
-        Self::new(
-            chain
-                .map(ToString::to_string)
-                .collect::<Vec<_>>()
-                .join(": "),
-        )
+        let mut parts = Vec::from_iter(chain.map(ToString::to_string));
+        // Some errors repeat their source in their own message.
+        parts.dedup_by(|source, error| error.ends_with(source.as_str()));
+        let is_bare = parts.len() == 1 && is_file_error_without_path(&parts[0]);
+        let os_call = is_bare.then_some(Location::caller());
+        Self::new(parts.join(": ")).each(|report| report.os_call = os_call)
     }
+}
+
+/// An error type cannot be asked for its kind unless it is `'static`, so its text is compared.
+fn is_file_error_without_path(message: &str) -> bool {
+    use libc::{EACCES, EEXIST, EISDIR, ENOENT, ENOSPC, ENOTDIR, ENOTEMPTY, EROFS};
+    let codes = [
+        ENOENT, EACCES, EEXIST, EISDIR, ENOTDIR, ENOTEMPTY, ENOSPC, EROFS,
+    ];
+    let text = |code| std::io::Error::from_raw_os_error(code).to_string();
+    message.contains("(os error ") && codes.into_iter().any(|code| text(code) == message)
 }
 
 /// The alternate form, `{:#}`, lays it out as a compiler would.

@@ -39,7 +39,7 @@
 
 #![deny(unsafe_code)]
 // The hooks for other nodes are spread thin, and a build with that feature shows what is really unused.
-#![cfg_attr(not(feature = "cluster"), allow(dead_code))]
+#![cfg_attr(not(feature = "cluster"), allow(dead_code, unused_imports))]
 #![warn(missing_docs, unreachable_pub, clippy::undocumented_unsafe_blocks)]
 
 #[cfg(not(target_os = "linux"))]
@@ -71,6 +71,8 @@ pub mod trigger;
 mod wiring;
 
 pub use dueca_dco as dco;
+/// `std::fs` with errors that name the file. Use it for a module's own files.
+pub use fs_err as fs;
 
 pub use crate::error::{Error, Result};
 #[doc(hidden)]

@@ -12,7 +12,7 @@ use toml::de::{DeTable, DeValue};
 use toml_writer::ToTomlValue;
 
 use super::{Snapshot, check_name};
-use crate::files::{file_error, read_text};
+use crate::files::{file_error, read_text, remedy_for_version};
 use crate::{Error, Result};
 
 const VERSION: &str = "1";
@@ -76,7 +76,7 @@ pub(crate) fn parse_initial(path: &Path, text: &str) -> Result<Vec<Saved>> {
             0..0,
             format!("this is no initial condition of version {VERSION}"),
         );
-        return Err(error.help("if a newer release saved it, build with that"));
+        return Err(error.help(remedy_for_version(version.is_some(), VERSION)));
     }
     if let Some((key, _)) = root
         .iter()

@@ -11,7 +11,7 @@ use dueca_dco::AnyDco;
 use dueca_dco::json::Json;
 
 use super::Track;
-use crate::files::{file_error, read_text};
+use crate::files::{file_error, read_text, remedy_for_version};
 use crate::time::{PeriodicTimeSpec, Tick, TimeSpec, common_multiple};
 use crate::{Error, Result};
 
@@ -148,10 +148,11 @@ pub(crate) fn read_tapes(
 
 /// For each recorded track, its place among `tracks`.
 fn columns(header: &Json, granule: f64, tracks: &[Arc<Track>]) -> Result<Vec<usize>> {
-    if header.get("version").number() != Some(VERSION) {
+    let version = header.get("version").number();
+    if version != Some(VERSION) {
         return Err(
             Error::new(format!("this is no recording of version {VERSION}"))
-                .help("if a newer release made it, build with that"),
+                .help(remedy_for_version(version.is_some(), VERSION)),
         );
     }
     let recorded: f64 = header.get("granule").number().unwrap_or_default();

@@ -38,7 +38,7 @@ mod sync {
 pub(crate) fn guarded<T>(code: impl FnOnce() -> Result<T>) -> Result<T, String> {
     match catch_unwind(AssertUnwindSafe(code)) {
         Ok(Ok(value)) => Ok(value),
-        Ok(Err(error)) => Err(format!("failed: {error}")),
+        Ok(Err(error)) => Err(format!("failed: {}", error.with_os_call())),
         Err(panic) => Err(panicked(&*panic)),
     }
 }

@@ -145,7 +145,13 @@ fn type_name(shape: &Shape) -> String {
         Shape::Integer => "integer".into(),
         Shape::Float => "double".into(),
         Shape::Text => "string".into(),
-        Shape::List(item) => format!("array of {}s", type_name(item)),
+        Shape::List(item) => match &**item {
+            Shape::List(_) => format!(
+                "array of {}",
+                type_name(item).replacen("array", "arrays", 1)
+            ),
+            _ => format!("array of {}s", type_name(item)),
+        },
         Shape::TimeSpec => "TimeSpec".into(),
         Shape::PrioritySpec => "PrioritySpec".into(),
         Shape::Object(name) => name.clone(),
@@ -223,4 +229,13 @@ impl Item {
             comment(&self.table.description, ";;")
         )
     }
+}
+
+#[test]
+fn nested_arrays_have_one_plural_each() {
+    let list = |item| Shape::List(Box::new(item));
+    assert_eq!(
+        type_name(&list(list(list(Shape::Float)))),
+        "array of arrays of arrays of doubles"
+    );
 }

@@ -150,7 +150,11 @@ impl ObjectType {
         Table::apply(&self.name, &mut [(&self.table, &mut *object)], arguments)?;
         let own = catch_unwind(AssertUnwindSafe(|| (self.complete)(object)))
             .unwrap_or_else(|panic| Err(Error::new(panicked(&*panic))))
-            .map_err(|error| error.context(format!("cannot complete `{}`", self.name)))?;
+            .map_err(|error| {
+                error
+                    .with_os_call()
+                    .context(format!("cannot complete `{}`", self.name))
+            })?;
         let mut forms: Vec<_> = self.casts.iter().map(|cast| cast(&own)).collect();
         forms.push(own);
         Ok(Instance::new(&self.name, forms))

@@ -167,6 +167,7 @@ impl Factory {
             made.and_then(|(module, site)| module.map(|module| site.install(module, worker)));
         installed.map_err(|error| {
             error
+                .with_os_call()
                 .context(format!("cannot create `{}`", status.name))
                 .at(&self.recipe.place)
         })

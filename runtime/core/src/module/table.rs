@@ -133,6 +133,7 @@ impl Table {
         let result = result.unwrap_or_else(|panic| Err(Error::new(panicked(&*panic))));
         result.map_err(|error| {
             error
+                .with_os_call()
                 .context(format!("parameter `{name}` of `{owner}`"))
                 .or_help(&row.help)
         })

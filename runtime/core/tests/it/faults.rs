@@ -229,3 +229,26 @@ fn a_level_that_is_late_finds_the_data_of_its_queued_runs() -> Result {
     assert!(runs.try_iter().count() >= 50);
     Ok(())
 }
+
+#[test]
+fn a_failed_file_operation_names_its_path_or_else_its_line() {
+    type Read = fn() -> Result<String>;
+    let cases: [(Read, &[&str]); 2] = [
+        (
+            || Ok(dueca::fs::read_to_string("gains.csv")?),
+            &["`gains.csv`: No such file"],
+        ),
+        (
+            || Ok(std::fs::read_to_string("gains.csv")?),
+            &["No such file", "faults.rs:", "`dueca::fs`"],
+        ),
+    ];
+    for (read, words) in cases {
+        let mut node = Node::new();
+        add(&mut node, "table", move |setup| {
+            setup.activity("load", setup.clock(), move |_, _| read().map(drop))
+        });
+        node.advance().unwrap();
+        assert_says(node.step().unwrap_err(), words);
+    }
+}

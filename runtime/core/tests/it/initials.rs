@@ -176,6 +176,10 @@ fn data_can_be_in_a_file_beside_it() -> Result {
 fn a_faulty_file_names_its_line() {
     for (text, words) in [
         (String::new(), ["test.toml:1", "version 1"]),
+        (
+            HEAD.replace('1', "'1'"),
+            ["test.toml:1", "must be the number 1"],
+        ),
         (HEAD.replace('1', "2"), ["test.toml:1", "newer release"]),
         (format!("{HEAD}coding = "), ["test.toml:6", ""]),
         (

@@ -156,6 +156,7 @@ fn a_recording_that_does_not_fit_says_why() -> Result {
     let path = folder.path().join("recordings/run/inputs.jsonl");
     let text = fs::read_to_string(&path)?;
     for (old, new, words) in [
+        ("\"version\":1", "\"version\":\"1\"", "must be the number 1"),
         ("\"version\":1", "\"version\":2", "newer release"),
         ("0.0001", "0.001", "a tick of the recording is 0.001 s"),
         ("Button:", "Buton:", "did you mean `Buton://test;`?"),

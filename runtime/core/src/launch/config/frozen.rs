@@ -7,7 +7,7 @@ use dueca_dco::json::Json;
 
 use super::Description;
 use super::description::Call;
-use crate::files::{file_error, read_text};
+use crate::files::{file_error, read_text, remedy_for_version};
 use crate::launch::Language;
 use crate::launch::script::Script;
 use crate::{Error, Result};
@@ -48,12 +48,13 @@ impl Description {
             if json.get("format").as_str() != Some(FORMAT) {
                 return Err(Error::new("this is no frozen configuration").help(again));
             }
-            if json.get("version").number() != Some(VERSION) {
+            let version = json.get("version").number();
+            if version != Some(VERSION) {
                 let error = Error::new(format!(
                     "it has version {}, and this node reads {VERSION}",
                     json.get("version")
                 ));
-                return Err(error.help("build the node with a newer `dueca`"));
+                return Err(error.help(remedy_for_version(version.is_some(), VERSION)));
             }
             let language = json.get("language").as_str().and_then(Language::named);
             let language = language
