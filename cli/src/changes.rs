@@ -5,7 +5,7 @@
 
 use std::fs::{self, OpenOptions, Permissions};
 use std::io::Write;
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
 use std::path::{Component, Path, PathBuf};
 
 use git2::Oid;
@@ -16,7 +16,8 @@ use crate::error::{Context, Result, error};
 use crate::git::Checkout;
 use crate::{fault, files, ui};
 
-/// How the name of a folder starts while it is being made. The id of its process follows.
+/// How the name of a folder starts while it is being made. The id of its process follows, and
+/// after an `@` the name of its computer.
 const DRAFT: &str = ".dueca-draft-";
 const JOURNAL: &str = ".dueca/journal";
 
@@ -33,6 +34,7 @@ impl Draft {
         remove_abandoned_drafts(parent);
         let folder = Builder::new()
             .prefix(&format!("{DRAFT}{}-", std::process::id()))
+            .suffix(&format!("@{}", computer()))
             .permissions(Permissions::from_mode(0o777))
             .tempdir_in(parent);
         Ok(Self {
@@ -46,12 +48,23 @@ impl Draft {
     }
 }
 
+fn computer() -> String {
+    let name = fs::read_to_string("/proc/sys/kernel/hostname").unwrap_or_default();
+    name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "")
+}
+
+/// In a shared home, only the computer that made a draft can tell whether its process has ended.
 fn remove_abandoned_drafts(folder: &Path) {
     for entry in folder.read_dir().into_iter().flatten().flatten() {
         let name = entry.file_name();
         let process = name
             .to_str()
-            .and_then(|name| name.strip_prefix(DRAFT)?.split('-').next());
+            .and_then(|name| name.strip_prefix(DRAFT))
+            .filter(|rest| {
+                rest.split_once('@')
+                    .is_none_or(|(_, maker)| maker == computer())
+            })
+            .and_then(|rest| rest.split('-').next());
         if process.is_some_and(|process| !Path::new("/proc").join(process).exists()) {
             _ = fs::remove_dir_all(entry.path());
         }
@@ -99,7 +112,17 @@ impl Changes {
 
     /// Undoes the steps of a command that was killed.
     pub(crate) fn recover(home: &Path) {
-        if let Ok(journal) = fs::read_to_string(home.join(JOURNAL).join("steps")) {
+        let steps = home.join(JOURNAL).join("steps");
+        if let Ok(journal) = fs::read_to_string(&steps) {
+            if let Err(cause) = OpenOptions::new().append(true).open(&steps) {
+                let shown = ui::shown(&steps);
+                return ui::warn(
+                    error(format!(
+                        "an interrupted command cannot be undone: `{shown}`: {cause}"
+                    ))
+                    .help("run `dueca status` as a user who may change this project"),
+                );
+            }
             ui::status("Undoing", "what an interrupted command had changed");
             for step in journal
                 .lines()
@@ -126,10 +149,11 @@ impl Changes {
         if let Some(home) = &self.home {
             let path = home.join(JOURNAL).join("steps");
             let append = || {
-                fs::create_dir_all(home.join(JOURNAL))?;
+                if !path.exists() {
+                    open_journal(home)?;
+                }
                 let line = serde_json::to_string(&step)? + "\n";
                 OpenOptions::new()
-                    .create(true)
                     .append(true)
                     .open(&path)?
                     .write_all(line.as_bytes())
@@ -141,6 +165,8 @@ impl Changes {
     }
 
     pub(crate) fn write(&mut self, path: &Path, bytes: impl AsRef<[u8]>) -> Result {
+        let home = self.home.as_deref().unwrap_or(files::folder_of(path));
+        let path = &files::behind_link(path, home);
         let (old, new) = (fs::read(path).ok(), bytes.as_ref().to_vec());
         if old.as_ref() != Some(&new) {
             self.record(Step::Wrote {
@@ -148,7 +174,7 @@ impl Changes {
                 old,
                 new,
             })?;
-            files::write(path, bytes)?;
+            files::edit(path, bytes)?;
         }
         Ok(())
     }
@@ -212,6 +238,23 @@ impl Changes {
     }
 }
 
+/// Whoever may change the project may have to undo the journal, whatever this user's umask is.
+fn open_journal(home: &Path) -> std::io::Result<()> {
+    let (journal, project) = (home.join(JOURNAL), home.metadata()?);
+    let share = |path: &Path, bits: u32| {
+        _ = chown(path, None, Some(project.gid()));
+        _ = fs::set_permissions(path, Permissions::from_mode(project.mode() & bits));
+    };
+    for folder in [files::folder_of(&journal), &journal] {
+        if !folder.is_dir() {
+            fs::create_dir(folder)?;
+            share(folder, 0o2777);
+        }
+    }
+    let steps = journal.join("steps");
+    fs::File::create_new(&steps).map(|_| share(&steps, 0o666))
+}
+
 fn close_journal(home: &Path) {
     let journal = home.join(JOURNAL);
     _ = fs::remove_file(journal.join("steps"));
@@ -248,7 +291,7 @@ impl Step {
         let Some(path) = place(path) else { return };
         match self {
             Self::Wrote { new, .. } if fs::read(&path).ok().as_ref() != Some(new) => {}
-            Self::Wrote { old: Some(old), .. } => _ = files::write(&path, old),
+            Self::Wrote { old: Some(old), .. } => _ = files::edit(&path, old),
             Self::Wrote { old: None, .. } => _ = fs::remove_file(&path),
             Self::Made { inode, .. }
                 if !path

@@ -1,12 +1,13 @@
 //! Writing files: whole or not at all, and only when they change.
 
 use std::collections::BTreeMap;
-use std::fs::{self, Permissions};
-use std::io::Write;
-use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::fs::{self, File, OpenOptions, Permissions};
+use std::io::{self, Write};
+use std::os::unix::fs::{FileExt, MetadataExt, PermissionsExt, fchown};
+use std::path::{Path, PathBuf};
 
-use tempfile::Builder;
+use rustix::fs::{XattrFlags, fremovexattr, fsetxattr, getxattr, listxattr};
+use tempfile::{Builder, NamedTempFile};
 use walkdir::WalkDir;
 
 use crate::error::{Context, Result};
@@ -22,32 +23,109 @@ pub(crate) fn exists(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
 }
 
+/// `path` as it is written from `folder`.
+pub(crate) fn relative(path: &Path, folder: &Path) -> PathBuf {
+    pathdiff::diff_paths(path, folder).unwrap_or_else(|| path.to_owned())
+}
+
 /// Replaces a file by rename, unless it has these bytes already. Returns whether it changed.
+///
+/// It never writes through a link of either kind, so it suits the files that are generated.
 pub(crate) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<bool> {
-    if fs::read(path).is_ok_and(|old| old == bytes.as_ref()) {
+    change(path, bytes.as_ref(), |bytes| {
+        let (file, _) = successor(path, bytes)?;
+        Ok(file.persist(path).map(drop)?)
+    })
+}
+
+/// The same for a file of the user's, which also keeps its owner and its hard links. Where a rename
+/// would lose one of those, the file is overwritten in place.
+pub(crate) fn edit(path: &Path, bytes: impl AsRef<[u8]>) -> Result<bool> {
+    change(path, bytes.as_ref(), |bytes| {
+        let successor = successor(path, bytes);
+        if !matches!(successor, Ok((_, true)))
+            && !path.is_symlink()
+            && let Ok(file) = OpenOptions::new().write(true).open(path)
+        {
+            let old = fs::read(path)?;
+            return overwrite(&file, bytes).inspect_err(|_| _ = overwrite(&file, &old));
+        }
+        Ok(successor?.0.persist(path).map(drop)?)
+    })
+}
+
+/// The file to edit for `path`, which may be a symbolic link. A link can come with a clone, so one
+/// that leaves `home` is only followed to a file of its own name or extension.
+pub(crate) fn behind_link(path: &Path, home: &Path) -> PathBuf {
+    let is_fit = |target: &PathBuf| {
+        target.is_file()
+            && (is_inside(target, home)
+                || target.file_name() == path.file_name()
+                || (path.extension().is_some() && target.extension() == path.extension()))
+    };
+    let target = path.is_symlink().then(|| path.canonicalize().ok());
+    target
+        .flatten()
+        .filter(is_fit)
+        .unwrap_or_else(|| path.to_owned())
+}
+
+fn change(path: &Path, bytes: &[u8], put: impl Fn(&[u8]) -> io::Result<()>) -> Result<bool> {
+    if fs::read(path).is_ok_and(|old| old == bytes) {
         return Ok(false);
     }
     crate::fault::step()?;
-    // A new script can be run.
-    let usual = if bytes.as_ref().starts_with(b"#!/") {
-        0o777
-    } else {
-        0o666
+    put(bytes).map(|()| true).on("write", path)
+}
+
+fn overwrite(file: &File, bytes: &[u8]) -> io::Result<()> {
+    file.write_all_at(bytes, 0)?;
+    file.set_len(bytes.len() as u64)
+}
+
+/// A file to take the place of `path`, and whether it then differs from the old in its bytes only.
+fn successor(path: &Path, bytes: &[u8]) -> io::Result<(NamedTempFile, bool)> {
+    let old = path.metadata().ok();
+    let mode = match old {
+        Some(_) => 0o600,
+        // A new script can be run.
+        None if bytes.starts_with(b"#!/") => 0o777,
+        None => 0o666,
     };
-    let replace = || -> std::io::Result<bool> {
-        fs::create_dir_all(folder_of(path))?;
-        let mode = path
-            .metadata()
-            .map_or(Permissions::from_mode(usual), |old| old.permissions());
-        let mut file = Builder::new()
-            .prefix(".dueca-")
-            .permissions(mode)
-            .tempfile_in(folder_of(path))?;
-        file.write_all(bytes.as_ref())?;
-        file.persist(path)?;
-        Ok(true)
-    };
-    replace().on("write", path)
+    fs::create_dir_all(folder_of(path))?;
+    let mut new = Builder::new()
+        .prefix(".dueca-")
+        .permissions(Permissions::from_mode(mode))
+        .tempfile_in(folder_of(path))?;
+    new.write_all(bytes)?;
+    let is_alike = old.is_none_or(|old| {
+        let file = new.as_file();
+        // Only root may give a file away, but anyone may give it to one of their groups.
+        let kept = [
+            fchown(file, None, Some(old.gid())),
+            fchown(file, Some(old.uid()), None),
+            copy_attributes(path, file),
+            // Unlike the mode that a file is made with, this is not cut down by the umask.
+            file.set_permissions(old.permissions()),
+        ];
+        old.nlink() == 1 && kept.iter().all(io::Result::is_ok)
+    });
+    Ok((new, is_alike))
+}
+
+/// Copies the extended attributes, among which is the access control list.
+fn copy_attributes(from: &Path, to: &File) -> io::Result<()> {
+    const MOST_BYTES: usize = 64 << 10;
+    // A new file takes a list from its folder, which the old one need not have.
+    _ = fremovexattr(to, "system.posix_acl_access");
+    let (mut names, mut value) = (vec![0; MOST_BYTES], vec![0; MOST_BYTES]);
+    let length = listxattr(from, &mut names[..]).unwrap_or(0);
+    let names = names[..length].split(|byte| *byte == 0);
+    for name in names.filter(|name| !name.is_empty()) {
+        let length = getxattr(from, name, &mut value[..])?;
+        fsetxattr(to, name, &value[..length], XattrFlags::empty())?;
+    }
+    Ok(())
 }
 
 /// Makes a folder of generated files hold exactly `files`.
@@ -72,8 +150,7 @@ pub(crate) fn mirror(
         }
     }
     // A new file needs no rename: if it is cut short, the next command writes it again.
-    let create =
-        |path, bytes| fs::File::create_new(path).and_then(|mut file| file.write_all(bytes));
+    let create = |path, bytes| File::create_new(path).and_then(|mut file| file.write_all(bytes));
     files.iter().try_for_each(|(path, bytes)| {
         create(path, bytes.as_ref()).or_else(|_| write(path, bytes).map(drop))
     })

@@ -1,5 +1,7 @@
 //! `new`, `new-module` and `new-machine-class`.
 
+mod edits;
+
 use crate::sandbox::{sandbox, saved_forms};
 
 const MODULES: &str = ".config/class/solo/modules.xml";

@@ -54,7 +54,7 @@ fn format_file(path: &Path, check: bool) -> Result {
         return Err(error.help("run `dueca dco fmt` on it").into());
     }
     // Through a link, so that the link stays one.
-    files::write(&path.canonicalize().on("find", path)?, file.encode())?;
+    files::edit(&path.canonicalize().on("find", path)?, file.encode())?;
     ui::status("Formatted", ui::shown(path));
     Ok(())
 }
