@@ -40,20 +40,24 @@ impl Toml {
 
     /// Refuses a format that a later release wrote. A file with no `version` has the first.
     pub(super) fn check_version(&self, newest: i64) -> Result {
-        match self.root().get("version") {
-            Some(item)
-                if !item
-                    .as_integer()
-                    .is_some_and(|version| (1..=newest).contains(&version)) =>
-            {
-                let error = self.error(
-                    Some(item),
-                    format!("this `dueca` reads version {newest} of this file"),
-                );
-                Err(error.help("install a newer `dueca`").into())
-            }
-            _ => Ok(()),
-        }
+        let Some(item) = self.root().get("version") else {
+            return Ok(());
+        };
+        let usual = format!("write `version = {newest}`");
+        let (message, help) = match item.as_integer() {
+            Some(version) if (1..=newest).contains(&version) => return Ok(()),
+            Some(version) if version > newest => (
+                format!("this `dueca` reads version {newest} of this file"),
+                "install a newer `dueca`".into(),
+            ),
+            Some(version) => (format!("this file has no version {version}"), usual),
+            None if item.is_str() => (
+                "a number is expected for `version`, not a string".into(),
+                usual + ", without quotes",
+            ),
+            None => ("a whole number is expected for `version`".into(), usual),
+        };
+        Err(self.error(Some(item), message).help(help).into())
     }
 
     pub(super) fn expect_only(&self, table: &dyn TableLike, keys: &[&str]) -> Result {
