@@ -1,5 +1,7 @@
 //! `check`, `doctor`, and the pages that the command prints.
 
+mod unlisted_types;
+
 use crate::sandbox::{DUECA, sandbox, saved_forms};
 
 #[test]
@@ -241,4 +243,22 @@ fn the_quirks_of_old_projects_are_no_faults() {
         project.dueca("policies --policiesurl ../rules.xml").stdout,
         ""
     );
+}
+
+#[test]
+fn only_a_later_version_calls_for_a_newer_dueca() {
+    let project = sandbox("version-slips").project("P");
+    for file in [".config/class/solo/config.toml", "dueca.lock"] {
+        for (version, words) in [
+            ("\"1\"", ["a number is expected", "without quotes"]),
+            ("1.0", ["a whole number is expected", "`version = 1`"]),
+            ("0", ["no version 0", "`version = 1`"]),
+            ("99", ["reads version 1", "install a newer"]),
+        ] {
+            project.write(file, format!("version = {version}"));
+            let stderr = project.try_dueca("check").fails(&words).stderr;
+            assert_eq!(stderr.contains("newer"), version == "99");
+        }
+        project.write(file, "version = 1");
+    }
 }

@@ -1,5 +1,7 @@
 //! A verb that fails or is killed at any step leaves the old state or the new, and can be run again.
 
+mod sharing;
+
 use std::process::Stdio;
 
 use crate::borrowing::{BORROW, lender};

@@ -199,3 +199,34 @@ fn what_git_overlooks_is_neither_deleted_nor_staged() {
     project.dueca("build --clean");
     assert!(project.exists("build/notes.txt") && !project.exists("build/solo"));
 }
+
+#[test]
+fn a_module_that_git_has_moved_gets_a_remedy_that_works() {
+    let project = sandbox("git-mv").project("P");
+    for name in ["display", "wing", "tail"] {
+        project.dueca(&format!("new-module {name}"));
+    }
+    project.append("wing/Cargo.toml", "display.path = \"../display\"");
+    project.commit();
+    project.git("mv display hud");
+    for verb in ["check", "build"] {
+        project.refuses(
+            verb,
+            &[
+                "the choices are `hud`, `tail`, `wing`",
+                "`dueca rename-module display hud`",
+            ],
+        );
+    }
+    project.dueca("rename-module display hud");
+    project.git("rm -r --quiet tail");
+    project.refuses(
+        "check",
+        &[
+            "the choices are `hud`, `wing`\n",
+            "`dueca remove-module tail`",
+        ],
+    );
+    project.dueca("remove-module tail");
+    project.dueca("check");
+}

@@ -1,4 +1,4 @@
-//! The one place where cargo is started.
+//! Having cargo build the crate of a class.
 
 use std::env;
 use std::io::{BufReader, ErrorKind};
@@ -8,8 +8,9 @@ use std::process::{Command, Stdio};
 use cargo_metadata::{BuildScript, Message};
 
 use super::Options;
+use super::settings::Settings;
 use crate::error::{Context, Result, bail};
-use crate::project::ClassConfig;
+use crate::project::{ClassConfig, Project};
 use crate::ui;
 
 pub(super) struct Outcome {
@@ -18,31 +19,38 @@ pub(super) struct Outcome {
     pub(super) scripts: Vec<BuildScript>,
 }
 
+/// Where cargo keeps what it compiles for the crate in `folder`.
+fn target_folder(project: &Project, settings: &Settings<'_>, folder: &Path) -> PathBuf {
+    settings
+        .named_target_folder(folder)
+        .unwrap_or_else(|| project.generated().join("target"))
+}
+
 /// Builds the crate in `folder`. Cargo shows its own progress, and rustc's messages, on stderr.
 pub(super) fn build(
+    project: &Project,
     folder: &Path,
-    target: &Path,
+    settings: &Settings<'_>,
     config: &ClassConfig,
     options: &Options,
 ) -> Result<Outcome> {
-    let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    let mut command = settings.command("rustc", folder);
     command
-        .current_dir(folder)
-        .args(["rustc", "--message-format=json-render-diagnostics"]);
-    command
+        .arg("--message-format=json-render-diagnostics")
         .args((!options.debug).then_some("--release"))
-        .args(options.locked.then_some("--locked"));
+        .args(options.locked.then_some("--locked"))
+        .env("CARGO_TARGET_DIR", target_folder(project, settings, folder));
+    // If a panic aborted, one module's would end the node. Flags for rustc outrank the profile.
+    let profile = if options.debug { "dev" } else { "release" };
+    command.arg(format!("--config=profile.{profile}.panic='unwind'"));
+    if let Some(flags) = settings.unwinding_flags(folder, config.target.as_deref())? {
+        command.env("CARGO_ENCODED_RUSTFLAGS", flags);
+    }
     configure(&mut command, config);
-    let target = env::var_os("CARGO_TARGET_DIR")
-        .and_then(|shared| std::path::absolute(shared).ok())
-        .unwrap_or_else(|| target.to_owned());
-    command
-        .envs(options.variables.iter().cloned())
-        .env("CARGO_TARGET_DIR", target);
     // It tells the build script of `comm-objects` that the crate is up to date.
     command.env("DUECA_BUILD", "1");
     ui::starting(&command);
-    let mut child = match command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn() {
+    let mut child = match command.stdout(Stdio::piped()).spawn() {
         Err(cause) if cause.kind() == ErrorKind::NotFound => {
             bail!("`cargo` was not found"; "install Rust, and have `cargo` on the `PATH`")
         }
@@ -52,6 +60,7 @@ pub(super) fn build(
         binary: None,
         scripts: Vec::new(),
     };
+    let mut binaries = Vec::new();
     for message in child
         .stdout
         .take()
@@ -60,15 +69,16 @@ pub(super) fn build(
         .map_while(Result::ok)
     {
         match message {
-            Message::CompilerArtifact(artifact) => {
-                outcome.binary = artifact.executable.map(Into::into).or(outcome.binary)
-            }
+            Message::CompilerArtifact(artifact) => binaries.extend(artifact.executable),
             Message::BuildScriptExecuted(script) => outcome.scripts.push(script),
             _ => {}
         }
     }
     let status = child.wait().on("wait for cargo in", folder)?;
-    outcome.binary.take_if(|_| !status.success());
+    if binaries.len() > 1 {
+        bail!("cargo's `build.target` names several targets, but a class has one binary"; "choose one with `target` in the class's `config.toml`");
+    }
+    outcome.binary = binaries.pop().filter(|_| status.success()).map(Into::into);
     Ok(outcome)
 }
 
@@ -102,9 +112,10 @@ fn configure(command: &mut Command, config: &ClassConfig) {
             .map(|argument| format!("-Clink-arg={argument}")),
     );
 
-    // The `cc` and `pkg-config` crates read these.
+    // The `cc` and `pkg-config` crates read these. One that was given with `-D` stays as it is.
     let mut prepend = |variable: &str, mut values: Vec<String>, separator: &str| {
-        if !values.is_empty() {
+        let is_given = command.get_envs().any(|(name, _)| name == variable);
+        if !values.is_empty() && !is_given {
             values.extend(env::var(variable));
             command.env(variable, values.join(separator));
         }

@@ -8,8 +8,10 @@ use std::path::{Path, PathBuf};
 use dueca_codegen::internal::{Diagnostic, is_keyword};
 use minijinja::{Value, context};
 
+use super::settings::Settings;
+use super::stand_ins::StandIns;
 use super::workspace::{place_number, quoted};
-use super::{Options, cargo, components, hints, stubs};
+use super::{Options, cargo, components, hints, stubs, tracked};
 use crate::embedded::{self, render};
 use crate::error::{Context, Result, bail, choices, error};
 use crate::project::{ClassConfig, Module, ModuleKind, Needs, Project, Toml};
@@ -23,6 +25,7 @@ pub(super) struct ClassCrate<'a> {
     class: &'a str,
     folder: PathBuf,
     config: ClassConfig,
+    settings: &'a Settings<'a>,
 }
 
 /// The modules whose `register` the binary calls, each with its crate's name.
@@ -42,6 +45,7 @@ impl<'a> ClassCrate<'a> {
         class: &'a str,
         needs: &Needs,
         config: ClassConfig,
+        settings: &'a Settings<'a>,
         locked: bool,
     ) -> Result<Self> {
         let this = Self {
@@ -49,9 +53,10 @@ impl<'a> ClassCrate<'a> {
             class,
             folder: project.generated().join("class").join(class),
             config,
+            settings,
         };
         check_features(project, class, &this.config, needs)?;
-        let modules = this.dependencies(needs);
+        let modules = this.dependencies(needs, &StandIns::write(project, class, &needs.modules)?);
         // Projects may share a target folder, where binaries of one name would replace each other.
         let binary = format!("dueca_run_{:08x}", place_number(&this.folder));
         let net = this.config.components.iter().any(|name| name == "net")
@@ -65,7 +70,7 @@ impl<'a> ClassCrate<'a> {
         }
         let manifest = render(
             "generated/class.toml",
-            context!(binary => binary, net => net, python => python, modules => modules.clone()),
+            context!(binary => binary, net => net, python => python, modules => modules.clone(), lto => settings.may_mention("lto")),
         );
         files::write(&this.folder.join("Cargo.toml"), manifest)?;
         files::write(
@@ -109,7 +114,7 @@ impl<'a> ClassCrate<'a> {
             .collect()
     }
 
-    fn dependencies(&self, needs: &Needs) -> Vec<Value> {
+    fn dependencies(&self, needs: &Needs, stand_ins: &StandIns<'_>) -> Vec<Value> {
         let mut keys = HashSet::from(
             [
                 "comm_objects",
@@ -126,8 +131,7 @@ impl<'a> ClassCrate<'a> {
             while is_keyword(&key) || !keys.insert(key.clone()) {
                 key += "_module";
             }
-            let path = pathdiff::diff_paths(&module.folder, &self.folder)
-                .unwrap_or_else(|| module.folder.clone());
+            let path = files::relative(&stand_ins.crate_of(module), &self.folder);
             let wanted = |feature: &&String| {
                 self.config.components.contains(feature)
                     || self
@@ -163,15 +167,9 @@ impl<'a> ClassCrate<'a> {
                 }
             ),
         );
-        let outcome = cargo::build(
-            &self.folder,
-            &project.generated().join("target"),
-            &self.config,
-            options,
-        )?;
+        let outcome = cargo::build(project, &self.folder, self.settings, &self.config, options)?;
         let Some(built) = outcome.binary else {
-            let of_modules =
-                linked(needs).flat_map(|(module, _)| hints::of_module(project, needs, module));
+            let of_modules = linked(needs).filter_map(|(module, _)| hints::of_module(module));
             let missing = components::missing()
                 .filter(|(component, _)| components::is_used(component, needs, &self.config));
             let missing = missing
@@ -190,11 +188,14 @@ impl<'a> ClassCrate<'a> {
                 .into());
         };
         self.keep_lock()?;
+        hints::of_shared_symbols(needs, &outcome.scripts)
+            .into_iter()
+            .for_each(ui::warn);
 
         let binary = binary(project, class);
         let is_new = install(&built, &binary).on("write", &binary)?;
         stubs::update(project, class, &binary, is_new)?;
-        files::write(&project.root.join("build/.gitignore"), "*\n")?;
+        tracked::write_first(project, &project.root.join("build/.gitignore"), "*\n")?;
         link_current(project)?;
         ui::status("Built", ui::shown(&binary));
         Ok(())
@@ -203,10 +204,13 @@ impl<'a> ClassCrate<'a> {
     fn keep_lock(&self) -> Result {
         let used = self.folder.join("Cargo.lock");
         let pinned = fs::read(&used).on("read", &used)?;
-        if files::write(&self.tracked_lock(), &pinned)? {
-            git::stage(&self.project.root, &self.tracked_lock());
+        let (project, kept) = (self.project, self.tracked_lock());
+        if files::edit(&files::behind_link(&kept, &project.home), &pinned)? {
+            git::stage(&project.root, &kept);
             // So that a module's tests use the crates that its binary does.
-            files::write(&self.project.home.join("Cargo.lock"), &pinned)?;
+            if project.borrower.is_none() {
+                tracked::update(project, &project.home.join("Cargo.lock"), &pinned)?;
+            }
         }
         Ok(())
     }
@@ -251,13 +255,17 @@ pub(crate) fn link_current(project: &Project) -> Result {
         project.root.join("build"),
         project.root.join("build").join(BINARY),
     );
-    match project
+    let binary = project
         .class(None)
         .map(|class| Path::new(&class).join(BINARY))
-    {
-        Ok(binary) if folder.join(&binary).exists() => files::link(&link, &binary),
-        _ if link.is_symlink() => fs::remove_file(&link).on("remove", &link),
-        _ => Ok(()),
+        .ok()
+        .filter(|binary| folder.join(binary).exists());
+    if link.read_link().ok() == binary || tracked::is_tracked(project, &link) {
+        return Ok(());
+    }
+    match binary {
+        Some(binary) => files::link(&link, &binary),
+        None => fs::remove_file(&link).on("remove", &link),
     }
 }
 

@@ -1,39 +1,77 @@
-//! The causes of a failed build that rustc's and the linker's messages cannot show.
+//! What rustc's and the linker's messages cannot show about a build.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
 use cargo_metadata::BuildScript;
-use dueca_codegen::internal::dco_files;
+use dueca_codegen::internal::Diagnostic;
 
-use crate::project::{ClassConfig, Module, ModuleKind, Needs, Project};
-use crate::ui;
+use crate::error::error;
+use crate::project::{ClassConfig, Module, Needs};
 
-pub(super) fn of_module(project: &Project, needs: &Needs, module: &Module) -> Vec<String> {
-    let Ok(source) = fs::read_to_string(module.folder.join("src/lib.rs")) else {
-        return Vec::new();
-    };
-    let register = (!source.contains("register")).then(|| {
+pub(super) fn of_module(module: &Module) -> Option<String> {
+    let source = fs::read_to_string(module.folder.join("src/lib.rs")).ok()?;
+    (!source.contains("register")).then(|| {
         format!(
             "module `{}` needs `pub fn register(registry: &mut Registry)`",
             module.name
         )
+    })
+}
+
+/// The build scripts of the modules whose crate has this name.
+fn scripts_of<'a>(
+    package: &str,
+    scripts: &'a [BuildScript],
+) -> impl Iterator<Item = &'a BuildScript> {
+    scripts.iter().filter(move |script| {
+        let id = &script.package_id.repr;
+        id.starts_with("path+")
+            && (id.contains(&format!("#{package}@")) || id.contains(&format!("/{package}#")))
+    })
+}
+
+/// Modules of one name are apt to have C functions of one name. The linker silently takes the first.
+pub(super) fn of_shared_symbols(needs: &Needs, scripts: &[BuildScript]) -> Vec<Diagnostic> {
+    let packages = BTreeSet::from_iter(needs.modules.iter().filter_map(Module::package));
+    let clash = |package: &str| {
+        let namesakes = Vec::from_iter(scripts_of(package, scripts));
+        let mut counts = BTreeMap::<String, usize>::new();
+        for script in namesakes.iter().filter(|_| namesakes.len() > 1) {
+            for symbol in symbols(script) {
+                *counts.entry(symbol).or_default() += 1;
+            }
+        }
+        let (symbol, _) = counts.into_iter().find(|(_, count)| *count > 1)?;
+        let warning = error(format!(
+            "two modules `{package}` each define the C symbol `{symbol}`, so both use the same one"
+        ));
+        Some(warning.help("make one your own with `dueca copy-module`, and rename its symbols"))
+    };
+    packages.into_iter().filter_map(clash).collect()
+}
+
+/// The functions and variables in the static libraries that a build script has made.
+fn symbols(script: &BuildScript) -> BTreeSet<String> {
+    let archives = script.linked_libs.iter().filter_map(|library| {
+        let name = library.as_str().strip_prefix("static=")?;
+        Some(script.out_dir.join(format!("lib{name}.a")))
     });
-    let code: String = source
-        .split_inclusive('\n')
-        .filter(|line| !line.trim_start().starts_with("//"))
-        .collect();
-    let types = dco_files(&[project.root.join("comm-objects")]).unwrap_or_default();
-    let unlisted = types
-        .iter()
-        .filter(|path| !needs.types.contains(*path))
-        .filter_map(|path| path.file_stem()?.to_str());
-    let list = ui::shown(&module.folder.join("comm-objects.lst"));
-    let lines = unlisted.filter(|class| code.contains(class)).map(|class| {
-        format!("to use `{class}`, add the line `comm-objects/{class}.dco` to `{list}`")
+    let listings = archives.filter_map(|archive| {
+        let output = Command::new("nm").args(["-g", "-P"]).arg(archive).output();
+        String::from_utf8(output.ok()?.stdout).ok()
     });
-    register.into_iter().chain(lines).collect()
+    let defined = |line: &str| {
+        let (name, rest) = line.split_once(' ')?;
+        rest.starts_with(['T', 'D', 'B', 'R'])
+            .then(|| name.to_owned())
+    };
+    String::from_iter(listings)
+        .lines()
+        .filter_map(defined)
+        .collect()
 }
 
 /// Names who asks for each library that the linker cannot find.
@@ -76,18 +114,10 @@ pub(super) fn of_libraries(
 
     let mut wanted = vec![(format!("class `{class}`"), config.libraries.clone())];
     for module in &needs.modules {
-        let ModuleKind::Rust { package } = &module.kind else {
+        let Some(package) = module.package() else {
             continue;
         };
-        let is_own = |script: &&BuildScript| {
-            let id = &script.package_id.repr;
-            id.starts_with("path+")
-                && (id.contains(&format!("#{package}@")) || id.contains(&format!("/{package}#")))
-        };
-        let libraries = scripts
-            .iter()
-            .filter(is_own)
-            .flat_map(|script| &script.linked_libs);
+        let libraries = scripts_of(package, scripts).flat_map(|script| &script.linked_libs);
         wanted.push((
             format!("module `{}`", module.name),
             libraries.map(|name| plain(name.as_str())).collect(),

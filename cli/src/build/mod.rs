@@ -5,13 +5,20 @@ mod class;
 mod comm_objects;
 pub(crate) mod components;
 mod hints;
+mod lints;
+mod settings;
+mod stand_ins;
 mod stubs;
+mod tracked;
 mod workspace;
 
 use std::fs;
 
+use dueca_codegen::Diagnostics;
+
 pub(crate) use self::class::{BINARY, binary, check_features, link_current};
 pub(crate) use self::comm_objects::standalone as write_standalone_crate;
+use self::settings::Settings;
 use crate::error::{Context, Result, error};
 use crate::project::{Access, ClassConfig, Lock, ModuleKind, ModuleList, Needs, Project, Resolver};
 use crate::{files, git, ui};
@@ -50,8 +57,10 @@ pub(crate) fn prepare_with(
     for list in lists.iter().filter(|list| list.is_edited()) {
         changes.write(list.path(), list.bytes())?;
     }
-    workspace::write(project, &needs, Some(types))?;
+    let others = workspace::survey(project)?;
+    workspace::write(project, &needs, Some(types), &others)?;
     changes.commit();
+    ui::diagnostics(&lints::warnings(project, &needs, &others));
     if Lock::path(&project.root).exists() && !matches!(access, Access::AsItIs | Access::Locked) {
         git::stage(&project.root, &Lock::path(&project.root));
     }
@@ -60,10 +69,16 @@ pub(crate) fn prepare_with(
 
 /// Brings the generated files up to date as far as the project allows, whatever its faults.
 pub(crate) fn generate(project: &Project) -> Result {
-    workspace::write(project, &[], None)
+    workspace::write(project, &[], None, &workspace::survey(project)?)
+}
+
+/// What the code of the modules calls for, in all classes and outside them.
+pub(crate) fn warnings(project: &Project) -> Result<Diagnostics> {
+    Ok(lints::warnings(project, &workspace::survey(project)?, &[]))
 }
 
 pub(crate) fn build(project: &Project, classes: &[String], options: &Options) -> Result {
+    let _build_turn = project.take_build_turn();
     let turn = project.take_turn()?;
     let lists = classes
         .iter()
@@ -78,6 +93,8 @@ pub(crate) fn build(project: &Project, classes: &[String], options: &Options) ->
             Access::Fetch
         },
     )?;
+    project.check_out(".cargo")?;
+    let settings = Settings::read(project, &options.variables);
     let mut crates = Vec::new();
     for ((class, list), needs) in classes.iter().zip(&lists).zip(&needs) {
         let (config, warnings) = ClassConfig::read(project, class)?;
@@ -88,10 +105,11 @@ pub(crate) fn build(project: &Project, classes: &[String], options: &Options) ->
             class,
             needs,
             config,
+            &settings,
             options.locked,
         )?);
     }
-    // Cargo has locks of its own, and a plain cargo may be waiting for this one.
+    // A plain cargo may be waiting for the turn, while it holds cargo's own lock.
     drop(turn);
     crates
         .iter()
@@ -131,6 +149,7 @@ fn refuse_cpp(class: &str, list: &ModuleList, needs: &Needs, skip: bool) -> Resu
 
 /// Empties `build/`, but for what git tracks. A target folder that is shared with other projects stays.
 pub(crate) fn clean(project: &Project) -> Result {
+    let _build_turn = project.take_build_turn();
     let _turn = project.take_turn()?;
     let build = project.root.join("build");
     let entries = build.read_dir().into_iter().flatten().flatten();

@@ -8,6 +8,7 @@ use std::process::{Command, Stdio};
 
 use serde::Deserialize;
 
+use super::tracked;
 use crate::embedded::render;
 use crate::error::Result;
 use crate::files;
@@ -65,13 +66,17 @@ pub(super) fn update(project: &Project, class: &str, binary: &Path, is_new: bool
         .map(|item| ((item.module, item.name.clone()), item))
         .collect();
     if !files::exists(&folder) {
-        files::write(&folder.join(".gitignore"), "/.gitignore\n/dueca.pyi\n")?;
+        tracked::write_first(
+            project,
+            &folder.join(".gitignore"),
+            "/.gitignore\n/dueca.pyi\n",
+        )?;
     }
-    files::write(
+    tracked::update(
+        project,
         &folder.join("dueca.pyi"),
         stubs(&Vec::from_iter(items.into_values())),
     )
-    .map(drop)
 }
 
 fn is_name(text: &str) -> bool {

@@ -1,6 +1,6 @@
 //! The generated files that all classes share: the runtime, the types and a cargo workspace.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
@@ -8,10 +8,10 @@ use std::path::Path;
 use dueca_codegen::Schema;
 use minijinja::context;
 
-use super::comm_objects;
+use super::{comm_objects, stand_ins, tracked};
 use crate::embedded::{self, render};
 use crate::error::{Result, bail};
-use crate::project::{Access, ModuleKind, Needs, Project, Resolver};
+use crate::project::{Access, Needs, Project, Resolver};
 use crate::{files, ui};
 
 pub(super) fn is_generated(manifest: &Path) -> bool {
@@ -30,49 +30,60 @@ pub(super) fn quoted(path: &Path) -> String {
     toml_edit::Value::from(&*path.to_string_lossy()).to_string()
 }
 
-/// `needs` and `types` are of the classes at hand, and have been checked.
-pub(super) fn write(project: &Project, needs: &[Needs], types: Option<Schema>) -> Result {
-    let manifest = project.home.join("Cargo.toml");
-    if files::exists(&manifest) && !is_generated(&manifest) {
-        bail!("`{}` is in the place of the workspace that `dueca` generates", ui::shown(&manifest); "move it away");
+/// `needs` and `types` are of the classes at hand, and have been checked. `others` is the survey.
+pub(super) fn write(
+    project: &Project,
+    needs: &[Needs],
+    types: Option<Schema>,
+    others: &[Needs],
+) -> Result {
+    // In a donor's checkout, a workspace would take the modules out of that of the borrower.
+    let manifest = project
+        .borrower
+        .is_none()
+        .then(|| project.home.join("Cargo.toml"));
+    if let Some(manifest) = manifest
+        .as_ref()
+        .filter(|path| files::exists(path) && !is_generated(path))
+    {
+        bail!("`{}` is in the place of the workspace that `dueca` generates", ui::shown(manifest); "move it away");
     }
-    let others = survey(project)?;
     files::write(&project.generated().join(".gitignore"), "*\n")?;
+    project.note_outer_folder()?;
     files::mirror(
         &project.generated().join("runtime"),
         embedded::folder("runtime"),
     )?;
-    comm_objects::write(project, needs, types, &others)?;
+    comm_objects::write(project, needs, types, others)?;
+    let Some(manifest) = manifest else {
+        return Ok(());
+    };
 
-    // Cargo refuses a workspace with two crates of one name, though two classes may have them.
-    let mut packages = HashSet::new();
-    let modules = others.iter().chain(needs).flat_map(|needs| &needs.modules);
-    let crates = modules.filter(
-        |module| matches!(&module.kind, ModuleKind::Rust { package } if packages.insert(package)),
-    );
-    let folders = crates.filter_map(|module| module.folder.strip_prefix(&project.home).ok());
+    // One crate that cargo cannot take where it is would stop it in all the others.
+    let modules = Vec::from_iter(others.iter().chain(needs).flat_map(|needs| &needs.modules));
+    let left_out = stand_ins::needed(project, &modules);
+    let folders = modules
+        .iter()
+        .filter(|module| module.package().is_some() && !left_out.contains_key(&*module.folder))
+        .filter_map(|module| module.folder.strip_prefix(&project.home).ok());
     let members: BTreeSet<_> = folders
         .chain([Path::new(".dueca/comm-objects")])
         .map(quoted)
         .collect();
-    files::write(
-        &manifest,
-        render(
-            "generated/workspace.toml",
-            context!(members => Vec::from_iter(members), units => 256 + place_number(&project.home) / 2),
-        ),
-    )?;
-    if !project.home.join("Cargo.lock").exists() {
-        files::write(
-            &project.home.join("Cargo.lock"),
-            embedded::file("seed.lock"),
-        )?;
-    }
-    Ok(())
+    let text = render(
+        "generated/workspace.toml",
+        context!(members => Vec::from_iter(members), units => 256 + place_number(&project.home) / 2),
+    );
+    tracked::update(project, &manifest, text)?;
+    tracked::write_first(
+        project,
+        &project.home.join("Cargo.lock"),
+        embedded::file("seed.lock"),
+    )
 }
 
 /// What every class needs, and every crate of the project itself, as far as that is checked out.
-fn survey(project: &Project) -> Result<Vec<Needs>> {
+pub(super) fn survey(project: &Project) -> Result<Vec<Needs>> {
     let mut crates = files::subfolders(&project.root);
     crates.retain(|name| project.root.join(name).join("Cargo.toml").exists());
     let mut resolver = Resolver::new(project, Access::AsItIs)?;

@@ -123,6 +123,9 @@ impl Checker<'_> {
             }
         }
         self.unlisted_modules(&needs);
+        // A fault that keeps the modules from being found has been noted by now.
+        self.faults
+            .append(crate::build::warnings(project).unwrap_or_default());
         let absent: BTreeSet<_> = needs
             .iter()
             .flat_map(|needs| &needs.absent)

@@ -40,7 +40,8 @@ pub(super) fn free_folder(project: &Project, name: &str, remedy: &str) -> Result
 
 /// A name for a module's crate that no other in the project or its donors has.
 pub(super) fn free_package(project: &Project, name: &str) -> String {
-    let donors = files::subfolders(&project.donors_folder())
+    let donors = project
+        .donors()
         .into_iter()
         .map(|name| project.checkout(&name));
     let modules = donors.chain([project.root.clone()]).flat_map(|root| {

@@ -154,15 +154,28 @@ pub(super) fn rename(arguments: RenameArguments) -> Result {
     let project = Project::find()?;
     let _turn = project.take_turn()?;
     let (from, own) = (project.root.join(&old), project.module_folders());
-    if !own.contains(&old) {
+    let lists = all_lists(&project)?;
+    let is_listed = |name| {
+        lists
+            .iter()
+            .any(|list| list.module(&project.name, name).is_some())
+    };
+    // After `git mv`, only the lists and the manifests are left to do.
+    let was_moved = own.contains(&new)
+        && is_listed(&old)
+        && !is_listed(&new)
+        && free_folder(&project, &old, "").is_ok();
+    if !was_moved && !own.contains(&old) {
         return Err(error(format!("this project has no folder `{old}`"))
             .maybe_help(choices(&old, &own))
             .into());
     }
-    let to = free_folder(&project, &new, "choose another name")?;
+    let to = (!was_moved)
+        .then(|| free_folder(&project, &new, "choose another name"))
+        .transpose()?;
 
     let mut changes = project.changes();
-    for mut list in all_lists(&project)? {
+    for mut list in lists {
         list.rename_module(&project.name, &old, &new)?;
         if list.is_edited() {
             changes.write(list.path(), list.bytes())?;
@@ -191,7 +204,9 @@ pub(super) fn rename(arguments: RenameArguments) -> Result {
             Manifest::rewritten(&user, None, moved)?,
         )?;
     }
-    changes.rename(&from, &to)?;
+    if let Some(to) = to {
+        changes.rename(&from, &to)?;
+    }
     build::generate(&project)?;
     Checkout::open(&project.root, &project.name)
         .iter()

@@ -7,6 +7,7 @@ mod inventory;
 mod lock;
 mod manifest;
 mod mapping;
+mod module;
 mod modules_xml;
 mod node_script;
 mod nodes;
@@ -14,13 +15,15 @@ mod platform;
 mod platform_template;
 mod resolve;
 mod toml;
+mod turn;
 pub(crate) mod type_list;
 mod url;
 mod wish;
+mod working_copy;
 pub(crate) mod xml;
 
-use std::fs::{self, File, TryLockError};
-use std::path::{Path, PathBuf};
+use std::fs;
+use std::path::PathBuf;
 
 use dueca_codegen::internal::Source;
 
@@ -29,17 +32,18 @@ pub(crate) use self::donors::Access;
 pub(crate) use self::lock::Lock;
 pub(crate) use self::manifest::Manifest;
 pub(crate) use self::mapping::Mapping;
+pub(crate) use self::module::{Module, ModuleKind};
 pub(crate) use self::modules_xml::{ModuleFlags, ModuleList};
 pub(crate) use self::node_script::is_loopback;
 pub(crate) use self::nodes::NodeFolder;
 pub(crate) use self::platform::Platform;
 pub(crate) use self::platform_template::{ClassTemplate, PlatformTemplate};
-pub(crate) use self::resolve::{Module, ModuleKind, Needs, Resolver, missing_type};
+pub(crate) use self::resolve::{Needs, Resolver, missing_type};
 pub(crate) use self::toml::Toml;
 pub(crate) use self::url::{Remote, normalise, project_name};
 pub(crate) use self::wish::{Wish, two_versions};
 use crate::changes::Changes;
-use crate::error::{Context, Result, bail, choices, error};
+use crate::error::{Result, bail, choices, error};
 use crate::{files, ui};
 
 pub(crate) struct Project {
@@ -48,6 +52,8 @@ pub(crate) struct Project {
     pub(crate) root: PathBuf,
     /// Where generated files go: the outer folder, or the repository itself if it has none.
     pub(crate) home: PathBuf,
+    /// If this working copy is a donor's checkout, the repository that borrows from it.
+    pub(crate) borrower: Option<PathBuf>,
 }
 
 pub(crate) fn current_folder() -> Result<PathBuf> {
@@ -56,52 +62,7 @@ pub(crate) fn current_folder() -> Result<PathBuf> {
     )
 }
 
-fn is_repository(folder: &Path) -> bool {
-    folder.join(".config/class").is_dir()
-}
-
 impl Project {
-    /// The project that the current folder is in. In a donor's checkout, that is the borrower.
-    pub(crate) fn find() -> Result<Self> {
-        let start = current_folder()?;
-        let inner = |outer: &Path| {
-            Some(outer.join(outer.file_name()?)).filter(|inner| is_repository(inner))
-        };
-        for folder in start.ancestors() {
-            let parent = folder.parent().unwrap_or(folder);
-            if is_repository(folder) && !parent.ends_with(".dueca/donors") {
-                return Ok(Self::at(
-                    &inner(parent).unwrap_or_else(|| folder.to_owned()),
-                ));
-            }
-            if let Some(root) = inner(folder) {
-                return Ok(Self::at(&root));
-            }
-        }
-        bail!("`{}` is not in a DUECA project", start.display(); "`cd` into a project, or make one with `dueca new NAME`")
-    }
-
-    pub(crate) fn at(root: &Path) -> Self {
-        let outer = root
-            .parent()
-            .filter(|outer| outer.file_name() == root.file_name());
-        let folder = || {
-            root.file_name()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .into_owned()
-        };
-        // A plain clone or a worktree can have any name.
-        let of_origin = outer
-            .is_none()
-            .then(|| url::project_name(&crate::git::origin(root)?).ok());
-        Self {
-            name: of_origin.flatten().unwrap_or_else(folder),
-            root: root.to_owned(),
-            home: outer.unwrap_or(root).to_owned(),
-        }
-    }
-
     pub(crate) fn generated(&self) -> PathBuf {
         self.home.join(".dueca")
     }
@@ -123,18 +84,6 @@ impl Project {
         }
     }
 
-    /// Waits until no other command is changing the project. Dropping the file ends the turn.
-    pub(crate) fn take_turn(&self) -> Result<File> {
-        let folder = self.root.join(".config");
-        let file = File::open(&folder).on("open", &folder)?;
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            ui::status("Waiting", "for another `dueca` command in this project");
-            file.lock().on("lock", &folder)?;
-        }
-        Changes::recover(&self.home);
-        Ok(file)
-    }
-
     /// The caller must hold the turn.
     pub(crate) fn changes(&self) -> Changes {
         Changes::within(&self.home)
@@ -152,6 +101,7 @@ impl Project {
         files::subfolders(&self.root)
             .into_iter()
             .filter(|name| crate::names::is_module(name))
+            .filter(|name| !working_copy::is_repository(&self.root.join(name)))
             .collect()
     }
 

@@ -7,34 +7,11 @@ use dueca_codegen::Diagnostics;
 use dueca_codegen::internal::{Diagnostic, Source, did_you_mean};
 
 use super::donors::{Access, Donors};
-use super::url::normalise;
-use super::{Manifest, ModuleFlags, ModuleList, Project, cmake, type_list};
+use super::{Manifest, Module, ModuleFlags, ModuleKind, ModuleList, Project, cmake, type_list};
 use crate::changes::Changes;
 use crate::error::{Result, choices, error};
+use crate::git::Checkout;
 use crate::{files, names, ui};
-
-pub(crate) struct Module {
-    pub(crate) project: String,
-    pub(crate) name: String,
-    pub(crate) folder: PathBuf,
-    pub(crate) kind: ModuleKind,
-    /// False if it is only there because another module uses it.
-    pub(crate) listed: bool,
-    /// Those that its crate declares.
-    pub(crate) features: Vec<String>,
-    /// See [`Manifest::components`].
-    pub(crate) components: Vec<(String, bool)>,
-}
-
-#[derive(PartialEq, Eq)]
-pub(crate) enum ModuleKind {
-    Rust {
-        package: String,
-    },
-    Cpp,
-    /// Checked out, but not compiled.
-    Data,
-}
 
 /// What a machine class is made of.
 #[derive(Default)]
@@ -220,9 +197,7 @@ impl<'a> Resolver<'a> {
         if !folder.is_dir() {
             let missing =
                 (request.locate)(error(format!("project `{project}` has no module `{name}`")));
-            let missing = missing
-                .maybe_help(choices(name, &self.donors.modules_of(project)))
-                .maybe_help(self.donors.pin_hint(project));
+            let missing = self.with_remedy(missing, project, name);
             self.faults
                 .push(if compiled || project != self.project.name {
                     missing
@@ -252,20 +227,6 @@ impl<'a> Resolver<'a> {
                     .into_warning(),
             );
         }
-        if let (ModuleKind::Rust { package }, Some(twin)) = (
-            &kind,
-            self.needs.modules.iter().find(|other| other.kind == kind),
-        ) {
-            let clash = error(format!(
-                "`{}` and `{}` are both a crate `{package}`",
-                ui::shown(&twin.folder),
-                ui::shown(&folder)
-            ));
-            self.faults.push(
-                (request.locate)(clash)
-                    .help("change the `name` in the `Cargo.toml` of one of them"),
-            );
-        }
         if kind != ModuleKind::Data || (compiled && self.donors.access == Access::Inspect) {
             self.type_list(list, project, &folder, true);
         }
@@ -285,14 +246,64 @@ impl<'a> Resolver<'a> {
                 .iter()
                 .flat_map(|manifest| manifest.features.clone())
                 .collect(),
+            paths: manifest.map(|manifest| manifest.paths).unwrap_or_default(),
         });
-        for path in manifest.into_iter().flat_map(|manifest| manifest.paths) {
-            self.used_module(list, project, name, &path);
+        for place in Vec::from_iter(self.needs.modules[index].used_places()) {
+            let locate = |error: Diagnostic| {
+                error.help(format!(
+                    "the `Cargo.toml` of `{project}/{name}` depends on it"
+                ))
+            };
+            let request = Request {
+                by: project,
+                locate: &locate,
+            };
+            self.module(
+                list,
+                &place.project,
+                &place.module,
+                ModuleFlags::default(),
+                &request,
+            );
         }
         if is_cpp {
             self.used_by_cpp(list, project, &folder.join("CMakeLists.txt"));
         }
         Some(index)
+    }
+
+    /// Adds what to do about a module whose folder is not there.
+    fn with_remedy(&self, missing: Diagnostic, project: &str, name: &str) -> Diagnostic {
+        let mut others = self.donors.modules_of(project);
+        // The last commit still has the folders that were renamed or deleted since.
+        let root = self.project.checkout(project);
+        let is_sparse = Checkout::open(&root, project).is_ok_and(|checkout| checkout.is_sparse());
+        others.retain(|other| other != name && (is_sparse || root.join(other).is_dir()));
+        let missing = missing.maybe_help(choices(name, &others));
+        if project != self.project.name {
+            return missing.maybe_help(self.donors.pin_hint(project));
+        }
+        let lists = Vec::from_iter(self.project.readable_lists());
+        if !lists
+            .iter()
+            .any(|list| list.module(project, name).is_some())
+        {
+            return missing;
+        }
+        // A folder that was renamed still holds the crate of the old name.
+        let package = names::package(name, |_| false);
+        let renamed = others.iter().find(|other| {
+            Manifest::read(&self.project.root.join(other))
+                .is_ok_and(|manifest| manifest.package == package)
+        });
+        let new = renamed.map_or("NEW", String::as_str);
+        missing
+            .help(format!(
+                "if its folder was renamed, `dueca rename-module {name} {new}` brings the lists up to date"
+            ))
+            .help(format!(
+                "if it is gone, `dueca remove-module {name}` takes it out of them"
+            ))
     }
 
     /// DUECA passes over a `USEMODULES` entry that leads nowhere, so here that is only a warning.
@@ -319,42 +330,6 @@ impl<'a> Resolver<'a> {
                     },
                 );
             }
-        }
-    }
-
-    /// A dependency at `../name` is a module of the same project, and `../../Other/name` one of another.
-    fn used_module(&mut self, list: &ModuleList, by: &str, user: &str, path: &Path) {
-        let place = normalise(&Path::new("/outer").join(by).join(user).join(path));
-        let Ok(place) = place.strip_prefix("/outer") else {
-            return;
-        };
-        let mut parts = place
-            .iter()
-            .filter_map(|part| part.to_str())
-            .take_while(|part| names::check("", part).is_ok());
-        if let (Some(project), Some(name)) = (parts.next(), parts.next()) {
-            let locate = |error: Diagnostic| {
-                error.help(format!("the `Cargo.toml` of `{by}/{user}` depends on it"))
-            };
-            if self.project.home == self.project.root && project != by && by == self.project.name {
-                let unreachable = locate(error(format!(
-                    "`{}` needs `{project}` beside this repository",
-                    path.display()
-                )));
-                return self.faults.push(unreachable.help(
-                    "get the project with `dueca clone`, which makes the outer folder for that",
-                ));
-            }
-            self.module(
-                list,
-                project,
-                name,
-                ModuleFlags::default(),
-                &Request {
-                    by,
-                    locate: &locate,
-                },
-            );
         }
     }
 
