@@ -227,15 +227,14 @@ fn a_relative_path_in_a_clone_counts_from_the_original() {
 }
 
 #[test]
-fn two_modules_of_one_name_get_different_crates_or_are_refused() {
+fn a_module_may_have_the_name_of_a_borrowed_one() {
     let folder = sandbox("twins");
     lender(&folder);
     let project = folder.project("P");
     project.dueca("new-module pedals");
-    project.refuses(
-        &BORROW.replace("joystick", "pedals"),
-        &["both a crate `pedals`"],
-    );
+    project
+        .dueca(&BORROW.replace("joystick", "pedals"))
+        .says(&["`P/pedals` and `Sticks/pedals` both register the module type `pedals`"]);
     project.dueca(BORROW);
     project.dueca("new-module joystick");
     project.dueca("refresh");
