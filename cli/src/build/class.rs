@@ -208,9 +208,7 @@ impl<'a> ClassCrate<'a> {
         if files::edit(&files::behind_link(&kept, &project.home), &pinned)? {
             git::stage(&project.root, &kept);
             // So that a module's tests use the crates that its binary does.
-            if project.borrower.is_none() {
-                tracked::update(project, &project.home.join("Cargo.lock"), &pinned)?;
-            }
+            tracked::update(project, &project.home.join("Cargo.lock"), &pinned)?;
         }
         Ok(())
     }

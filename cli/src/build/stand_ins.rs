@@ -53,8 +53,7 @@ fn is_misplaced(project: &Project, module: &Module) -> bool {
             !normalise(&module.folder.join(path)).starts_with(place.folder(project))
         })
     };
-    project.borrower.is_some()
-        || (checkout != project.home && is_generated(&checkout.join("Cargo.toml")))
+    (checkout != project.home && is_generated(&checkout.join("Cargo.toml")))
         || module.paths.iter().any(misleads)
 }
 

@@ -37,16 +37,9 @@ pub(super) fn write(
     types: Option<Schema>,
     others: &[Needs],
 ) -> Result {
-    // In a donor's checkout, a workspace would take the modules out of that of the borrower.
-    let manifest = project
-        .borrower
-        .is_none()
-        .then(|| project.home.join("Cargo.toml"));
-    if let Some(manifest) = manifest
-        .as_ref()
-        .filter(|path| files::exists(path) && !is_generated(path))
-    {
-        bail!("`{}` is in the place of the workspace that `dueca` generates", ui::shown(manifest); "move it away");
+    let manifest = project.home.join("Cargo.toml");
+    if files::exists(&manifest) && !is_generated(&manifest) {
+        bail!("`{}` is in the place of the workspace that `dueca` generates", ui::shown(&manifest); "move it away");
     }
     files::write(&project.generated().join(".gitignore"), "*\n")?;
     project.note_outer_folder()?;
@@ -55,9 +48,6 @@ pub(super) fn write(
         embedded::folder("runtime"),
     )?;
     comm_objects::write(project, needs, types, others)?;
-    let Some(manifest) = manifest else {
-        return Ok(());
-    };
 
     // One crate that cargo cannot take where it is would stop it in all the others.
     let modules = Vec::from_iter(others.iter().chain(needs).flat_map(|needs| &needs.modules));

@@ -52,8 +52,6 @@ pub(crate) struct Project {
     pub(crate) root: PathBuf,
     /// Where generated files go: the outer folder, or the repository itself if it has none.
     pub(crate) home: PathBuf,
-    /// If this working copy is a donor's checkout, the repository that borrows from it.
-    pub(crate) borrower: Option<PathBuf>,
 }
 
 pub(crate) fn current_folder() -> Result<PathBuf> {

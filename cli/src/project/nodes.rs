@@ -83,9 +83,6 @@ impl Project {
         platform: Option<&str>,
         node: Option<&str>,
     ) -> Result<String> {
-        if self.borrower.is_some() {
-            self.check_out("run")?;
-        }
         let (run, platforms) = (self.root.join("run"), self.platforms());
         let has_node =
             |platform: &&String| node.is_some_and(|node| run.join(platform).join(node).is_dir());

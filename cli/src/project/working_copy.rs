@@ -1,12 +1,12 @@
 //! Which working copy a folder is in, what its project is called, and where its generated files go.
 //!
-//! An outer folder serves one repository. Any other working copy in it, be that a worktree, a second
-//! clone or a donor's checkout, keeps its generated files and its donors within itself.
+//! An outer folder serves one repository. Any other working copy in it, be that a worktree or a second
+//! clone, keeps its generated files and its donors within itself. A donor's checkout is a part of the
+//! project that borrows from it.
 
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::Once;
 
 use super::url::project_name;
 use super::{Lock, Project, Toml, current_folder};
@@ -112,9 +112,7 @@ impl Project {
         let mut below: Option<&Path> = None;
         for folder in start.ancestors() {
             if is_repository(folder) {
-                let project = Self::at(folder);
-                project.mention_borrower();
-                return Ok(project);
+                return Ok(Self::at(&borrower_of(folder).unwrap_or(folder.to_owned())));
             }
             if let Some(root) = repository_in(folder) {
                 // If it is a link, it must be the same project as it is from within.
@@ -135,29 +133,10 @@ impl Project {
     }
 
     pub(crate) fn at(root: &Path) -> Self {
-        let borrower = borrower_of(root);
         Self {
-            name: match borrower {
-                Some(_) => folder_name(root),
-                None => name_of(root, MOST_HOPS),
-            },
+            name: name_of(root, MOST_HOPS),
             root: root.to_owned(),
             home: outer_folder(root).unwrap_or(root).to_owned(),
-            borrower,
-        }
-    }
-
-    /// Someone who edits a borrowed module may well have meant the project that borrows it.
-    fn mention_borrower(&self) {
-        static SAID: Once = Once::new();
-        if let Some(borrower) = &self.borrower {
-            SAID.call_once(|| {
-                let (name, borrower) = (&self.name, ui::shown(borrower));
-                ui::status(
-                    "Using",
-                    format!("the checkout of {name}, and not its borrower in {borrower}"),
-                );
-            });
         }
     }
 

@@ -97,7 +97,7 @@ fn a_renamed_folder_keeps_its_project() {
 }
 
 #[test]
-fn a_worktree_and_a_donors_checkout_build_and_run_their_own_binaries() {
+fn a_worktree_builds_its_own_binary_and_a_donors_checkout_that_of_its_borrower() {
     let folder = sandbox("second-build");
     lender(&folder);
     let project = folder.project("P");
@@ -129,14 +129,8 @@ fn a_worktree_and_a_donors_checkout_build_and_run_their_own_binaries() {
     fix.try_dueca("build --debug")
         .fails(&["P/fix/wing/src/lib.rs:"]);
 
-    donor
-        .at("joystick")
-        .dueca("run --debug --fast --duration 0.1")
-        .says(&["the checkout of Sticks, and not its borrower"]);
-    assert_eq!(modules_in(&donor, BINARY), ["yoke", "pedals"]);
-    donor.dueca("remove-module pedals");
-    assert!(own() == before && !donor.exists("Cargo.toml"));
+    assert!(own() == before);
 
-    project.dueca("build --debug");
+    donor.at("joystick").dueca("build --debug");
     assert_eq!(modules_in(&project, BINARY), ["wing", "yoke"]);
 }

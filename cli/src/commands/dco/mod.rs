@@ -11,7 +11,7 @@ use dueca_codegen::{Generator, Schema};
 
 use crate::error::{Result, bail};
 use crate::project::Project;
-use crate::{files, ui};
+use crate::ui;
 
 #[derive(Subcommand)]
 pub(crate) enum Verb {
@@ -59,7 +59,7 @@ pub(super) fn generator_for(file: &Path) -> Generator {
     if let Ok(project) = Project::find() {
         let donors = project.donors_folder();
         generator.search(project.root.join("comm-objects"));
-        for donor in files::subfolders(&donors) {
+        for donor in project.donors() {
             generator.search(donors.join(donor).join("comm-objects"));
         }
     }
