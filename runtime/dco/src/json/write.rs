@@ -7,6 +7,7 @@ use crate::reflect::{Reflect, View};
 pub(super) enum NonFinite {
     Strict,
     Words,
+    Strings,
 }
 
 pub(super) struct Writer {
@@ -88,13 +89,14 @@ impl Writer {
     }
 
     fn float(&mut self, x: f64) {
-        let [nan, infinity] = match self.non_finite {
-            NonFinite::Strict => ["null", "1e200"],
-            NonFinite::Words => ["NaN", "Infinity"],
+        let [nan, infinity, minus_infinity] = match self.non_finite {
+            NonFinite::Strict => ["null", "1e200", "-1e200"],
+            NonFinite::Words => ["NaN", "Infinity", "-Infinity"],
+            NonFinite::Strings => [r#""NaN""#, r#""Infinity""#, r#""-Infinity""#],
         };
         match x {
             f64::INFINITY => self.print(infinity),
-            f64::NEG_INFINITY => self.print(format_args!("-{infinity}")),
+            f64::NEG_INFINITY => self.print(minus_infinity),
             _ if x.is_nan() => self.print(nan),
             _ => self.print(format_args!("{x:?}")),
         }
