@@ -1,23 +1,99 @@
 //! Writing echoed data to stdout, away from the threads that compute.
 
+use std::collections::HashMap;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use dueca_dco::AnyDco;
 use dueca_dco::json::{self, Json};
 
-use crate::channel::{Arity, Channels, ReadToken, ReadingMode};
+use crate::channel::{Arity, EntryId, Follower, ReadingMode, Tap};
 use crate::node::Node;
-use crate::time::TimeSpec;
 use crate::{Error, Result};
 
 const PERIOD: Duration = Duration::from_millis(10);
 
+struct EchoedEntry {
+    tap: Tap,
+    /// The fields with which each of its lines starts.
+    prefix: String,
+    /// The number of the next item.
+    next: u64,
+}
+
+struct EchoedChannel {
+    follower: Follower,
+    /// The field that names the channel, if several are echoed.
+    prefix: String,
+    /// Oldest first.
+    entries: Vec<EchoedEntry>,
+    /// How many entries have had each id.
+    generations: HashMap<EntryId, u32>,
+}
+
+impl EchoedChannel {
+    fn new(node: &Node, name: &str, is_one_of_several: bool) -> Self {
+        let (channels, mode) = ([name.to_owned()].into(), ReadingMode::ReadAllData);
+        let (follower, taps) = Follower::start(&node.shared.channels, "--echo", channels, mode);
+        let prefix = is_one_of_several.then(|| format!(r#""channel":{},"#, Json::from(name)));
+        let mut channel = Self {
+            follower,
+            prefix: prefix.unwrap_or_default(),
+            entries: Vec::new(),
+            generations: HashMap::new(),
+        };
+        channel.add_entries(taps);
+        channel
+    }
+
+    /// The lines say which entry they are of, unless that seems to be the channel's only one.
+    fn add_entries(&mut self, taps: Vec<Tap>) {
+        let is_alone = self.generations.is_empty() && taps.len() == 1;
+        for tap in taps {
+            let (info, mut prefix) = (tap.info(), self.prefix.clone());
+            let generation = self.generations.entry(info.id).or_default();
+            *generation += 1;
+            if !is_alone || (info.arity != Arity::OnlyOneEntry && !info.label.is_empty()) {
+                let (id, label) = (info.id, Json::from(&*info.label));
+                prefix += &format!(r#""entry":{id},"generation":{generation},"label":{label},"#);
+            }
+            self.entries.push(EchoedEntry {
+                tap,
+                prefix,
+                next: 0,
+            });
+        }
+    }
+
+    fn echo(&mut self, stdout: &mut impl Write) -> io::Result<()> {
+        self.add_entries(self.follower.arrivals());
+        let mut result = Ok(());
+        self.entries.retain_mut(|entry| {
+            let is_gone = entry.tap.is_gone();
+            while result.is_ok()
+                && let Some((number, time, value)) = match is_gone {
+                    true => entry.tap.item_from(entry.next),
+                    false => entry.tap.next(),
+                }
+            {
+                entry.next = number + 1;
+                let (prefix, data) = (&entry.prefix, json::to_string_exact(&*value));
+                let (start, end) = (time.start(), time.end());
+                result = writeln!(
+                    stdout,
+                    r#"{{{prefix}"start":{start},"end":{end},"data":{data}}}"#
+                );
+            }
+            !is_gone
+        });
+        result
+    }
+}
+
 struct Printer {
-    echoed: Vec<ReadToken<dyn AnyDco>>,
+    echoed: Vec<EchoedChannel>,
     stdout: BufWriter<io::Stdout>,
     result: io::Result<()>,
 }
@@ -33,24 +109,8 @@ impl Printer {
     }
 
     fn echo(&mut self) -> io::Result<()> {
-        let several = self.echoed.len() > 1;
-        for token in &mut self.echoed {
-            while let Ok(sample) = token.read_joined(TimeSpec::END_OF_TIME) {
-                let channel = if several {
-                    format!(r#""channel":{},"#, Json::from(token.channel()))
-                } else {
-                    String::new()
-                };
-                let (start, end, data) = (
-                    sample.time().start(),
-                    sample.time().end(),
-                    json::to_string(&*sample),
-                );
-                writeln!(
-                    self.stdout,
-                    r#"{{{channel}"start":{start},"end":{end},"data":{data}}}"#
-                )?;
-            }
+        for channel in &mut self.echoed {
+            channel.echo(&mut self.stdout)?;
         }
         self.stdout.flush()
     }
@@ -91,15 +151,13 @@ pub(super) struct Echo {
 
 impl Echo {
     pub(super) fn start(node: &Node, echo: &[String]) -> Result<Self> {
-        let channels = Channels::of(&node.shared, "--echo");
         let known = node.shared.channels.names();
         let open = |name: &String| {
-            channels
-                .read_token()
-                .channel(find(name, &known)?)
-                .arity(Arity::ZeroOrMoreEntries)
-                .mode(ReadingMode::ReadAllData)
-                .open()
+            Ok(EchoedChannel::new(
+                node,
+                find(name, &known)?,
+                echo.len() > 1,
+            ))
         };
         let echoed = echo.iter().map(open).collect::<Result<_>>()?;
         let mut printer = Printer {

@@ -1,6 +1,5 @@
 //! Sending the values of channels to a client. What it does not take is dropped and counted.
 
-use std::collections::{HashMap, HashSet};
 use std::fmt::Write as _;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::unix::net::UnixStream;
@@ -12,7 +11,7 @@ use std::time::{Duration, Instant};
 use dueca_dco::json::{self, Json};
 
 use super::schema;
-use crate::channel::{Arity, Numbered, ReadingMode, Tap, TimeAspect};
+use crate::channel::{Arity, Follower, Numbered, ReadingMode, Tap, TimeAspect};
 use crate::node::Shared;
 use crate::sys::Mutex;
 use crate::time::Tick;
@@ -43,10 +42,9 @@ struct Output {
 struct Feed {
     node: Arc<Shared>,
     output: Output,
-    /// Empty for all.
-    channels: HashSet<String>,
-    /// By the addresses of their entries.
-    sources: HashMap<usize, Source>,
+    follower: Follower,
+    /// Oldest first.
+    sources: Vec<Source>,
     keys: u64,
     changes_seen: Option<u64>,
     from: Tick,
@@ -84,6 +82,16 @@ impl Feeds {
             .iter()
             .filter_map(Json::as_str);
         let text = format!("{}\n", message!("start", granule = clock.granule));
+        let mode = match period {
+            Some(_) => ReadingMode::JumpToMatchTime,
+            None => ReadingMode::ReadAllData,
+        };
+        let (follower, taps) = Follower::start(
+            &self.node.channels,
+            "a client of the control socket",
+            channels.map(String::from).collect(),
+            mode,
+        );
         let mut feed = Feed {
             node: self.node.clone(),
             output: Output {
@@ -92,14 +100,15 @@ impl Feeds {
                 sent: 0,
                 is_closed: false,
             },
-            channels: channels.map(String::from).collect(),
-            sources: HashMap::new(),
+            follower,
+            sources: Vec::new(),
             keys: 0,
             changes_seen: None,
             from: clock.now().saturating_sub(clock.increment),
             only_latest: period.is_some(),
             is_patient: request.get("patient").is_true(),
         };
+        taps.into_iter().for_each(|tap| feed.add_source(tap, None));
         feed.pump();
         let feed = Arc::new(Mutex::new(feed));
         self.all.lock().push(Arc::downgrade(&feed));
@@ -145,8 +154,8 @@ impl Feeds {
                 ..
             } = &mut *feed;
             sources
-                .drain()
-                .for_each(|(_, mut source)| source.report_drops(output));
+                .drain(..)
+                .for_each(|mut source| source.report_drops(output));
             output.text += "{\"type\":\"end\"}\n";
             _ = output.stream.set_nonblocking(false);
             _ = output
@@ -196,6 +205,16 @@ impl Source {
         }
     }
 
+    fn add_newest(&mut self, output: &mut Output) {
+        let newest = self.tap.writes().saturating_sub(1);
+        if let Some(item) = self.tap.item_from(newest.max(self.next.unwrap_or(0)))
+            && output.waiting() < MOST_WAITING_BYTES / 256
+        {
+            self.next = None;
+            self.add(item, output);
+        }
+    }
+
     fn add(&mut self, (number, time, value): Numbered, output: &mut Output) {
         self.dropped += number - self.next.replace(number + 1).unwrap_or(number);
         if output.waiting() > MOST_WAITING_BYTES {
@@ -203,8 +222,12 @@ impl Source {
             return;
         }
         self.report_drops(output);
-        let (key, start, end, data) =
-            (self.key, time.start(), time.end(), json::to_string(&*value));
+        let (key, start, end, data) = (
+            self.key,
+            time.start(),
+            time.end(),
+            json::to_string_exact(&*value),
+        );
         _ = writeln!(
             output.text,
             r#"{{"key":{key},"sample":{{"start":{start},"end":{end},"data":{data}}}}}"#
@@ -225,25 +248,17 @@ impl Feed {
 
     fn gather(&mut self) {
         let changes = self.node.channels.changes.load(Acquire);
-        if self.changes_seen.replace(changes) != Some(changes) {
-            self.follow_entries();
+        let keys = self.keys;
+        for tap in self.follower.arrivals() {
+            self.add_source(tap, Some(0));
+        }
+        if self.changes_seen.replace(changes) != Some(changes) || self.keys != keys {
+            self.remove_gone_sources();
         }
         let deadline = Instant::now() + MOST_TIME_PER_ROUND;
-        for source in self.sources.values_mut() {
+        for source in &mut self.sources {
             if self.only_latest {
-                let newest = source
-                    .tap
-                    .writes()
-                    .saturating_sub(1)
-                    .max(source.next.unwrap_or(0));
-                if let Some(item) = source
-                    .tap
-                    .item_from(newest)
-                    .filter(|_| self.output.waiting() < MOST_WAITING_BYTES / 256)
-                {
-                    source.next = None;
-                    source.add(item, &mut self.output);
-                }
+                source.add_newest(&mut self.output);
                 continue;
             }
             // Only what is there now, or a quick writer would keep this thread here.
@@ -263,59 +278,45 @@ impl Feed {
         }
     }
 
-    fn follow_entries(&mut self) {
-        let mut entries = Vec::from_iter(
-            self.node
-                .channels
-                .census()
-                .into_iter()
-                .map(|counted| counted.entry),
-        );
-        entries.retain(|entry| self.channels.is_empty() || self.channels.contains(entry.channel()));
-        let present = HashSet::<_>::from_iter(entries.iter().map(|entry| entry.address()));
-        for (_, mut source) in self
-            .sources
-            .extract_if(|address, _| !present.contains(address))
-        {
+    /// Sends the last values of the entries whose writers have gone.
+    fn remove_gone_sources(&mut self) {
+        for mut source in self.sources.extract_if(.., |source| source.tap.is_gone()) {
+            if self.only_latest {
+                source.add_newest(&mut self.output);
+            }
             while !self.only_latest
                 && let Some(item) = source.tap.item_from(source.next.unwrap_or(0))
             {
                 source.add(item, &mut self.output);
             }
             source.report_drops(&mut self.output);
+            _ = writeln!(self.output.text, "{}", message!("gone", key = source.key));
         }
-        entries.retain(|entry| !self.sources.contains_key(&entry.address()));
-        for entry in entries {
-            let info = entry.info();
-            let line = message!(
-                "entry",
-                key = self.keys,
-                channel = entry.channel(),
-                id = u64::from(info.id),
-                label = &*info.label,
-                writer = &*info.writer,
-                events = info.aspect == TimeAspect::Events,
-                shared = info.arity != Arity::OnlyOneEntry,
-                unreadable = info.unreadable.as_deref().map_or(Json::Null, Json::from),
-                schema = schema::of_class(info.class),
-            );
-            _ = writeln!(self.output.text, "{line}");
-            let mode = if self.only_latest {
-                ReadingMode::JumpToMatchTime
-            } else {
-                ReadingMode::ReadAllData
-            };
-            let tap = entry.tap("a client of the control socket", mode, None);
-            self.sources.insert(
-                entry.address(),
-                Source {
-                    key: self.keys,
-                    tap,
-                    next: None,
-                    dropped: 0,
-                },
-            );
-            self.keys += 1;
-        }
+    }
+
+    /// `next` is the number of the first item to send. Without it, that is the first from now on.
+    fn add_source(&mut self, tap: Tap, next: Option<u64>) {
+        let info = tap.info();
+        let line = message!(
+            "entry",
+            key = self.keys,
+            channel = tap.channel(),
+            id = u64::from(info.id),
+            creation = info.creation,
+            label = &*info.label,
+            writer = &*info.writer,
+            events = info.aspect == TimeAspect::Events,
+            shared = info.arity != Arity::OnlyOneEntry,
+            unreadable = info.unreadable.as_deref().map_or(Json::Null, Json::from),
+            schema = schema::of_class(info.class),
+        );
+        _ = writeln!(self.output.text, "{line}");
+        self.sources.push(Source {
+            key: self.keys,
+            tap,
+            next,
+            dropped: 0,
+        });
+        self.keys += 1;
     }
 }

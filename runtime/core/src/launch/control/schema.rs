@@ -30,16 +30,22 @@ fn described(schema: Json, doc: &str) -> Json {
     }
 }
 
+fn of_scalar(view: View<'_>) -> Json {
+    let unsigned = || ("minimum", 0_u64.into());
+    match view {
+        View::Bool(_) => typed("boolean", []),
+        View::F32(_) | View::F64(_) => typed("number", []),
+        View::I8(_) | View::I16(_) | View::I32(_) => typed("integer", []),
+        View::U8(_) | View::U16(_) | View::U32(_) => typed("integer", [unsigned()]),
+        View::I64(_) => typed("integer", [("format", "int64".into())]),
+        View::U64(_) => typed("integer", [unsigned(), ("format", "uint64".into())]),
+        _ => typed("string", []),
+    }
+}
+
 /// It fills what is empty, to see what that would hold.
 fn of(value: &mut dyn Reflect) -> Json {
-    let plain = match value.view() {
-        View::Bool(_) => "boolean",
-        View::F32(_) | View::F64(_) => "number",
-        view if view.as_integer().is_some() && !matches!(view, View::Char(_) | View::Enum(_)) => {
-            "integer"
-        }
-        _ => "string",
-    };
+    let plain = of_scalar(value.view());
     match value.view_mut() {
         ViewMut::Enum(choice) => {
             let names = choice
@@ -79,22 +85,11 @@ fn of(value: &mut dyn Reflect) -> Json {
                 [("items", typed("object", [("properties", pair)]))],
             )
         }
-        // Viewers know only lists of one type.
-        ViewMut::Pair(first, second) => {
-            let (first, second) = (of(first), of(second));
-            typed(
-                "array",
-                [(
-                    "items",
-                    if first == second {
-                        first
-                    } else {
-                        typed("string", [])
-                    },
-                )],
-            )
-        }
-        ViewMut::Optional(optional) => of(optional.make_present()),
+        ViewMut::Pair(first, second) => match (of(first), of(second)) {
+            (first, second) if first == second => typed("array", [("items", first)]),
+            (first, second) => typed("array", [("prefixItems", vec![first, second].into())]),
+        },
+        ViewMut::Optional(optional) => with(of(optional.make_present()), "nullable", true.into()),
         ViewMut::Object(object) => {
             let class = object.class();
             let members = class.members().enumerate().filter_map(|(index, member)| {
@@ -112,7 +107,7 @@ fn of(value: &mut dyn Reflect) -> Json {
                 class.doc(),
             )
         }
-        _ => typed(plain, []),
+        _ => plain,
     }
 }
 
