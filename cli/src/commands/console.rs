@@ -3,7 +3,7 @@ use std::net::{IpAddr, Ipv4Addr, TcpListener};
 
 use clap::Args;
 
-use super::run::Place;
+use super::place::Place;
 use crate::error::{Result, bail, error};
 use crate::{console, control, ui};
 

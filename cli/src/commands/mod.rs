@@ -11,12 +11,14 @@ mod ctl;
 mod dco;
 mod demo;
 mod doctor;
+mod export;
 mod inspect;
 mod keys;
 mod new;
 mod new_dco;
 mod new_machine_class;
 mod new_module;
+mod place;
 mod platform;
 mod policies;
 mod record;
@@ -107,9 +109,9 @@ pub(crate) enum Verb {
     /// Show the state, load and timing of all nodes, each second
     Top(top::Arguments),
     /// Write every sample of some channels to an MCAP file
-    Record(record::RecordArguments),
+    Record(record::Arguments),
     /// Turn a recording into CSV
-    Export(record::ExportArguments),
+    Export(export::Arguments),
     /// Make a crate of `.dco` files, outside any project
     Codegen(codegen::Arguments),
     /// Work with `.dco` files, without compiling them
@@ -188,8 +190,8 @@ impl Verb {
             Self::Echo(arguments) => watch::echo(arguments),
             Self::Write(arguments) => watch::write(arguments),
             Self::Top(arguments) => top::run(arguments),
-            Self::Record(arguments) => record::record(arguments),
-            Self::Export(arguments) => record::export(arguments),
+            Self::Record(arguments) => record::run(arguments),
+            Self::Export(arguments) => export::run(arguments),
             Self::Release(_) => shell::retired(
                 "release",
                 "git needs no notice: once `dueca status` and `git status` show no work of yours, delete the folder",
@@ -249,4 +251,12 @@ impl Machine {
     fn class(&self, project: &crate::project::Project) -> Result<String> {
         project.class(self.machine.as_deref())
     }
+}
+
+/// Reads the value of a flag that takes a time.
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0)
+        .ok_or("expected a number of seconds")
 }

@@ -1,16 +1,18 @@
 use std::collections::BTreeSet;
 use std::os::unix::process::CommandExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
 use clap::Args;
 
 use super::build::Flags;
+use super::place::Place;
+use super::seconds;
 use crate::build::{self, BINARY};
 use crate::ensemble::{self, Member};
 use crate::error::{Context, Result, bail};
 use crate::project::{Mapping, NodeFolder, Platform, Project};
-use crate::{control, files, ssh, ui};
+use crate::{data, files, ssh, ui};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
@@ -59,76 +61,6 @@ pub(crate) struct Arguments {
     build: Flags,
 }
 
-#[derive(Args)]
-pub(super) struct Place {
-    /// The folder in run/ [default: the current one, or solo]
-    #[arg(long, global = true)]
-    pub(super) platform: Option<String>,
-    /// The folder in the platform's [default: the current one, or all that run together]
-    #[arg(long, global = true)]
-    pub(super) node: Option<String>,
-}
-
-pub(super) fn seconds(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0)
-        .ok_or("expected a number of seconds")
-}
-
-impl Place {
-    /// The one node that is meant. Of a whole platform, that is node 0.
-    pub(super) fn node(&self, project: &Project) -> Result<NodeFolder> {
-        match self.ensemble(project)? {
-            Some(platform) => platform.leader().cloned(),
-            None => project.node(self.platform.as_deref(), self.node.as_deref()),
-        }
-    }
-
-    /// The folder of the node to talk to. If none is named, that is the one node 0 that runs.
-    pub(super) fn running(&self) -> Result<PathBuf> {
-        let is_named = self.platform.is_some() || self.node.is_some();
-        let runs = |folder: &Path| control::open(folder).is_ok();
-        if !is_named && runs(".".as_ref()) {
-            return Ok(".".into());
-        }
-        let project = Project::find()?;
-        let usual = self.node(&project).map(|node| node.path);
-        if is_named || usual.as_deref().is_ok_and(runs) || project.is_within_platform()? {
-            return usual;
-        }
-        let of = |platform| {
-            Self {
-                platform: Some(platform),
-                node: None,
-            }
-            .node(&project)
-            .ok()
-        };
-        match &Vec::from_iter(
-            project
-                .platforms()
-                .into_iter()
-                .filter_map(of)
-                .filter(|node| runs(&node.path)),
-        )[..]
-        {
-            [] => usual,
-            [node] => Ok(node.path.clone()),
-            _ => bail!("several platforms are running"; "choose one with `--platform`"),
-        }
-    }
-
-    /// The platform, if all its nodes are meant.
-    pub(super) fn ensemble(&self, project: &Project) -> Result<Option<Platform>> {
-        let name = project.choose_platform(self.platform.as_deref(), self.node.as_deref())?;
-        let is_named = self.node.is_some() || project.current_node(&name)?.is_some();
-        Ok((!is_named)
-            .then(|| project.platform(&name))
-            .filter(Platform::is_ensemble))
-    }
-}
-
 /// Brings the binaries of these nodes up to date, and returns what starts each.
 pub(super) fn build_nodes(
     project: &Project,
@@ -171,11 +103,7 @@ impl Arguments {
             .frozen
             .as_ref()
             .map(|file| std::path::absolute(file).on("find", file));
-        let record = self
-            .record
-            .clone()
-            .map(super::record::new_recording)
-            .transpose()?;
+        let record = self.record.clone().map(data::new_recording).transpose()?;
         let switches = [
             ("dry-run", self.dry_run),
             ("advance", self.advance),

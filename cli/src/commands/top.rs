@@ -5,7 +5,7 @@ use clap::Args;
 use serde_json::{Value, json};
 use terminal_size::{Height, Width, terminal_size};
 
-use super::run::Place;
+use super::place::Place;
 use crate::control::status::headline;
 use crate::control::{Client, Survey};
 use crate::error::Result;

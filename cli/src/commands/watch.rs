@@ -1,14 +1,15 @@
 //! The verbs that read and write a running simulation's channels.
 
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io;
 use std::time::Duration;
 
 use clap::Args;
+use dueca_dco::json::Json;
 use serde_json::{Value, json};
 
-use super::run::Place;
+use super::place::Place;
 use crate::control::{Channel, Client, Event, Feed};
-use crate::data::Sheet;
+use crate::data::{Printer, printed};
 use crate::error::{Result, bail};
 use crate::ui;
 
@@ -89,58 +90,22 @@ pub(super) fn channels(arguments: ChannelsArguments) -> Result {
     }
 }
 
-/// False if the reader has seen enough.
-pub(super) fn printed(outcome: csv::Result<()>) -> Result<bool> {
-    match outcome {
-        Ok(()) => Ok(true),
-        Err(cause) if matches!(cause.kind(), csv::ErrorKind::Io(cause) if cause.kind() == ErrorKind::BrokenPipe) => {
-            Ok(false)
-        }
-        Err(cause) => bail!("cannot write the output: {cause}"),
-    }
-}
-
 pub(super) fn echo(arguments: EchoArguments) -> Result {
     let mut feed = Feed::open(
         Client::connect(&arguments.place.running()?)?,
         &[arguments.channel],
         false,
     )?;
-    let (granule, mut left) = (feed.granule, arguments.count.unwrap_or(u64::MAX));
-    let (mut stdout, mut sheet, mut ids) = (BufWriter::new(io::stdout()), None, Vec::new());
-    let mut print = |event: Event<'_>| -> csv::Result<()> {
-        match event {
-            Event::Entry(entry) => {
-                ids.push(entry.shared.then_some(entry.id));
-                if arguments.csv && sheet.is_none() {
-                    sheet = Some(Sheet::new(
-                        io::stdout(),
-                        &entry.schema,
-                        granule,
-                        entry.shared,
-                    )?);
-                }
-            }
-            Event::Sample(key, sample) => {
-                let line = ids[key].map_or(sample.into(), |id| {
-                    sample.replacen('{', &format!("{{\"entry\":{id},"), 1)
-                });
-                match &mut sheet {
-                    Some(sheet) => {
-                        sheet.add(&serde_json::from_str(&line).map_err(io::Error::from)?)?
-                    }
-                    None => writeln!(stdout, "{line}")?,
-                }
-            }
-            Event::Lull => {}
-        }
-        sheet.iter_mut().try_for_each(Sheet::flush)?;
-        Ok(stdout.flush()?)
+    let mut left = arguments.count.unwrap_or(u64::MAX);
+    let mut printer = match arguments.csv {
+        true => Printer::csv(io::stdout(), feed.granule),
+        false => Printer::json(io::stdout()),
     };
     feed.follow(|event| {
         left -= u64::from(matches!(event, Event::Sample(..)));
-        Ok(printed(print(event))? && left > 0)
+        Ok(printed(printer.print(event))? && left > 0)
     })?;
+    printed(printer.print(Event::Lull))?;
     if arguments.count.is_some() && left > 0 {
         ui::note(format!(
             "It has ended with {} to go",
@@ -159,7 +124,8 @@ pub(super) fn write(
         place,
     }: WriteArguments,
 ) -> Result {
-    let data: Value = serde_json::from_str(&json).or_else(
+    // This parser keeps numbers as they are written, and knows `NaN` and `Infinity`.
+    let data = Json::parse(&json).or_else(
         |cause| bail!("the value is not JSON: {cause}"; "write it like '{{\"member\": 1.5}}'"),
     )?;
     let mut client = Client::connect(&place.running()?)?;
@@ -173,6 +139,13 @@ pub(super) fn write(
         .map(|entry| entry.class)
         .chain(readers.into_iter().filter_map(|reader| reader.class))
         .next();
-    let request = json!({ "command": "write", "channel": name, "class": class, "label": label, "stream": stream, "data": data });
+    let request = Json::object([
+        ("command", "write".into()),
+        ("channel", name.into()),
+        ("class", class.map_or(Json::Null, Json::from)),
+        ("label", label.into()),
+        ("stream", stream.into()),
+        ("data", data),
+    ]);
     client.get::<Value>(&request).map(drop)
 }

@@ -15,12 +15,12 @@ use axum::http::{StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Router, middleware};
-use serde_json::{Value, json};
+use serde_json::json;
 use tokio::net::TcpListener;
 use tokio_util::io::ReaderStream;
 
 pub(crate) use self::guard::token;
-use self::relay::{Failure, Relay};
+use self::relay::{Failure, Relay, is_command, parse_request};
 use crate::{control, embedded};
 
 const JSON: &str = "application/json";
@@ -57,10 +57,10 @@ async fn asset(uri: Uri) -> Response {
 }
 
 async fn api(State(relay): State<Relay>, body: Bytes) -> Response {
-    let Ok(request) = serde_json::from_slice::<Value>(&body) else {
+    let Some(request) = parse_request(&body) else {
         return refusal(StatusCode::BAD_REQUEST, NOT_JSON);
     };
-    let answer = if request["command"] == "subscribe" {
+    let answer = if is_command(&request, "subscribe") {
         let feed = relay.send(&request).await;
         feed.map(|feed| Body::from_stream(ReaderStream::new(feed)))
     } else {

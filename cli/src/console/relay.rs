@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use serde_json::Value;
+use dueca_dco::json::Json;
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::net::UnixStream;
 use tokio::sync::Semaphore;
@@ -14,6 +14,15 @@ use crate::control;
 /// A node takes 256 clients, and counts each request until it has answered it. Without a limit,
 /// the pages that poll a stuck node would leave no place for the emergency stop.
 const MOST_UNANSWERED: usize = 96;
+
+/// Reads a request as the node does, so that its numbers are passed on as they are written.
+pub(super) fn parse_request(bytes: &[u8]) -> Option<Json> {
+    Json::parse(str::from_utf8(bytes).ok()?).ok()
+}
+
+pub(super) fn is_command(request: &Json, command: &str) -> bool {
+    request.get("command").as_str() == Some(command)
+}
 
 /// Why a request has no answer.
 pub(super) enum Failure {
@@ -51,7 +60,7 @@ impl Relay {
     }
 
     /// Sends a request on a connection of its own, from which the answer or the feed can be read.
-    pub(super) async fn send(&self, request: &Value) -> Result<UnixStream, Failure> {
+    pub(super) async fn send(&self, request: &Json) -> Result<UnixStream, Failure> {
         // Finding the socket may wait for a disk, so it is kept off the server's thread.
         let folder = self.run_folder.clone();
         let opening = tokio::task::spawn_blocking(move || control::open(&folder));
@@ -66,8 +75,8 @@ impl Relay {
     ///
     /// A request beyond the limit is refused. If it waited instead, an old `start` could reach the
     /// node after an emergency stop.
-    pub(super) async fn ask(&self, request: Value) -> Result<String, Failure> {
-        let place = (request["command"] != "emergency")
+    pub(super) async fn ask(&self, request: Json) -> Result<String, Failure> {
+        let place = (!is_command(&request, "emergency"))
             .then(|| self.places.clone().try_acquire_owned())
             .transpose()
             .or(Err(Failure::Overloaded))?;

@@ -4,12 +4,12 @@
 use axum::extract::State;
 use axum::extract::ws::{Message, WebSocket, WebSocketUpgrade};
 use axum::response::Response;
-use serde_json::{Value, json};
+use dueca_dco::json::Json;
 use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::net::UnixStream;
 use tokio::task::JoinSet;
 
-use super::relay::Relay;
+use super::relay::{Relay, is_command, parse_request};
 use crate::control::MOST_REQUEST_BYTES;
 
 pub(super) const PATH: &str = "/api/socket";
@@ -25,22 +25,22 @@ pub(super) async fn upgrade(State(relay): State<Relay>, upgrade: WebSocketUpgrad
         .on_upgrade(async |socket| _ = serve(socket, relay).await)
 }
 
-fn failure(id: &Value, reason: &str) -> Message {
-    Message::text(json!({ "id": id, "error": reason }).to_string())
+fn failure(id: &Json, reason: &str) -> Message {
+    Message::text(Json::object([("id", id.clone()), ("error", reason.into())]).to_string())
 }
 
 /// The next request, or `None` when the client has gone. Requests that are not JSON are errors.
-async fn receive(socket: &mut WebSocket) -> Option<serde_json::Result<Value>> {
+async fn receive(socket: &mut WebSocket) -> Option<Result<Json, &'static str>> {
     loop {
         match socket.recv().await?.ok()? {
             Message::Ping(_) | Message::Pong(_) | Message::Close(_) => {}
-            message => return Some(serde_json::from_slice(&message.into_data())),
+            message => return Some(parse_request(&message.into_data()).ok_or(super::NOT_JSON)),
         }
     }
 }
 
-async fn answer(relay: Relay, request: Value) -> Message {
-    let id = request["id"].clone();
+async fn answer(relay: Relay, request: Json) -> Message {
+    let id = request.get("id").clone();
     match relay.ask(request).await {
         Ok(line) => Message::text(format!(r#"{{"id":{id},"answer":{}}}"#, line.trim_end())),
         Err(cause) => failure(&id, cause.reason()),
@@ -55,11 +55,11 @@ async fn serve(mut socket: WebSocket, relay: Relay) -> Result<(), axum::Error> {
             Some(Ok(answer)) = answers.join_next() => socket.send(answer).await?,
             request = receive(&mut socket) => match request {
                 None => return Ok(()),
-                Some(Err(_)) => socket.send(failure(&Value::Null, super::NOT_JSON)).await?,
-                Some(Ok(request)) if request["command"] == "subscribe" => {
+                Some(Err(reason)) => socket.send(failure(&Json::Null, reason)).await?,
+                Some(Ok(request)) if is_command(&request, "subscribe") => {
                     match relay.send(&request).await {
                         Ok(feed) => pass_on(feed, &mut socket).await?,
-                        Err(cause) => socket.send(failure(&request["id"], cause.reason())).await?,
+                        Err(cause) => socket.send(failure(request.get("id"), cause.reason())).await?,
                     }
                     return socket.send(Message::Close(None)).await;
                 }

@@ -5,27 +5,47 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use dueca_dco::json::Json;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
-use super::{Client, parse};
+use super::{Client, EntryName, Generations, parse};
 use crate::error::{Result, bail, error};
 use crate::ui;
 
 const LULL: Duration = Duration::from_millis(50);
 
-#[derive(Deserialize)]
 pub(crate) struct Entry {
-    pub(crate) channel: String,
-    pub(crate) id: u16,
-    pub(crate) label: String,
+    pub(crate) name: EntryName,
     pub(crate) writer: String,
-    /// Whether the channel may have other entries.
-    pub(crate) shared: bool,
-    pub(crate) schema: Value,
-    unreadable: Option<String>,
+    /// The JSON Schema of its values.
+    pub(crate) schema: Json,
+}
+
+impl Entry {
+    /// Reads the line that announces it, and warns if the node cannot read its values.
+    fn announced(line: &str, generations: &mut Generations) -> Result<Self> {
+        let mut name: EntryName = parse(line)?;
+        generations.number(&mut name);
+        // This parser keeps both members where a class hides one of its parent's.
+        let line = Json::parse(line).or_else(|cause| {
+            bail!(
+                "the class of `{}` cannot be read: {cause}",
+                ui::plain(&name.channel)
+            )
+        })?;
+        if let Some(reason) = line.get("unreadable").as_str() {
+            let warning = format!("`{}` is left out: {reason}", name.channel);
+            ui::warn(error(ui::plain(&warning)));
+        }
+        Ok(Self {
+            name,
+            writer: line.get("writer").as_str().unwrap_or_default().into(),
+            schema: line.get("schema").clone(),
+        })
+    }
 }
 
 /// Entries are numbered from 0, in the order in which they are announced.
@@ -43,6 +63,7 @@ pub(crate) struct Feed {
     pub(crate) granule: f64,
     /// By entry: its channel, and the samples that were dropped.
     losses: Vec<(String, u64)>,
+    generations: Generations,
     is_interrupted: Arc<AtomicBool>,
     is_cut: bool,
     line: Vec<u8>,
@@ -81,6 +102,7 @@ impl Feed {
             client,
             granule: start["granule"].as_f64().unwrap_or_default(),
             losses: Vec::new(),
+            generations: Generations::default(),
             is_interrupted,
             is_cut: false,
             line: Vec::new(),
@@ -113,14 +135,8 @@ impl Feed {
                     true
                 }
                 (_, "entry", _) => {
-                    let entry: Entry = parse(&text)?;
-                    self.losses.push((entry.channel.clone(), 0));
-                    if let Some(reason) = &entry.unreadable {
-                        ui::warn(error(ui::plain(&format!(
-                            "`{}` is left out: {reason}",
-                            entry.channel
-                        ))));
-                    }
+                    let entry = Entry::announced(&text, &mut self.generations)?;
+                    self.losses.push((entry.name.channel.clone(), 0));
                     take(Event::Entry(entry))?
                 }
                 (_, kind, _) => kind != "end",

@@ -1,9 +1,11 @@
 //! Clients of a node's control socket.
 
+mod entry;
 mod feed;
 pub(crate) mod status;
 mod survey;
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, ErrorKind, Write};
 use std::os::fd::AsRawFd;
@@ -14,6 +16,7 @@ use std::time::Duration;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+pub(crate) use self::entry::{EntryName, Generations};
 pub(crate) use self::feed::{Entry, Event, Feed};
 pub(crate) use self::survey::{Channel, Survey};
 use crate::error::{Result, bail};
@@ -67,7 +70,7 @@ impl Client {
     }
 
     /// The answer, as text. `None` if the node has ended.
-    fn exchange(&mut self, request: &Value) -> Result<Option<String>> {
+    fn exchange(&mut self, request: &dyn Display) -> Result<Option<String>> {
         let (request, mut line) = (format!("{request}\n"), String::new());
         if request.len() >= MOST_REQUEST_BYTES {
             bail!(
@@ -102,7 +105,7 @@ impl Client {
     }
 
     /// For a request whose answer the caller cannot do without.
-    pub(crate) fn get<T: DeserializeOwned>(&mut self, request: &Value) -> Result<T> {
+    pub(crate) fn get<T: DeserializeOwned>(&mut self, request: &dyn Display) -> Result<T> {
         match self.exchange(request)? {
             Some(line) => parse(&line),
             None => bail!("the node has ended"),

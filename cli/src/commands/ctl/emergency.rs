@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::wait::Wait;
 use super::{Arguments, Order};
-use crate::commands::run::Place;
+use crate::commands::place::Place;
 use crate::control::Client;
 use crate::control::status::text;
 use crate::error::{Result, bail, error};

@@ -7,7 +7,8 @@ use clap::{Args, Subcommand};
 use serde_json::{Value, json};
 
 use self::wait::Wait;
-use super::run::{Place, seconds};
+use super::place::Place;
+use super::seconds;
 use crate::control::Client;
 use crate::control::status::{describe, text};
 use crate::error::{Result, bail};
