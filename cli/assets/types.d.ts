@@ -114,14 +114,19 @@ interface Schema {
   description?: string;
   properties?: Record<string, Schema>;
   items?: Schema;
+  prefixItems?: Schema[];
 }
 interface FeedEntry {
   key: number;
   channel: string;
   id: number;
+  creation: number;
+  label: string;
   events: boolean;
   schema: Schema;
   unreadable: string | null;
+  /** The page sets it when the writer has gone. */
+  isGone?: boolean;
 }
 interface Sample {
   start: number;
@@ -132,6 +137,10 @@ interface Sample {
 interface Signal {
   channel: string;
   id: number;
+  /** A plot that an earlier page has saved may lack it. */
+  label?: string;
+  /** It tells entries with one id apart. A saved plot has none until it finds its entry. */
+  creation?: number;
   path: string[];
 }
 /** All nodes at one moment. */

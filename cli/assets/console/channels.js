@@ -1,7 +1,7 @@
 // The list of channels, and the live value of one entry.
 import { byId, empty, figure, h, show, table } from "./dom.js";
 import { subscribe } from "./link.js";
-import { addSample, isPlotted, plotted, togglePlot } from "./plots.js";
+import { addSample, isPlotted, noteEntry, plotted, releasePlots, togglePlot } from "./plots.js";
 
 const MOST_ELEMENTS = 256;
 const MOST_ELEMENTS_UNASKED = 8;
@@ -56,19 +56,32 @@ function follow() {
   feed.end.abort();
   feed = { names: names.join("\n"), end: new AbortController() };
   if (!names.length) return;
-  subscribe(names, feed.end.signal, (entry, sample) => {
-    if (entry.channel === chosen?.channel && entry.id === chosen.id) latest = { entry, sample };
-    if (sample) addSample(entry, sample);
-  });
+  subscribe(names, feed.end.signal, take, releasePlots);
 }
 
 /**
- * @param {unknown} value
+ * @param {FeedEntry} entry
+ * @param {Sample} [sample]
+ */
+function take(entry, sample) {
+  if (sample) addSample(entry, sample);
+  else noteEntry(entry);
+  if (entry.channel !== chosen?.channel || entry.id !== chosen.id) return;
+  // The last sample of an entry can come after the news of the one that takes its id.
+  if (entry === latest?.entry) latest.sample = sample ?? latest.sample;
+  else if (!sample && !entry.isGone) latest = { entry };
+}
+
+/**
+ * @param {unknown} sent
  * @param {Schema} schema
  * @param {Signal} signal
  * @returns {Element[]}
  */
-function rows(value, schema, signal) {
+function rows(sent, schema, signal) {
+  // NaN and the infinities are sent as text.
+  const value = schema.type === "number" && typeof sent === "string" ? Number(sent) : sent;
+  const isNumber = typeof value === "number" || typeof value === "bigint";
   const { path } = signal;
   const name = path.at(-1)?.replace(/^\d+$/, "[$&]");
   /**
@@ -80,10 +93,10 @@ function rows(value, schema, signal) {
       "tr",
       {},
       h("td", { style: `padding-left: ${path.length * 14 - 4}px` }, label),
-      h("td", { class: typeof value === "number" ? "number" : "text", title: text }, text),
+      h("td", { class: isNumber ? "number" : "text", title: text }, text),
       h("td", { class: "dim" }, schema.description),
     );
-  if (typeof value === "number" || typeof value === "boolean") {
+  if (isNumber || typeof value === "boolean") {
     const onchange = () => {
       togglePlot(signal);
       follow();
@@ -94,22 +107,23 @@ function rows(value, schema, signal) {
       onchange,
       "aria-label": `Plot ${path.join(".")}`,
     });
-    return [row(h("label", {}, box, name), typeof value === "number" ? figure(value) : String(value))];
+    return [row(h("label", {}, box, name), isNumber ? figure(value) : String(value))];
   }
   if (typeof value !== "object" || value === null)
     return [row(h("span", {}, name), value === null ? "—" : String(value))];
-  const [key, members] = [JSON.stringify(signal), Object.entries(value)];
+  const [key, members] = [JSON.stringify([signal.channel, signal.id, path]), Object.entries(value)];
   const isOpen = !path.length || (opened.get(key) ?? members.length <= MOST_ELEMENTS_UNASKED);
   const toggle = h(
     "button",
     { type: "button", class: "link", "aria-expanded": String(isOpen), onclick: () => void opened.set(key, !isOpen) },
     `${isOpen ? "▾" : "▸"} ${name}`,
   );
-  const children = members
-    .slice(0, isOpen ? MOST_ELEMENTS : 0)
-    .flatMap(([member, part]) =>
-      rows(part, schema.properties?.[member] ?? schema.items ?? {}, { ...signal, path: [...path, member] }),
-    );
+  const children = members.slice(0, isOpen ? MOST_ELEMENTS : 0).flatMap(([member, part]) =>
+    rows(part, schema.properties?.[member] ?? schema.prefixItems?.[Number(member)] ?? schema.items ?? {}, {
+      ...signal,
+      path: [...path, member],
+    }),
+  );
   const size = isOpen && members.length > MOST_ELEMENTS ? `${MOST_ELEMENTS} of ${members.length}` : members.length;
   return path.length ? [row(toggle, Array.isArray(value) ? `${size} items` : ""), ...children] : children;
 }
@@ -121,12 +135,21 @@ export function showValue() {
     "div",
     { class: "bar" },
     h("strong", {}, chosen?.channel ?? "Value"),
-    h("span", { class: "dim" }, time),
+    entry?.label && h("span", {}, entry.label),
+    h("span", { class: "dim" }, time, entry?.isGone && " (ended)"),
   );
   const about = h("p", { class: "about dim" }, entry?.schema.description);
   const body =
     chosen && entry && sample
-      ? h("table", {}, h("tbody", {}, rows(sample.data, entry.schema, { ...chosen, path: [] })))
+      ? h(
+          "table",
+          {},
+          h(
+            "tbody",
+            {},
+            rows(sample.data, entry.schema, { ...chosen, label: entry.label, creation: entry.creation, path: [] }),
+          ),
+        )
       : empty(entry?.unreadable ?? "Nothing has been written yet.");
   show(byId("value"), [bar, about, body]);
 }
@@ -144,8 +167,8 @@ export function showChannels(all) {
   const lines = all.flatMap(({ name, entries, readers }) => {
     const modules = readers.map(({ module }) => module);
     if (![name, ...modules, ...entries.map(({ writer }) => writer)].join(" ").toLowerCase().includes(wanted)) return [];
-    const read = h("span", { title: modules.join("\n") }, modules.map(brief).join(", ") || "—");
-    if (!entries.length) return [{ cells: [name, "", h("span", { class: "Warning" }, "nothing"), "", read] }];
+    const read = () => h("span", { title: modules.join("\n") }, modules.map(brief).join(", ") || "—");
+    if (!entries.length) return [{ cells: [name, "", h("span", { class: "Warning" }, "nothing"), "", read()] }];
     return entries.map(({ id, label, writer, events, rate = 0 }) => ({
       attributes: { class: name === chosen?.channel && id === chosen.id && "chosen", onclick: () => choose(name, id) },
       cells: [
@@ -153,7 +176,7 @@ export function showChannels(all) {
         `${id} ${events ? "events" : "stream"} ${label}`,
         h("span", { title: writer }, brief(writer)),
         `${rate.toFixed(0)} Hz`,
-        read,
+        read(),
       ],
     }));
   });

@@ -97,8 +97,11 @@ export function duration(seconds) {
   return size < 1 ? `${Number((seconds * 1e3).toPrecision(3))} ms` : `${Number(seconds.toPrecision(3))} s`;
 }
 
-/** @param {number} number */
-export const figure = (number) => (Number.isInteger(number) ? String(number) : number.toPrecision(6));
+/**
+ * The shortest text that gives this very number.
+ * @param {number | bigint} number
+ */
+export const figure = (number) => (Object.is(number, -0) ? "-0" : String(number));
 
 /** @param {number} index */
 export const colour = (index) => `hsl(${(210 + index * 137.5) % 360} 62% 52%)`;

@@ -103,24 +103,29 @@ export const emergencyStop = () => report("emergency", sendStop(), "Emergency st
  * @param {{source?: string}} [context]
  */
 const exact = (_key, value, context) =>
-  /^-?\d{16,}$/.test(context?.source ?? "") && !Number.isSafeInteger(value) ? context?.source : value;
+  /^-?\d{16,}$/.test(context?.source ?? "") && !Number.isSafeInteger(value) ? BigInt(context?.source ?? 0) : value;
 
 /**
  * Follows channels until `signal`, also after the node has started again.
  * @param {string[]} channels
  * @param {AbortSignal} signal
- * @param {(entry: FeedEntry, sample?: Sample) => void} take
+ * @param {(entry: FeedEntry, sample?: Sample) => void} take It hears of each entry that comes or goes, and of each sample.
+ * @param {() => void} onBreak It is called when the feed has broken off.
  */
-export function subscribe(channels, signal, take) {
+export function subscribe(channels, signal, take, onBreak) {
   keepOpen((socket) => {
-    /** @type {FeedEntry[]} */
-    const entries = [];
+    /** @type {Map<number, FeedEntry>} */
+    const entries = new Map();
     socket.onopen = () => socket.send(JSON.stringify({ command: "subscribe", channels, period: 0.02 }));
+    socket.onclose = () => signal.aborted || onBreak();
     socket.onmessage = (/** @type {MessageEvent<string>} */ { data }) => {
       for (const text of data.trimEnd().split("\n")) {
         const line = JSON.parse(text, exact);
-        if (line.type === "entry") entries[line.key] = line;
-        if (line.type === "entry" || line.sample) take(entries[line.key], line.sample);
+        if (line.type === "entry") entries.set(line.key, line);
+        const entry = entries.get(line.key);
+        if (!entry || signal.aborted) continue;
+        if (line.type === "gone") entry.isGone = entries.delete(line.key);
+        take(entry, line.sample);
       }
     };
   }, signal);

@@ -4,35 +4,60 @@ import { byId, colour, figure, h } from "./dom.js";
 const MOST_POINTS = 32_000;
 const LEAST_HEIGHT = 110;
 const CAPTION_HEIGHT = 28;
+const LARGEST_DRAWN = 1e300;
 
-/** @typedef {{signal: Signal, ticks: number[], values: (number | null)[], element: Element, reading: Element, chart: import("uplot")}} Plot */
+/**
+ * A plot keeps to one entry, also when another takes its id.
+ * @typedef {object} Plot
+ * @property {Signal} signal
+ * @property {number} [formerCreation] That of its entry before the feed broke off.
+ * @property {number[]} ticks
+ * @property {(number | bigint | null)[]} values
+ * @property {(number | bigint | null)[]} drawn The values of the chart's points, before rounding.
+ * @property {Element} element
+ * @property {Element} reading
+ * @property {HTMLElement | SVGElement} ended It is shown once the entry has gone.
+ * @property {import("uplot")} chart
+ */
 
-/** @type {Map<string, Plot>} */
-const plots = new Map();
+/** @type {Set<Plot>} */
+const plots = new Set();
+
+/**
+ * Whether both can be of the same entry. What one of them does not know is left out.
+ * @param {Omit<Signal, "path">} one
+ * @param {Omit<Signal, "path">} other
+ */
+const isSameEntry = (one, other) =>
+  /** @type {const} */ (["channel", "id", "label", "creation"]).every(
+    (key) => one[key] === undefined || other[key] === undefined || one[key] === other[key],
+  );
+
+/** @param {Signal} wanted */
+const plotOf = (wanted) =>
+  [...plots].find(({ signal }) => isSameEntry(signal, wanted) && signal.path.join() === wanted.path.join());
+
+export const plotted = () => [...plots].map(({ signal }) => signal);
 
 /** @param {Signal} signal */
-const keyOf = ({ channel, id, path }) => JSON.stringify([channel, id, path]);
-
-export const plotted = () => [...plots.values()].map(({ signal }) => signal);
-
-/** @param {Signal} signal */
-export const isPlotted = (signal) => plots.has(keyOf(signal));
+export const isPlotted = (signal) => Boolean(plotOf(signal));
 
 /**
  * @param {Signal} signal
- * @returns {Plot}
  */
-function makePlot(signal) {
+function addPlot(signal) {
   const name = signal.path.join(".").replace(/\.(\d+)/g, "[$1]");
   const reading = h("strong");
   const close = h(
     "button",
-    { type: "button", class: "quiet", "aria-label": `Close the plot of ${name}`, onclick: () => togglePlot(signal) },
+    { type: "button", class: "quiet", "aria-label": `Close the plot of ${name}`, onclick: () => removePlot(plot) },
     "✕",
   );
-  const source = h("span", { class: "dim" }, signal.channel, signal.id > 0 && `, entry ${signal.id}`);
+  const origin = [signal.label, signal.channel, signal.id > 0 && `entry ${signal.id}`].filter(Boolean).join(", ");
+  const source = h("span", { class: "dim", title: origin }, origin);
+  const ended = h("span", { hidden: true }, "ended");
   const element = byId("plots").appendChild(
-    h("figure", {}, h("figcaption", {}, h("span", {}, name), source, reading, close)),
+    h("figure", {}, h("figcaption", {}, h("span", {}, name), source, ended, reading, close)),
   );
   const axis = {
     stroke: () => getComputedStyle(source).color,
@@ -54,23 +79,56 @@ function makePlot(signal) {
     ],
     series: [{}, { stroke: colour(plots.size), width: 1.5 }],
   };
-  return {
-    signal,
-    ticks: [],
-    values: [],
-    element,
-    reading,
-    chart: new uPlot(options, [[], []], /** @type {HTMLElement} */ (element)),
-  };
+  const chart = new uPlot(options, [[], []], /** @type {HTMLElement} */ (element));
+  /** @type {Plot} */
+  const plot = { signal: { ...signal }, ticks: [], values: [], drawn: [], element, reading, ended, chart };
+  plots.add(plot);
+}
+
+function savePlots() {
+  localStorage.setItem("plots", JSON.stringify(plotted().map((signal) => ({ ...signal, creation: undefined }))));
+}
+
+/** @param {Plot} plot */
+function removePlot(plot) {
+  plot.chart.destroy();
+  plot.element.remove();
+  plots.delete(plot);
+  savePlots();
 }
 
 /** @param {Signal} signal */
 export function togglePlot(signal) {
-  const plot = plots.get(keyOf(signal));
-  plot?.chart.destroy();
-  plot?.element.remove();
-  if (!plots.delete(keyOf(signal))) plots.set(keyOf(signal), makePlot(signal));
-  localStorage.setItem("plots", JSON.stringify(plotted()));
+  const plot = plotOf(signal);
+  if (plot) return removePlot(plot);
+  addPlot(signal);
+  savePlots();
+}
+
+/** After a break, the simulation may be a new one, so each plot looks for its entry again. */
+export function releasePlots() {
+  for (const plot of plots) {
+    plot.formerCreation = plot.signal.creation ?? plot.formerCreation;
+    plot.signal.creation = undefined;
+  }
+}
+
+/**
+ * Tells the plots of an entry that has come or gone.
+ * @param {FeedEntry} entry
+ */
+export function noteEntry(entry) {
+  for (const plot of plots) {
+    const { signal } = plot;
+    if (signal.channel !== entry.channel || signal.id !== entry.id) continue;
+    const isOwn = isSameEntry(signal, entry);
+    if (isOwn && signal.creation === undefined) {
+      if (plot.formerCreation !== entry.creation) Object.assign(plot, { ticks: [], values: [] });
+      Object.assign(signal, { label: entry.label, creation: entry.creation });
+    }
+    // If another entry has its id, its own has gone.
+    if (isOwn || !entry.isGone) plot.ended.toggleAttribute("hidden", isOwn && !entry.isGone);
+  }
 }
 
 /**
@@ -78,19 +136,25 @@ export function togglePlot(signal) {
  * @param {Sample} sample
  */
 export function addSample(entry, sample) {
-  for (const { signal, ticks, values } of plots.values()) {
-    if (signal.channel !== entry.channel || signal.id !== entry.id) continue;
+  for (const { signal, ticks, values } of plots) {
+    if (!isSameEntry(signal, entry) || signal.creation !== entry.creation) continue;
     // Time goes back when the simulation has started anew.
     const stale = sample.start < (ticks.at(-1) ?? 0) ? ticks.length : ticks.length > MOST_POINTS ? MOST_POINTS / 20 : 0;
     for (const list of [ticks, values]) list.splice(0, stale);
     const value = signal.path.reduce((part, member) => Reflect.get(Object(part), member), sample.data);
     ticks.push(sample.start);
-    values.push(value == null ? null : Number(value));
+    values.push(value == null ? null : typeof value === "bigint" ? value : Number(value));
   }
 }
 
+/**
+ * NaN, the infinities and numbers beyond the reach of an axis are gaps in the line.
+ * @param {number | bigint | null} value
+ */
+const drawable = (value) => (value !== null && Math.abs(Number(value)) <= LARGEST_DRAWN ? Number(value) : null);
+
 export function forgetSamples() {
-  for (const plot of plots.values()) Object.assign(plot, { ticks: [], values: [] });
+  for (const plot of plots) Object.assign(plot, { ticks: [], values: [] });
 }
 
 /** @param {number} granule */
@@ -100,17 +164,19 @@ export function showPlots(granule) {
     width: area.clientWidth,
     height: Math.max(LEAST_HEIGHT, Math.floor(area.clientHeight / plots.size) - CAPTION_HEIGHT - 1),
   };
-  const end = Math.max(span, ...[...plots.values()].map(({ ticks }) => (ticks.at(-1) ?? 0) * granule));
-  for (const { ticks, values, chart, reading } of plots.values()) {
+  const end = Math.max(span, ...[...plots].map(({ ticks }) => (ticks.at(-1) ?? 0) * granule));
+  for (const plot of plots) {
+    const { ticks, values, chart, reading } = plot;
     if (chart.width !== size.width || chart.height !== size.height) chart.setSize(size);
     if (!byId("plot-pause").checked) {
       const first = ticks.findIndex((tick) => tick * granule >= end - span);
+      plot.drawn = values.slice(first);
       chart.batch(() => {
-        chart.setData([ticks.slice(first).map((tick) => tick * granule), values.slice(first)], false);
+        chart.setData([ticks.slice(first).map((tick) => tick * granule), plot.drawn.map(drawable)], false);
         chart.setScale("x", { min: end - span, max: end });
       });
     }
-    const value = chart.data[1][chart.cursor.idx ?? chart.data[1].length - 1];
+    const value = plot.drawn.at(chart.cursor.idx ?? -1);
     reading.textContent = value == null ? "—" : figure(value);
   }
 }
@@ -120,7 +186,6 @@ export function restorePlots(channels) {
   /** @type {Signal[]} */
   const saved = JSON.parse(localStorage.getItem("plots") ?? "[]");
   for (const signal of saved) {
-    if (!isPlotted(signal) && channels.some(({ name }) => name === signal.channel))
-      plots.set(keyOf(signal), makePlot(signal));
+    if (!isPlotted(signal) && channels.some(({ name }) => name === signal.channel)) addPlot(signal);
   }
 }
