@@ -1,5 +1,6 @@
 //! The page, in Chromium. The screenshots stay in each run folder.
 
+use super::exports::awkward;
 use super::faults::troubled_node;
 use super::mock::{MockNode, Reply};
 use super::safety::platform;
@@ -110,4 +111,19 @@ fn the_page_leads_from_a_fault_back_to_work() {
     browse(&run.0, include_str!("../fixtures/recover.py"), &address)
         .finish()
         .succeeds();
+}
+
+#[test]
+#[ignore = "needs Chromium and Playwright"]
+fn the_page_shows_exact_numbers_and_keeps_a_plot_to_its_entry() {
+    let run = RunFolder(awkward("page-exact").0.with("INTERVAL", 100));
+    let _node = start(&run, "");
+    let (_console, address) = console(&run.0);
+    browse(
+        &run.0,
+        include_str!("../fixtures/exact_values.py"),
+        &address,
+    )
+    .finish()
+    .succeeds();
 }

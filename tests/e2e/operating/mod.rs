@@ -3,6 +3,7 @@
 mod browser;
 mod doctor;
 mod emergency;
+mod exports;
 mod faults;
 mod mock;
 mod recording;
