@@ -7,7 +7,8 @@ use std::process::Command;
 use clap::{Args, ValueEnum};
 
 use super::Machine;
-use super::run::{self, Place};
+use super::place::Place;
+use super::run;
 use crate::build;
 use crate::error::{Context, Result, bail};
 use crate::project::Project;

@@ -21,8 +21,8 @@ pub(crate) type Numbered = (u64, TimeSpec, Arc<dyn AnyDco>);
 
 #[derive(Clone)]
 pub(crate) struct EntryHandle {
-    end: Arc<ChannelEnd>,
-    entry: Arc<Entry>,
+    pub(super) end: Arc<ChannelEnd>,
+    pub(super) entry: Arc<Entry>,
 }
 
 /// An entry, and who reads it.

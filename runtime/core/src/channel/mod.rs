@@ -22,6 +22,7 @@ mod cursors;
 mod diagnose;
 mod end;
 mod entry;
+mod follower;
 mod handle;
 mod history;
 mod ids;
@@ -46,6 +47,7 @@ use dueca_dco::{AnyDco, DataTimeSpec, Dco, GlobalId, NameSet};
 pub use self::builders::{ReadTokenBuilder, WriteTokenBuilder};
 use self::end::ChannelEnd;
 pub use self::entry::{EntryId, EntryInfo};
+pub(crate) use self::follower::Follower;
 #[cfg(feature = "cluster")]
 pub(crate) use self::handle::{Counted, EntryHandle, open_proxy};
 pub(crate) use self::handle::{Numbered, Tap, open_checked};
@@ -198,6 +200,7 @@ pub(crate) struct Directory {
     ends: Mutex<BTreeMap<Arc<str>, Weak<ChannelEnd>>>,
     /// Counts the tokens that came or went, in any channel.
     pub(crate) changes: AtomicU64,
+    followers: follower::Followers,
 }
 
 impl Directory {

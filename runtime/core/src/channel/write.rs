@@ -74,6 +74,9 @@ impl Core {
     fn new(end: Arc<ChannelEnd>, holder: Arc<Holder>, info: EntryInfo, reservations: u32) -> Self {
         let validity = Validity::new();
         let (number, entry) = end.add_writer(holder, info, reservations, &validity);
+        if let Some(entry) = &entry {
+            end.node.channels.followers.announce(&end, entry);
+        }
         let spare = entry
             .as_ref()
             .and_then(|entry| entry.history.lock().take_spare(None));
