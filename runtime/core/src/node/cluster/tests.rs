@@ -140,6 +140,8 @@ impl Drop for Pair {
 fn membership(node: u8) -> Membership {
     Membership {
         endpoints: Endpoints {
+            node_count: 2,
+            lockable_bytes: None,
             node,
             is_master: node == 0,
             master: vec![("localhost".into(), 0)],
