@@ -33,12 +33,6 @@ impl From<Diagnostics> for Error {
     }
 }
 
-impl From<git2::Error> for Error {
-    fn from(cause: git2::Error) -> Self {
-        error(format!("git: {}", cause.message())).into()
-    }
-}
-
 pub(crate) fn error(message: impl Into<String>) -> Diagnostic {
     Diagnostic::error(message)
 }

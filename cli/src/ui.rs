@@ -1,10 +1,14 @@
 //! Results go to stdout, and everything else to stderr.
 
+pub(crate) mod passwords;
+
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use anstyle::{AnsiColor, Style};
 use dueca_codegen::Diagnostics;
@@ -12,8 +16,10 @@ use dueca_codegen::internal::Diagnostic;
 
 use crate::error::{Error, Result, bail};
 
-/// `anstream` strips the colours unless stderr is a terminal that wants them.
+/// `anstream` strips the colours unless stderr is a terminal that wants them. Every message passes
+/// here, so none shows the password of a URL.
 pub(crate) fn note(text: impl Display) {
+    let text = passwords::hidden(&text.to_string());
     _ = writeln!(anstream::stderr(), "{text}");
 }
 
@@ -56,6 +62,19 @@ pub(crate) fn warn(warning: Diagnostic) {
 /// For a fault that does not stop the command.
 pub(crate) fn warn_of(error: Error) {
     diagnostics(&error.map(Diagnostic::into_warning).into_diagnostics());
+}
+
+/// For a fault that one command may come across several times.
+pub(crate) fn warn_once(fault: impl Into<Error>) {
+    static SHOWN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let warnings = fault
+        .into()
+        .map(Diagnostic::into_warning)
+        .into_diagnostics();
+    let mut shown = SHOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    if shown.insert(warnings.to_string()) {
+        diagnostics(&warnings);
+    }
 }
 
 /// `1 file`, `2 files`.

@@ -60,12 +60,12 @@ impl Types {
     fn with_donors(project: &Project, own: PathBuf, lock: &Lock, scratch: &Path) -> Result<Self> {
         let mut folders = Vec::new();
         for (name, pin) in &lock.pins {
-            let Ok(checkout) = Checkout::open(&project.checkout(name), name) else {
+            let Some(checkout) = Checkout::open_if_any(&project.checkout(name), name) else {
                 continue;
             };
             let folder = scratch.join(name).join("comm-objects");
             match checkout.export(pin.commit, "comm-objects", &folder) {
-                Ok(_) => folders.push(folder),
+                Ok(()) => folders.push(folder),
                 Err(_) => ui::warn(error(format!(
                     "the types of `{name}` at {} cannot be read, so they are not compared",
                     git::short(pin.commit)

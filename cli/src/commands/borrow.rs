@@ -10,7 +10,7 @@ pub(crate) struct ProjectArguments {
     /// The git repository of the other project
     #[arg(long, value_name = "URL")]
     remote: String,
-    /// A branch, tag or commit [default: the default branch]
+    /// A branch, tag, other ref or commit [default: the default branch]
     #[arg(long, value_name = "REF")]
     version: Option<String>,
     #[command(flatten)]

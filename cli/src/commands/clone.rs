@@ -6,7 +6,7 @@ use crate::changes::Changes;
 use crate::error::{Context, Result, bail, choices, error};
 use crate::git::Checkout;
 use crate::project::{Access, Mapping, Project, Remote, current_folder};
-use crate::{build, files, git, ui};
+use crate::{build, files, names, ui};
 
 /// In the outer folder, until the donors are there. With it, the same command goes on after a kill.
 const UNFINISHED: &str = ".dueca/unfinished-clone";
@@ -26,7 +26,7 @@ pub(crate) struct Arguments {
     /// The node that this computer is; it decides the machine class [default: solo]
     #[arg(long)]
     node: Option<String>,
-    /// A branch, tag or commit [default: the default branch]
+    /// A branch, tag, other ref or commit [default: the default branch]
     #[arg(long, value_name = "REF")]
     version: Option<String>,
     /// Fetch no donors
@@ -60,7 +60,9 @@ pub(super) fn run(arguments: Arguments) -> Result {
             choose_class(&Project::at(&root), &checkout, &arguments)?;
             files::write(&draft.join(UNFINISHED), "").map(drop)
         })?;
-    } else if !marker.exists() || git::origin(&root).as_ref() != Some(&remote.expanded) {
+    } else if !marker.exists()
+        || !Checkout::open(&root, &remote.name).is_ok_and(|checkout| checkout.has_origin(&remote))
+    {
         bail!("`{}` exists already", outer.display(); "use `git pull` and `dueca refresh` there, or move it away");
     }
 
@@ -75,9 +77,22 @@ pub(super) fn run(arguments: Arguments) -> Result {
             bail!("`{}` cannot be refreshed", remote.name; "with `--no-refresh` it is cloned all the same, so that you can put this right");
         }
     }
+    complete(&project)?;
     fs::remove_file(&marker).on("remove", &marker)?;
     changes.commit();
     ui::status("Cloned", format!("{}, for class {class}", ui::shown(&root)));
+    Ok(())
+}
+
+/// This comes after the donors, since a link may lead into one of them.
+fn complete(project: &Project) -> Result {
+    for gap in Checkout::open(&project.root, &project.name)?.complete("")? {
+        // A node's folder has links to what is only built later.
+        let top = gap.path.iter().next().and_then(|top| top.to_str());
+        if !gap.is_link() || top.is_some_and(|top| names::is_module(top) || top == "comm-objects") {
+            ui::warn_once(gap.describe(&project.name));
+        }
+    }
     Ok(())
 }
 

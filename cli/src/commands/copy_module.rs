@@ -20,7 +20,7 @@ pub(crate) struct Arguments {
     /// The git repository of the other project
     #[arg(long, value_name = "URL")]
     remote: String,
-    /// A branch, tag or commit [default: that project's pin, or its default branch]
+    /// A branch, tag, other ref or commit [default: that project's pin, or its default branch]
     #[arg(long, value_name = "REF")]
     version: Option<String>,
     /// The name of the copy [default: the same]
@@ -41,12 +41,18 @@ pub(super) fn run(arguments: Arguments) -> Result {
     let remote = Remote::typed(&arguments.remote, &project)?;
 
     let scratch = tempfile::tempdir().on("make a folder in", &std::env::temp_dir())?;
-    let checkout = Checkout::init(scratch.path(), &remote)?;
-    checkout.fetch(&remote)?;
+    // A link may name its own project, as in `../../Project/shared`.
+    let source = scratch.path().join(&remote.name);
+    std::fs::create_dir(&source).on("make", &source)?;
     let pin = Lock::read(&project.root)?
         .pins
         .remove(&remote.name)
         .filter(|_| arguments.version.is_none());
+    // The project's checkout of this donor may hold the login for it.
+    if let Some(origin) = git::origin(&project.checkout(&remote.name)) {
+        git::logins::set_aside(&origin);
+    }
+    let checkout = Checkout::fetch_new(&source, &remote, pin.as_ref().map(|pin| pin.commit))?;
     let commit = match &pin {
         Some(pin) => checkout.obtain(&remote, pin.commit).map(|()| pin.commit)?,
         None => checkout.find(&remote, arguments.version.as_deref())?,
@@ -67,7 +73,7 @@ pub(super) fn run(arguments: Arguments) -> Result {
 
     let mut changes = project.changes();
     let donors = changes.folder(&folder, |draft| {
-        checkout.export(commit, &name, draft)?;
+        checkout.copy_folder(&remote.name, &name, draft)?;
         let mut donors = keep_types(draft, &remote.name, &project.name)?;
         donors.extend(keep_dependencies(
             draft,
@@ -78,7 +84,7 @@ pub(super) fn run(arguments: Arguments) -> Result {
         Ok(donors)
     })?;
     for donor in donors.iter().filter(|donor| **donor != project.name) {
-        let (url, version) = match Wish::of_lender(&project, &remote, scratch.path(), donor)? {
+        let (url, version) = match Wish::of_lender(&project, &remote, &source, donor)? {
             _ if list.project(donor).is_some() => continue,
             _ if *donor == remote.name => (
                 remote.written.clone(),
@@ -106,7 +112,7 @@ pub(super) fn run(arguments: Arguments) -> Result {
         &[list],
         Resolver::after(changes, &project, Access::Fetch)?,
     )?;
-    git::stage(&project.root, &folder);
+    git::stage_also_ignored(&project.root, &folder);
     ui::status(
         "Copied",
         format!(

@@ -3,7 +3,6 @@ use clap::{Args, ValueEnum};
 use super::Name;
 use crate::changes::Changes;
 use crate::error::{Result, bail, error};
-use crate::git::Checkout;
 use crate::project::{Project, Remote, current_folder};
 use crate::scaffold::{Gui, Script};
 use crate::{build, files, git, scaffold, ui};
@@ -61,13 +60,15 @@ pub(super) fn run(arguments: Arguments) -> Result {
         if let Some(Example::Flight) = arguments.example {
             scaffold::add_flight_example(&root, &name, arguments.script)?;
         }
-        git::init(&root)?;
-        git::commit_all(&root, &format!("Start {name}"))
+        git::init(&root)
     })?;
-    build::generate(&Project::at(&outer.join(&name)))?;
-    remote
-        .iter()
-        .try_for_each(|remote| Checkout::open(&outer.join(&name), &name)?.publish(remote))?;
+    // The commit is made in the project's real place, on which the user's git settings may depend.
+    let (root, message) = (outer.join(&name), format!("Start {name}"));
+    git::start(&root, remote.as_ref(), &message)?;
+    build::generate(&Project::at(&root))?;
+    if let Some(remote) = &remote {
+        git::publish(&root, remote, &message)?;
+    }
     changes.commit();
 
     ui::status("Created", format!("project {name}"));

@@ -5,7 +5,7 @@ use std::fs;
 use clap::Args;
 
 use crate::error::{Result, bail, choices, error};
-use crate::git::Checkout;
+use crate::git::{self, Checkout, Pushed};
 use crate::project::{Lock, Module, ModuleKind, Project};
 use crate::ui;
 
@@ -28,6 +28,9 @@ pub(crate) struct ReportArguments {
 
 /// The repository, if its last commit and its lock say exactly what is checked out; and a line per donor.
 fn in_step(project: &Project) -> Result<(Checkout, String)> {
+    if !project.root.join(".git").exists() {
+        bail!("`{}` is no git repository", project.root.display(); "run `git init` there, and commit the project");
+    }
     let (checkout, lock) = (
         Checkout::open(&project.root, &project.name)?,
         Lock::read(&project.root)?,
@@ -37,12 +40,22 @@ fn in_step(project: &Project) -> Result<(Checkout, String)> {
     {
         bail!("the project has uncommitted changes"; "commit them first, `dueca.lock` too");
     }
-    match checkout.distance_to_upstream() {
-        Some((0, 0)) | None => {}
-        Some((_, 0)) => {
+    let mut lists = project.readable_lists().map(|list| list.path().to_owned());
+    if let Some(list) = lists.find(|list| !checkout.has_committed(list)) {
+        bail!("`{}` is not committed", ui::shown(&list); "commit its folder; if git ignores that, use `git add --force`");
+    }
+    match (checkout.pushed()?, checkout.branch()) {
+        (Pushed::Fully, _) => {}
+        (Pushed::Ahead, _) => {
             bail!("the project has commits that are not pushed"; "run `git push` first")
         }
-        Some(_) => bail!("the project is behind its upstream"; "run `git pull` first"),
+        (Pushed::Behind, _) => bail!("the project is behind its upstream"; "run `git pull` first"),
+        (Pushed::Never(remote), Some(branch)) => {
+            bail!("branch `{branch}` was never pushed"; "run `git push --set-upstream {remote} {branch}` first")
+        }
+        (Pushed::Never(_), None) => {
+            bail!("the project is at a commit that is not pushed"; "put it on a branch with `git switch --create NAME`, and `git push` that")
+        }
     }
     for (class, needs) in project.needs_by_class()? {
         if let Some(donor) = needs
@@ -79,12 +92,13 @@ fn in_step(project: &Project) -> Result<(Checkout, String)> {
 pub(super) fn tag_version(arguments: TagArguments) -> Result {
     let (tag, project) = (arguments.tag, Project::find()?);
     let _turn = project.take_turn()?;
-    if !git2::Tag::is_valid_name(&tag) {
+    if !git::is_tag_name(&tag) {
         bail!("`{}` cannot be the name of a tag", tag.escape_debug(); "choose one like `v1.2` or `experiment-3`");
     }
     let (checkout, donors) = in_step(&project)?;
-    if checkout.tags().contains(&tag) {
-        bail!("there is a tag `{tag}` already"; "the tags so far are `{}`", checkout.tags().join("`, `"));
+    let tags = checkout.tags()?;
+    if tags.contains(&tag) {
+        bail!("there is a tag `{tag}` already"; "the tags so far are `{}`", tags.join("`, `"));
     }
     checkout.tag(&tag, &format!("{} {tag}\n\n{donors}", project.name))?;
     ui::status("Tagged", &tag);
@@ -113,7 +127,7 @@ pub(super) fn report(arguments: ReportArguments) -> Result {
         bail!("the project is on no branch, so a report would get lost"; "make one with `git switch --create NAME`");
     }
     let numbers = checkout
-        .tags()
+        .tags()?
         .into_iter()
         .filter_map(|tag| tag.strip_prefix("report")?.parse::<u32>().ok());
     let tag = format!(
@@ -127,7 +141,7 @@ pub(super) fn report(arguments: ReportArguments) -> Result {
             "Project:",
             [project.name.clone(), commit]
                 .into_iter()
-                .chain(checkout.tags_here())
+                .chain(checkout.tags_here()?)
                 .collect::<Vec<_>>()
                 .join(" "),
         ),
@@ -160,9 +174,8 @@ pub(super) fn report(arguments: ReportArguments) -> Result {
     );
     let mut changes = project.changes();
     changes.write(&path, text)?;
-    checkout.commit_file(&path, &format!("Report on {platform}"))?;
+    checkout.commit_and_tag(&path, &format!("Report on {platform}"), &tag, &entry)?;
     changes.commit();
-    checkout.tag(&tag, &entry)?;
     ui::status(
         "Reported",
         format!("in {}, committed and tagged {tag}", ui::shown(&path)),

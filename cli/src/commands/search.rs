@@ -23,17 +23,12 @@ pub(super) fn find(name: &str, project: Option<&Project>) -> Result<Remote> {
     if candidates.is_empty() {
         bail!("there is nowhere to look for `{name}`"; "set `DAPPS_GITROOT`, or `DAPPS_GITROOT_<name>`, to a folder of repositories");
     }
-    if let Some(found) = candidates
-        .iter()
-        .find(|remote| git::references(remote).is_ok())
-    {
-        return Ok(found.clone());
+    let mut missing = error(format!("no root has a project `{name}`"));
+    for remote in candidates {
+        let Some(reason) = git::silence_of(&remote)? else {
+            return Ok(remote);
+        };
+        missing = missing.help(format!("`{}` does not answer: {reason}", remote.expanded));
     }
-    let missing = error(format!("no root has a project `{name}`"));
-    Err(candidates
-        .iter()
-        .fold(missing, |missing, remote| {
-            missing.help(format!("`{}` does not answer", remote.expanded))
-        })
-        .into())
+    Err(missing.into())
 }

@@ -95,10 +95,10 @@ fn gather(project: &Project, class: String) -> Result<Status> {
         .collect();
     let donor = |name: String| {
         let (pin, entry) = (lock.pins.remove(&name), list.donor(&name));
-        let checkout = Checkout::open(&project.checkout(&name), &name).ok();
+        let checkout = Checkout::open_if_any(&project.checkout(&name), &name);
         Ok(Donor {
             url: entry
-                .map(|(_, url)| url.into())
+                .map(|(_, url)| git::logins::without(url))
                 .or(pin.as_ref().map(|pin| pin.url.clone())),
             version: entry.map_or(
                 pin.as_ref().and_then(|pin| pin.version.clone()),

@@ -1,56 +1,84 @@
 //! A repository with its files. A donor's `HEAD` is detached at the pin until the user makes a branch.
 
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use git2::{Delta, Oid, Repository};
 use walkdir::WalkDir;
 
-use super::{program, short};
-use crate::error::{Result, bail, error};
-use crate::project::Remote;
+use super::program::{Git, path_of, records};
+use super::{Oid, short};
+use crate::error::{Result, bail};
 use crate::ui;
 
-/// What every checkout has, besides the modules that are borrowed.
-const ALWAYS: &str = "/README*\n/LICENSE*\n/.gitignore\n/.config/\n/dueca.lock\n/comm-objects/\n";
-const BRANCHES: &str = "refs/remotes/origin/";
-/// The remote's tags have a place of their own, so that a fetch never moves one of the user's.
-const TAGS: &str = "refs/dueca/tags/";
-const DEFAULT_BRANCH: &str = "refs/dueca/head";
 /// These keep every commit that was ever checked out, also after the remote has dropped it.
 const PINS: &str = "refs/dueca/pins/";
 
-/// The setting that tells whether `origin` is still as we left it.
-const OUR_ORIGIN: &str = "dueca.origin";
-
+/// It remembers what git has told it, so it does not see a move that is made through another one.
 pub(crate) struct Checkout {
     pub(super) root: PathBuf,
-    pub(super) repository: Repository,
+    /// The patterns of a sparse checkout. Each worktree has its own.
+    pub(super) patterns_file: PathBuf,
+    pub(super) head: RefCell<Head>,
+    /// Whether the remote's branches and tags are known to be fresh.
+    pub(super) is_fetched: Cell<bool>,
+}
+
+#[derive(Default)]
+pub(super) struct Head {
+    commit: Option<Oid>,
+    branch: Option<String>,
+    /// The names at the top of the commit, each with whether it is a folder, once they are read.
+    pub(super) top: Option<Vec<(String, bool)>>,
 }
 
 impl Checkout {
-    pub(crate) fn init(root: &Path, remote: &Remote) -> Result<Self> {
-        let repository = super::init(root)?;
-        repository.remote("origin", &remote.expanded)?;
-        repository.config()?.set_str(OUR_ORIGIN, &remote.expanded)?;
-        let checkout = Self {
-            root: root.to_owned(),
-            repository,
+    pub(crate) fn open(root: &Path, name: &str) -> Result<Self> {
+        let shown = ui::shown(root);
+        if !root.join(".git").exists() {
+            bail!(
+                "`{shown}` is in the place of the checkout of `{name}`, and is no git repository";
+                "move it away, and run the command again"
+            );
+        }
+        // One call tells all, since each takes milliseconds.
+        let ask = |head: &[&str]| {
+            let place = ["--show-prefix", "--git-path", "info/sparse-checkout", "--"];
+            Git::query(root, &[&["rev-parse"], head, &place].concat()).attempt()
         };
-        checkout.make_sparse(ALWAYS)?;
-        Ok(checkout)
+        let answer = match ask(&["HEAD", "--symbolic-full-name", "HEAD"])? {
+            Ok(answer) => answer,
+            // It may just have no commit yet.
+            Err(_) => match ask(&[])? {
+                Ok(answer) => [b"\n\n", &answer[..]].concat(),
+                Err(complaint) => {
+                    bail!("git cannot use `{shown}`: {complaint}"; "`git status` must work there")
+                }
+            },
+        };
+        let answer = answer.strip_suffix(b"\n--\n").unwrap_or(&answer);
+        let lines = Vec::from_iter(answer.splitn(4, |byte| *byte == b'\n'));
+        // With a prefix, git has passed over this `.git` and found a repository further up.
+        let [commit, branch, b"", patterns] = lines[..] else {
+            bail!("the `.git` of `{shown}` is damaged"; "repair it, or move the folder away");
+        };
+        let branch = String::from_utf8_lossy(branch);
+        Ok(Self {
+            root: root.to_owned(),
+            patterns_file: root.join(path_of(patterns)),
+            head: RefCell::new(Head {
+                commit: String::from_utf8_lossy(commit).parse().ok(),
+                branch: branch.strip_prefix("refs/heads/").map(String::from),
+                top: None,
+            }),
+            is_fetched: Cell::new(false),
+        })
     }
 
-    pub(crate) fn open(root: &Path, name: &str) -> Result<Self> {
-        match Repository::open(root) {
-            Ok(repository) => Ok(Self {
-                root: root.to_owned(),
-                repository,
-            }),
-            Err(cause) => bail!(
-                "`{}` is in the place of the checkout of `{name}`: {}", ui::shown(root), cause.message();
-                "move it away, and run the command again"
-            ),
-        }
+    /// `None` if there is no repository, or one that git refuses, which is worth a warning.
+    pub(crate) fn open_if_any(root: &Path, name: &str) -> Option<Self> {
+        let opened = root.join(".git").exists().then(|| Self::open(root, name))?;
+        opened.map_err(ui::warn_once).ok()
     }
 
     pub(crate) fn root(&self) -> &Path {
@@ -58,168 +86,24 @@ impl Checkout {
     }
 
     pub(crate) fn head(&self) -> Option<Oid> {
-        self.repository.head().ok()?.target()
+        self.head.borrow().commit
     }
 
-    pub(crate) fn fetch(&self, remote: &Remote) -> Result {
-        ui::status(
-            "Fetching",
-            format!("{} from {}", remote.name, remote.written),
-        );
-        // As a pattern, `HEAD` may be missing; and it is, where it names a branch that was never pushed.
-        let specs = [
-            format!("+refs/heads/*:{BRANCHES}*"),
-            format!("+refs/tags/*:{TAGS}*"),
-            format!("+HEAD*:{DEFAULT_BRANCH}*"),
-        ];
-        let arguments = [
-            "fetch",
-            "--quiet",
-            "--no-tags",
-            "--prune",
-            "--",
-            &remote.expanded,
-            &specs[0],
-            &specs[1],
-            &specs[2],
-        ];
-        program::contact(&self.root, &arguments, remote)?;
-        // `origin` follows a changed URL, unless the user has pointed it elsewhere.
-        let mut config = self.repository.config()?;
-        if config
-            .get_string(OUR_ORIGIN)
-            .is_ok_and(|ours| ours != remote.expanded && Some(ours) == super::origin(&self.root))
-        {
-            self.repository.remote_set_url("origin", &remote.expanded)?;
-            config.set_str(OUR_ORIGIN, &remote.expanded)?;
-        }
-        Ok(())
+    pub(crate) fn branch(&self) -> Option<String> {
+        self.head.borrow().branch.clone()
     }
 
-    /// The commit that a version means in what was fetched: a branch, a tag or a commit.
-    pub(crate) fn find(&self, remote: &Remote, version: Option<&str>) -> Result<Oid> {
-        let commit = |name: String| {
-            Some(
-                self.repository
-                    .find_reference(&name)
-                    .ok()?
-                    .peel_to_commit()
-                    .ok()?
-                    .id(),
-            )
-        };
-        let (branch, tag) = (
-            |name: &str| commit(format!("{BRANCHES}{name}")),
-            |name: &str| commit(format!("{TAGS}{name}")),
-        );
-        let (name, branches) = (&remote.name, self.names(BRANCHES));
-        let Some(version) = version else {
-            let only = || branch(branches.first().filter(|_| branches.len() == 1)?);
-            let found = commit(DEFAULT_BRANCH.into())
-                .or_else(|| branch("main"))
-                .or_else(|| branch("master"))
-                .or_else(only);
-            let remedy = if branches.is_empty() {
-                "push a commit to it first"
-            } else {
-                "choose a branch with `--version`"
-            };
-            return found.ok_or_else(|| {
-                error(format!(
-                    "`{name}` has no default branch at `{}`",
-                    remote.expanded
-                ))
-                .help(remedy)
-                .into()
-            });
-        };
-        let as_commit = || {
-            Some(
-                self.repository
-                    .find_commit_by_prefix(version)
-                    .ok()
-                    .filter(|_| version.len() >= 4)?
-                    .id(),
-            )
-        };
-        let qualified = || {
-            version
-                .strip_prefix("refs/heads/")
-                .and_then(branch)
-                .or_else(|| version.strip_prefix("refs/tags/").and_then(tag))
-        };
-        match (branch(version), tag(version)) {
-            (Some(branch), Some(tag)) if branch != tag => {
-                Err(super::ambiguous_version(remote, version).into())
-            }
-            (branch, tag) => branch
-                .or(tag)
-                .or_else(qualified)
-                .or_else(as_commit)
-                .ok_or_else(|| {
-                    super::unknown_version(remote, version, &[branches, self.names(TAGS)].concat())
-                        .into()
-                }),
-        }
+    pub(super) fn query(&self, arguments: &[&str]) -> Git<'_> {
+        Git::query(&self.root, arguments)
     }
 
-    pub(super) fn names(&self, prefix: &str) -> Vec<String> {
-        let references = self
-            .repository
-            .references_glob(&format!("{prefix}*"))
-            .into_iter()
-            .flatten()
-            .flatten();
-        references
-            .filter_map(|reference| Some(reference.name().ok()?.strip_prefix(prefix)?.to_owned()))
-            .collect()
-    }
-
-    /// Fetches only if the commit is not here yet.
-    pub(crate) fn obtain(&self, remote: &Remote, commit: Oid) -> Result {
-        let present = || self.repository.find_commit(commit).is_ok();
-        if !present() {
-            self.fetch(remote)?;
-        }
-        if !present() {
-            // A server may still have a commit that no branch leads to.
-            _ = program::attempt(
-                &self.root,
-                &[
-                    "fetch",
-                    "--quiet",
-                    "--",
-                    &remote.expanded,
-                    &commit.to_string(),
-                ],
-            )?;
-        }
-        if present() {
-            return Ok(());
-        }
-        let name = &remote.name;
-        bail!(
-            "`{name}` is pinned at {}, which `{}` does not have", short(commit), remote.expanded;
-            "have that commit pushed again, or take its newest with `dueca update {name}`"
-        )
-    }
-
-    pub(crate) fn descends(&self, commit: Oid, ancestor: Oid) -> bool {
-        self.repository
-            .graph_descendant_of(commit, ancestor)
-            .unwrap_or(false)
+    pub(super) fn change(&self, arguments: &[&str]) -> Git<'_> {
+        Git::change(&self.root, arguments)
     }
 
     fn changes(&self) -> Result<String> {
-        program::run(
-            &self.root,
-            &[
-                "--no-optional-locks",
-                "status",
-                "--porcelain",
-                "--untracked-files=no",
-            ],
-        )
+        self.query(&["status", "--porcelain", "--untracked-files=no"])
+            .text()
     }
 
     pub(crate) fn is_dirty(&self) -> Result<bool> {
@@ -239,83 +123,96 @@ impl Checkout {
         if self.is_dirty()? {
             return Ok(Some("uncommitted changes".into()));
         }
-        let Ok(head) = self.repository.head() else {
+        if let Some(branch) = self.branch() {
+            return Ok(Some(format!("branch `{branch}` checked out")));
+        }
+        let Some(head) = self.head().map(|head| head.to_string()) else {
             return Ok(None);
         };
-        if head.is_branch() {
-            return Ok(Some(format!("branch `{}` checked out", head.shorthand()?)));
+        let arguments = [
+            "rev-list",
+            "-1",
+            &head,
+            "--not",
+            "--remotes=origin",
+            "--glob=refs/dueca",
+        ];
+        let own = self.query(&arguments).text()?;
+        Ok((!own.is_empty()).then(|| "local commits".into()))
+    }
+
+    /// The files that a move to `commit` would add (`A`) or delete (`D`).
+    fn differences(&self, commit: Oid, kind: char) -> Result<Vec<u8>> {
+        let (new, filter) = (commit.to_string(), format!("--diff-filter={kind}"));
+        match self.head().map(|old| old.to_string()) {
+            Some(old) => self
+                .query(&["diff-tree", "-r", "-z", "--name-only", &filter, &old, &new])
+                .bytes(),
+            None if kind == 'A' => self
+                .query(&["ls-tree", "-r", "-z", "--name-only", &new])
+                .bytes(),
+            None => Ok(Vec::new()),
         }
-        let mut walk = self.repository.revwalk()?;
-        walk.push_head()?;
-        [BRANCHES, TAGS, PINS]
-            .iter()
-            .try_for_each(|prefix| walk.hide_glob(&format!("{prefix}*")))?;
-        Ok(walk.next().map(|_| "local commits".into()))
     }
 
     /// A file that git does not track, where `commit` has one. In a sparse checkout, git itself
     /// would overwrite it without a word.
     fn in_the_way_of(&self, commit: Oid) -> Result<Option<PathBuf>> {
-        let old = self
-            .repository
-            .head()
-            .and_then(|head| head.peel_to_tree())
-            .ok();
-        let new = self.repository.find_commit(commit)?.tree()?;
-        let changes = self
-            .repository
-            .diff_tree_to_tree(old.as_ref(), Some(&new), None)?;
-        let is_tracked = |path: &Path| old.as_ref().is_some_and(|tree| tree.get_path(path).is_ok());
+        let (added, deleted) = (
+            self.differences(commit, 'A')?,
+            self.differences(commit, 'D')?,
+        );
+        // A tracked file that is in the way of a new one is always among these.
+        let deleted = BTreeSet::from_iter(records(&deleted).map(path_of));
+        let is_own_file = |path: &Path| {
+            let found = self.root.join(path).symlink_metadata();
+            found.is_ok_and(|found| !found.is_dir()) && !deleted.contains(path)
+        };
         let holds_own = |path: &Path| {
-            let mut inside = WalkDir::new(self.root.join(path))
+            WalkDir::new(self.root.join(path))
                 .follow_root_links(false)
                 .into_iter()
-                .flatten();
-            inside.any(|entry| {
-                !entry.file_type().is_dir()
-                    && entry
-                        .path()
-                        .strip_prefix(&self.root)
-                        .is_ok_and(|path| !is_tracked(path))
-            })
+                .flatten()
+                .any(|entry| entry.path().strip_prefix(&self.root).is_ok_and(is_own_file))
         };
-        let is_own_file = |path: &&Path| {
-            self.root
-                .join(path)
-                .symlink_metadata()
-                .is_ok_and(|found| !found.is_dir())
-                && !is_tracked(path)
-        };
-        let mut added = changes
-            .deltas()
-            .filter(|delta| delta.status() == Delta::Added);
-        Ok(added.find_map(|delta| {
-            let path = delta.new_file().path()?;
-            let found = path
-                .ancestors()
-                .find(is_own_file)
-                .or(holds_own(path).then_some(path));
-            found.map(Path::to_owned)
+        Ok(records(&added).map(path_of).find_map(|path| {
+            let found = path.ancestors().find(|path| is_own_file(path));
+            found
+                .or(holds_own(path).then_some(path))
+                .map(Path::to_owned)
         }))
     }
 
+    /// The submodules that are filled move along. If one cannot, all goes back.
     pub(crate) fn move_to(&self, commit: Oid) -> Result {
         if let Some(path) = self.in_the_way_of(commit)? {
             let path = ui::shown(&self.root.join(path));
             bail!("`{path}` is yours, and commit {} has a file in its place", short(commit); "move it away, and run the command again");
         }
-        self.repository
-            .reference(&format!("{PINS}{commit}"), commit, true, "pinned")?;
-        program::run(
-            &self.root,
-            &[
-                "checkout",
-                "--quiet",
-                "--no-overwrite-ignore",
-                "--detach",
-                &commit.to_string(),
-            ],
-        )
-        .map(drop)
+        let (old, new) = (self.head(), commit.to_string());
+        self.change(&["update-ref", &format!("{PINS}{new}"), &new])
+            .run()?;
+        self.detach_at(commit)?;
+        let Some(old) = old else { return Ok(()) };
+        self.move_submodules().inspect_err(|_| {
+            _ = self.detach_at(old).and_then(|()| self.move_submodules());
+        })
+    }
+
+    fn detach_at(&self, commit: Oid) -> Result {
+        let arguments = [
+            "checkout",
+            "--quiet",
+            "--no-overwrite-ignore",
+            "--no-recurse-submodules",
+            "--detach",
+            &commit.to_string(),
+        ];
+        Git::checkout(&self.root, &arguments).run()?;
+        self.head.replace(Head {
+            commit: Some(commit),
+            ..Head::default()
+        });
+        Ok(())
     }
 }

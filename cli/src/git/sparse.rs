@@ -1,25 +1,26 @@
 //! Which top-level folders of a repository are checked out.
 
 use std::fs;
-use std::path::PathBuf;
 
-use git2::FileMode;
-
-use super::{Checkout, program};
+use super::Checkout;
+use super::program::{Entry, Git};
 use crate::error::{Result, bail};
 use crate::{files, names, ui};
 
 impl Checkout {
-    fn patterns_file(&self) -> PathBuf {
-        self.repository.path().join("info/sparse-checkout")
-    }
-
     /// `None` for a full checkout.
     fn patterns(&self) -> Option<String> {
-        let patterns = fs::read_to_string(self.patterns_file()).ok()?;
-        // Git may have put the setting where libgit2 does not look.
-        let setting = program::attempt(&self.root, &["config", "--bool", "core.sparseCheckout"]);
-        matches!(setting, Ok(Ok(value)) if value.trim() == "true").then_some(patterns)
+        let patterns = fs::read_to_string(&self.patterns_file).ok()?;
+        let setting = self
+            .query(&["config", "--bool", "core.sparseCheckout"])
+            .answer()?;
+        (setting == "true").then_some(patterns)
+    }
+
+    /// Whether the checkout has that pattern, or none at all. It starts no git.
+    fn admits(&self, pattern: &str) -> bool {
+        let patterns = fs::read_to_string(&self.patterns_file).ok();
+        patterns.is_none_or(|patterns| patterns.lines().any(|line| line == pattern))
     }
 
     pub(crate) fn is_sparse(&self) -> bool {
@@ -27,36 +28,68 @@ impl Checkout {
     }
 
     pub(super) fn make_sparse(&self, patterns: &str) -> Result {
-        let mut config = self.repository.config()?;
-        config.set_bool("core.sparseCheckout", true)?;
-        config.set_bool("core.sparseCheckoutCone", false)?;
-        files::write(&self.patterns_file(), patterns).map(drop)
+        self.change(&["config", "core.sparseCheckout", "true"])
+            .run()?;
+        self.change(&["config", "core.sparseCheckoutCone", "false"])
+            .run()?;
+        files::write(&self.patterns_file, patterns).map(drop)
+    }
+
+    pub(crate) fn make_full(&self) -> Result {
+        Git::checkout(&self.root, &["sparse-checkout", "disable"]).run()?;
+        // Without the file, later commands need not ask git whether it counts.
+        _ = fs::remove_file(&self.patterns_file);
+        Ok(())
     }
 
     fn apply(&self, patterns: String) -> Result {
-        files::write(&self.patterns_file(), patterns)?;
-        program::run(&self.root, &["sparse-checkout", "reapply"]).map(drop)
+        files::write(&self.patterns_file, patterns)?;
+        match Git::checkout(&self.root, &["sparse-checkout", "reapply"]).attempt()? {
+            Ok(_) => Ok(()),
+            // That verb came with git 2.27. A merge from `HEAD` to itself keeps what is staged.
+            Err(complaint) if complaint.is_about_usage() => {
+                let arguments = [
+                    "read-tree",
+                    "--no-recurse-submodules",
+                    "-mu",
+                    "HEAD",
+                    "HEAD",
+                ];
+                Git::checkout(&self.root, &arguments).run()
+            }
+            Err(complaint) => bail!(
+                "cannot check out the files of `{}`: {complaint}",
+                ui::shown(&self.root)
+            ),
+        }
+    }
+
+    /// The top-level names of the commit, each with whether it is a folder or a submodule.
+    fn top(&self) -> Vec<(String, bool)> {
+        let read = || {
+            let listing = self
+                .query(&["ls-tree", "-z", "HEAD"])
+                .bytes()
+                .unwrap_or_default();
+            let name = |entry: Entry<'_>| {
+                Some((
+                    entry.path.to_str()?.to_owned(),
+                    entry.is_folder() || entry.is_submodule(),
+                ))
+            };
+            Entry::all(&listing).filter_map(name).collect()
+        };
+        self.head.borrow_mut().top.get_or_insert_with(read).clone()
     }
 
     /// The top-level folders of the commit, checked out or not.
     pub(crate) fn folders(&self) -> Vec<String> {
-        let Ok(tree) = self.repository.head().and_then(|head| head.peel_to_tree()) else {
-            return Vec::new();
-        };
-        let folders = tree
-            .iter()
-            .filter(|entry| entry.filemode() == i32::from(FileMode::Tree));
-        folders
-            .filter_map(|entry| Some(entry.name().ok()?.to_owned()))
-            .collect()
+        let folders = self.top().into_iter().filter(|(_, is_folder)| *is_folder);
+        folders.map(|(name, _)| name).collect()
     }
 
     pub(crate) fn has_folder(&self, name: &str) -> bool {
-        let tree = self.repository.head().and_then(|head| head.peel_to_tree());
-        tree.is_ok_and(|tree| {
-            tree.get_name(name)
-                .is_some_and(|entry| entry.filemode() == i32::from(FileMode::Tree))
-        })
+        self.folders().iter().any(|folder| folder == name)
     }
 
     /// Checks out a top-level folder, if the commit has it. `folder` is a checked name.
@@ -65,29 +98,58 @@ impl Checkout {
         if path.is_symlink() {
             bail!("`{}` is a symbolic link", ui::shown(&path); "only a folder of the donor itself can be borrowed");
         }
-        let listed = |patterns: String| patterns.lines().any(|line| line == format!("/{folder}/"));
-        if (path.is_dir()
-            && fs::read_to_string(self.patterns_file())
-                .ok()
-                .is_none_or(listed))
-            || !self.has_folder(folder)
-        {
+        if (path.is_dir() && self.admits(&format!("/{folder}/"))) || !self.has_folder(folder) {
             return Ok(());
         }
-        self.admit(folder)
+        self.admit(folder)?;
+        // A pattern for a folder does not match a submodule.
+        if path.is_dir() {
+            Ok(())
+        } else {
+            self.include_linked(folder)
+        }
+    }
+
+    /// Checks out a top-level file or folder that a link leads to, if the commit has it.
+    pub(super) fn include_linked(&self, name: &str) -> Result {
+        let escape = |c: char| match c {
+            '*' | '?' | '[' | '\\' => format!("\\{c}"),
+            '\n' => "?".into(),
+            _ => c.into(),
+        };
+        // A project's own clone has all top-level files, and in git's cone mode it takes only patterns
+        // for folders. In a donor, the pattern has no last slash, so that `keep_only` spares it.
+        let is_clone = self.admits("!/*/");
+        let name_pattern: String = name.chars().map(escape).collect();
+        let pattern = format!("/{name_pattern}{}", if is_clone { "/" } else { "" });
+        let is_it =
+            |(other, is_folder): &(String, bool)| other == name && (*is_folder || !is_clone);
+        if self.admits(&pattern) || !self.top().iter().any(is_it) {
+            return Ok(());
+        }
+        self.add_pattern(&pattern)
     }
 
     /// Makes a folder part of a sparse checkout, also one that git does not know yet.
     pub(crate) fn admit(&self, folder: &str) -> Result {
+        self.add_pattern(&format!("/{folder}/"))
+    }
+
+    fn add_pattern(&self, pattern: &str) -> Result {
         let Some(patterns) = self.patterns() else {
             return Ok(());
         };
-        let pattern = format!("/{folder}/");
+        // In cone mode, this line keeps out the folders within.
+        let only_files = format!("!{pattern}*/");
         let others: String = patterns
             .split_inclusive('\n')
-            .filter(|line| line.trim_end() != pattern)
+            .filter(|line| ![pattern, &only_files].contains(&line.trim_end()))
             .collect();
         self.apply(format!("{}\n{pattern}\n", others.trim_end()))
+            .inspect_err(|_| {
+                // With the pattern in place, the next command would take a part of the files for all.
+                _ = files::write(&self.patterns_file, &patterns);
+            })
     }
 
     /// Takes the modules that are not `needed` out of the checkout, unless it has the user's work.
@@ -103,7 +165,7 @@ impl Checkout {
                     && self.has_all_of(folder).unwrap_or(false)
             })
         };
-        let old = fs::read_to_string(self.patterns_file()).unwrap_or_default();
+        let old = fs::read_to_string(&self.patterns_file).unwrap_or_default();
         let kept: String = old
             .split_inclusive('\n')
             .filter(|line| !spare(line))

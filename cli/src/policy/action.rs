@@ -153,6 +153,7 @@ fn change_module(
             let url = parameters
                 .formatted("url", names)?
                 .unwrap_or_else(|| format!("dgr:///{project}.git"));
+            let url = crate::git::logins::without(&url);
             list.add_project(Some(&url), parameters.get("version"))?;
             if list.project(&project).is_none() {
                 return Err(parameters.error(

@@ -55,7 +55,7 @@ fn read(source: &str) -> Result<Document> {
     ui::starting(&curl);
     match curl.stdin(Stdio::null()).output() {
         Ok(output) if output.status.success() => {
-            Document::of_bytes(Path::new(source), &output.stdout)
+            Document::of_bytes(Path::new(&ui::passwords::hidden(source)), &output.stdout)
         }
         Ok(output) => {
             bail!("cannot get `{source}`: {}", String::from_utf8_lossy(&output.stderr).trim(); "check the URL and your network")

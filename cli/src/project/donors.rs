@@ -1,17 +1,20 @@
 //! Bringing each donor's checkout to its pinned commit.
 
+mod fetch;
+
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use dueca_codegen::internal::{Diagnostic, did_you_mean};
-use git2::Oid;
 
+use self::fetch::{Fetched, fetch};
 use super::lock::{Lock, Pin};
 use super::wish::{Wish, list_with};
-use super::{ModuleList, Project, Remote};
-use crate::changes::{Changes, Draft};
-use crate::error::{Result, bail, error};
-use crate::git::{self, Checkout};
+use super::{ModuleList, Project};
+use crate::changes::Changes;
+use crate::error::{Result, error};
+use crate::git::{self, Checkout, Oid};
 use crate::{files, names, ui};
 
 /// What may be done to get at a donor.
@@ -37,14 +40,6 @@ impl Access<'_> {
     }
 }
 
-/// A donor's commit, present in its repository.
-struct Fetched {
-    commit: Oid,
-    was_pinned: bool,
-    /// The checkout, if it is new.
-    draft: Option<Draft>,
-}
-
 pub(super) struct Donors<'a> {
     project: &'a Project,
     pub(super) access: Access<'a>,
@@ -53,6 +48,10 @@ pub(super) struct Donors<'a> {
     fetched: BTreeMap<String, Result<Fetched>>,
     /// Each with its checkout, unless that failed.
     opened: BTreeMap<String, (Wish, Option<Checkout>)>,
+    /// The project's own repository, if it has one.
+    own: OnceCell<Option<Checkout>>,
+    /// The folders whose submodules, LFS content and links have been seen to.
+    completed: BTreeSet<PathBuf>,
     /// The projects that were asked for, and that no list has.
     pub(super) unknown: BTreeSet<String>,
     /// What an inspection passed over: `Donor` or `Project/folder`.
@@ -67,7 +66,14 @@ impl<'a> Donors<'a> {
             project,
             access,
             lock_as_read: lock.clone(),
-            lock,
+            // So a command that may write the lock takes a password out of it.
+            lock: Lock {
+                holds_password: lock.holds_password
+                    && (!access.fetches() || access == Access::Locked),
+                ..lock
+            },
+            own: OnceCell::new(),
+            completed: BTreeSet::new(),
             fetched: BTreeMap::new(),
             opened: BTreeMap::new(),
             unknown: BTreeSet::new(),
@@ -77,23 +83,33 @@ impl<'a> Donors<'a> {
     }
 
     /// Fetches these donors of the list side by side. Their faults come out when they are asked for.
+    /// One that needs a login is fetched again at that time, when it has the terminal to itself.
     pub(super) fn fetch_ahead(&mut self, list: &ModuleList, names: &BTreeSet<String>) {
         const AT_ONCE: usize = 8;
         let new = names.iter().filter(|name| !self.opened.contains_key(*name));
         let wishes: Vec<_> = new
             .filter_map(|name| Wish::of_class(self.project, list, name).ok()?)
             .collect();
+        if wishes.len() < 2 {
+            return;
+        }
         let (project, access, lock) = (self.project, self.access, &self.lock);
         for wishes in wishes.chunks(AT_ONCE) {
             std::thread::scope(|scope| {
                 let threads: Vec<_> = wishes
                     .iter()
-                    .map(|wish| scope.spawn(move || fetch(project, access, lock, wish)))
+                    .map(|wish| {
+                        scope.spawn(move || {
+                            git::without_prompts(|| fetch(project, access, lock, wish))
+                        })
+                    })
                     .collect();
                 for (wish, thread) in wishes.iter().zip(threads) {
                     self.fetched.extend(
                         thread
                             .join()
+                            .ok()
+                            .flatten()
                             .map(|fetched| (wish.remote.name.clone(), fetched)),
                     );
                 }
@@ -113,7 +129,7 @@ impl<'a> Donors<'a> {
     ) -> Result<Option<PathBuf>> {
         let root = self.project.checkout(name);
         let (path, own) = (root.join(folder), name == self.project.name);
-        if self.access == Access::AsItIs || (own && path.is_dir()) {
+        if self.access == Access::AsItIs || (own && path.is_dir() && !self.access.fetches()) {
             return Ok(Some(path));
         }
         if self.access == Access::Inspect {
@@ -125,11 +141,12 @@ impl<'a> Donors<'a> {
             {
                 return Err(locate(self.unknown(list, name)).into());
             }
+            if path.is_dir() {
+                return Ok(Some(path));
+            }
             let absent = match Checkout::open(&root, name) {
                 Err(_) if !own && !files::exists(&root) => name.to_owned(),
-                Ok(checkout)
-                    if !path.is_dir() && checkout.has_folder(folder) && checkout.is_sparse() =>
-                {
+                Ok(checkout) if checkout.has_folder(folder) && checkout.is_sparse() => {
                     format!("{name}/{folder}")
                 }
                 _ => return Ok(Some(path)),
@@ -138,9 +155,21 @@ impl<'a> Donors<'a> {
             return Ok(None);
         }
         if own {
-            Checkout::open(&root, name)
-                .iter()
-                .try_for_each(|checkout| checkout.include(folder))?;
+            let checkout = self.own.get_or_init(|| Checkout::open_if_any(&root, name));
+            if let Some(checkout) = checkout
+                .as_ref()
+                .filter(|_| !self.completed.contains(&path))
+            {
+                if !path.is_dir() {
+                    checkout.include(folder)?;
+                }
+                // The links in the user's own modules may lead wherever the user likes.
+                let gaps = checkout.complete(folder)?;
+                for gap in gaps.iter().filter(|gap| !gap.is_link()) {
+                    ui::warn_once(gap.describe(name));
+                }
+                self.completed.insert(path.clone());
+            }
             return Ok(Some(path));
         }
         match (self.opened.get(name), self.wish(list, name, by, locate)?) {
@@ -157,10 +186,19 @@ impl<'a> Donors<'a> {
                 entry.1 = Some(checkout?);
             }
         }
-        let checkout = self.opened[name].1.as_ref();
-        checkout
-            .map(|checkout| checkout.include(folder).map(|()| path))
-            .transpose()
+        let Some(checkout) = &self.opened[name].1 else {
+            return Ok(None);
+        };
+        if !self.completed.contains(&path) {
+            let is_new = !path.is_dir();
+            checkout.include(folder)?;
+            let gaps = checkout.complete(folder)?;
+            for gap in gaps.iter().filter(|gap| is_new || !gap.works_here()) {
+                ui::warn_once(gap.describe(name));
+            }
+            self.completed.insert(path.clone());
+        }
+        Ok(Some(path))
     }
 
     pub(super) fn modules_of(&self, name: &str) -> Vec<String> {
@@ -239,12 +277,13 @@ impl<'a> Donors<'a> {
         let Fetched {
             commit,
             was_pinned,
+            mut checkout,
             draft,
         } = fetched.unwrap_or_else(|| fetch(self.project, self.access, &self.lock, wish))?;
-        draft
-            .into_iter()
-            .try_for_each(|draft| self.changes.place(draft))?;
-        let checkout = Checkout::open(&self.project.checkout(name), name)?;
+        if let Some(draft) = draft {
+            self.changes.place(draft)?;
+            checkout = Checkout::open(&self.project.checkout(name), name)?;
+        }
         self.bring_to(&checkout, commit)?;
         if !was_pinned {
             let pin = Pin {
@@ -303,65 +342,4 @@ impl<'a> Donors<'a> {
         ui::warn(drift);
         Ok(())
     }
-}
-
-/// All that needs the network. It touches only this donor, so several can run at once.
-fn fetch(project: &Project, access: Access<'_>, lock: &Lock, wish: &Wish) -> Result<Fetched> {
-    let Wish {
-        remote, version, ..
-    } = wish;
-    let (name, others) = (&remote.name, wish.of_other_classes(project));
-    others.iter().try_for_each(|other| other.agree(wish))?;
-    // Classes may reach one donor by different URLs; that must not move the pin to and fro.
-    let same_place = |pin: &Pin| {
-        let old = Remote::listed(&pin.url, project);
-        others.iter().chain([wish]).any(|wish| {
-            pin.url == wish.remote.written
-                || old.as_ref().is_ok_and(|old| old.is_same(&wish.remote))
-        })
-    };
-    let renews = matches!(access, Access::Update(which) if which.is_none_or(|which| which == name));
-    let pin = lock
-        .pins
-        .get(name)
-        .filter(|pin| same_place(pin) && pin.version == *version);
-    let pinned = pin.filter(|_| !renews).map(|pin| pin.commit);
-    if pinned.is_none() && access == Access::Locked {
-        bail!("`dueca.lock` does not pin `{name}` at this URL and version"; "run `dueca refresh` without `--locked`, and commit the lock");
-    }
-    // A donor's donor follows what that one had pinned, unless it is updated by name.
-    let known = pinned.or(wish.tried.filter(|_| access != Access::Update(Some(name))));
-
-    let root = project.checkout(name);
-    let draft = (!files::exists(&root))
-        .then(|| Draft::new(&root))
-        .transpose()?;
-    let checkout = match &draft {
-        Some(draft) => Checkout::init(draft.path(), remote)?,
-        None => Checkout::open(&root, name)?,
-    };
-    if known.is_none() || access == Access::Refetch {
-        checkout.fetch(remote)?;
-    }
-    let commit = match known {
-        Some(commit) => checkout.obtain(remote, commit).map(|()| commit)?,
-        None => checkout.find(remote, version.as_deref())?,
-    };
-    // A donor that was updated may need more of its own donor; but no pin is taken back.
-    let is_newer = |tried: &Oid| {
-        matches!(access, Access::Update(_))
-            && pinned.is_some()
-            && checkout.obtain(remote, *tried).is_ok()
-            && checkout.descends(*tried, commit)
-    };
-    let newer = wish.tried.filter(is_newer);
-    let commit = newer.unwrap_or(commit);
-    if draft.is_some() {
-        checkout.move_to(commit)?;
-    }
-    Ok(Fetched {
-        commit,
-        was_pinned: pinned.is_some() && newer.is_none(),
-        draft,
-    })
 }

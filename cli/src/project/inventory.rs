@@ -2,11 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use git2::Oid;
-
 use super::{Access, Lock, Needs, Project, Resolver};
 use crate::error::Result;
-use crate::git::{self, Checkout};
+use crate::git::{self, Checkout, Oid};
 
 /// A repository as it is checked out.
 pub(crate) struct Condition {
@@ -30,7 +28,7 @@ impl Condition {
 impl Project {
     /// `None` if that project is not checked out, or is no repository.
     pub(crate) fn condition(&self, name: &str) -> Result<Option<Condition>> {
-        let Ok(checkout) = Checkout::open(&self.checkout(name), name) else {
+        let Some(checkout) = Checkout::open_if_any(&self.checkout(name), name) else {
             return Ok(None);
         };
         Ok(Some(Condition {

@@ -3,17 +3,17 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use git2::Oid;
 use toml_edit::{ArrayOfTables, DocumentMut, Item, Table, value};
 
 use super::toml::Toml;
 use crate::error::Result;
+use crate::git::{Oid, logins};
 
 const VERSION: i64 = 1;
 
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Pin {
-    /// As `modules.xml` has it. If that changes, or the version does, the pin no longer holds.
+    /// As `modules.xml` has it, but for a password. If that changes, or the version does, the pin no longer holds.
     pub(crate) url: String,
     pub(crate) version: Option<String>,
     pub(crate) commit: Oid,
@@ -22,6 +22,8 @@ pub(crate) struct Pin {
 #[derive(Clone, Default, PartialEq, Eq)]
 pub(crate) struct Lock {
     pub(crate) pins: BTreeMap<String, Pin>,
+    /// Whether the file has a password in a URL, which the pins do not.
+    pub(super) holds_password: bool,
 }
 
 impl Lock {
@@ -50,20 +52,18 @@ impl Lock {
             .get("donor")
             .map(|item| item.as_array_of_tables().ok_or_else(|| damaged(Some(item))));
         for table in donors.transpose()?.into_iter().flatten() {
-            let commit = toml
-                .text(table, "commit")?
-                .filter(|hex| hex.len() == 40)
-                .and_then(|hex| hex.parse().ok());
+            let commit = toml.text(table, "commit")?.and_then(|hex| hex.parse().ok());
             let (Some(name), Some(url), Some(commit)) =
                 (toml.text(table, "name")?, toml.text(table, "url")?, commit)
             else {
                 return Err(damaged(table.get("commit").or(table.get("name"))).into());
             };
             crate::names::check("project", &name).map_err(|_| damaged(table.get("name")))?;
+            lock.holds_password |= logins::without(&url) != url;
             lock.pins.insert(
                 name,
                 Pin {
-                    url,
+                    url: logins::without(&url),
                     version: toml.text(table, "version")?,
                     commit,
                 },

@@ -7,19 +7,11 @@ use dueca_codegen::internal::Diagnostic;
 
 use super::{Project, current_folder};
 use crate::error::{Result, choices, error};
-use crate::{git, names};
+pub(crate) use crate::git::Remote;
+use crate::git::{self, logins};
+use crate::{names, ui};
 
 const ROOT_VARIABLE: &str = "DAPPS_GITROOT";
-
-/// Where a project can be fetched.
-#[derive(Clone)]
-pub(crate) struct Remote {
-    pub(crate) name: String,
-    /// For files: with shortcuts, and with a relative path counted from the project.
-    pub(crate) written: String,
-    /// For git.
-    pub(crate) expanded: String,
-}
 
 /// Without a final `/` or `.git`, which make no difference.
 fn bare(url: &str) -> &str {
@@ -30,6 +22,7 @@ fn bare(url: &str) -> &str {
 }
 
 pub(crate) fn project_name(url: &str) -> Result<String, Diagnostic> {
+    let url = &logins::without(url);
     let name = bare(url).rsplit(['/', ':']).next().unwrap_or_default();
     let checked = names::check("project", name)
         .map_err(|error| error.help(format!("the name is the last part of `{url}`")));
@@ -159,11 +152,7 @@ impl Remote {
                 .to_string_lossy()
                 .into_owned();
         }
-        Ok(Self {
-            name: project_name(&expanded)?,
-            written: url.to_owned(),
-            expanded,
-        })
+        Ok(Self::new(project_name(&expanded)?, url, &expanded))
     }
 
     /// Where a project of that name could be: below each root, and beside the `origin` of `project`.
@@ -174,11 +163,7 @@ impl Remote {
             .chain(["origin".into()]);
         let remote = |written: String| {
             let expanded = expand(&written, || git::origin(&project?.root)).ok()?;
-            Some(Self {
-                name: name.into(),
-                written,
-                expanded,
-            })
+            Some(Self::new(name.into(), &written, &expanded))
         };
         words
             .filter_map(|word| remote(format!("{word}:///{name}.git")))
@@ -202,7 +187,15 @@ impl Remote {
                 .filter(|path| path.file_name().is_some());
             written = relative.unwrap_or(absolute).to_string_lossy().into_owned();
         }
-        Ok(Self::listed(&written, project)?)
+        let remote = Self::listed(&written, project)?;
+        if remote.written != written {
+            let warning = error(format!(
+                "the project's files get `{}`, without the password",
+                remote.written
+            ));
+            ui::warn(warning.help("other working copies need a login of their own, such as from a git credential helper"));
+        }
+        Ok(remote)
     }
 
     /// From one of the project's own files.
@@ -211,30 +204,30 @@ impl Remote {
         if is_relative_path(&expanded) {
             // In a clone, the path may only be right when counted from the original.
             let here = normalise(&project.root.join(&expanded));
-            expanded = match git::origin(&project.root).filter(|_| !here.exists()) {
+            expanded = match (!here.exists())
+                .then(|| git::origin(&project.root))
+                .flatten()
+            {
                 Some(origin) => join(&origin, &expanded),
                 None => here.to_string_lossy().into_owned(),
             };
         }
-        Ok(Self {
-            name: project_name(url)?,
-            written: url.to_owned(),
-            expanded,
-        })
+        Ok(Self::new(project_name(url)?, url, &expanded))
     }
 
     /// From a file of this donor, where `origin` and relative paths mean the donor's own place.
     pub(crate) fn neighbour(&self, url: &str, project: &Project) -> Result<Self, Diagnostic> {
+        let own = logins::restored(&self.written);
         let written = match url.split_once(":///") {
-            Some(("origin" | "remote", _)) => expand(url, || Some(self.written.clone()))?,
-            _ if is_relative_path(url) => join(&self.written, url),
+            Some(("origin" | "remote", _)) => expand(url, || Some(own))?,
+            _ if is_relative_path(url) => join(&own, url),
             _ => url.to_owned(),
         };
         Self::listed(&written, project)
     }
 
     pub(crate) fn is_same(&self, other: &Self) -> bool {
-        let plain = |remote: &Self| bare(remote.expanded.trim_start_matches("file://")).to_owned();
+        let plain = |remote: &Self| logins::place(remote.expanded.trim_start_matches("file://"));
         plain(self) == plain(other)
     }
 }

@@ -6,7 +6,8 @@ use dueca_codegen::internal::Diagnostic;
 
 use super::{Lock, ModuleList, Project, Remote};
 use crate::error::{Result, error};
-use crate::files;
+use crate::git::Oid;
+use crate::{files, ui};
 
 #[derive(Clone)]
 pub(crate) struct Wish {
@@ -15,7 +16,7 @@ pub(crate) struct Wish {
     /// The class or the donor whose list it is, as words for a message.
     pub(super) by: String,
     /// For a donor of a donor: what that one had pinned.
-    pub(super) tried: Option<git2::Oid>,
+    pub(super) tried: Option<Oid>,
 }
 
 impl Wish {
@@ -30,6 +31,16 @@ impl Wish {
         };
         let remote =
             Remote::listed(url, project).map_err(|error| list.locate(error, &entry.span))?;
+        if remote.written != url {
+            let warning = error(format!(
+                "`{}` holds a password in the URL of `{name}`",
+                ui::shown(list.path())
+            ));
+            ui::warn_once(warning.help(format!(
+                "write `{}` there, use a git credential helper, and change the password if it was ever pushed",
+                remote.written
+            )));
+        }
         Ok(Some(Self {
             remote,
             version: entry.version.clone(),

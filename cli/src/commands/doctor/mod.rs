@@ -27,7 +27,7 @@ const TOOLS: [(&str, &str, bool, &str); 7] = [
         true,
         "install a C compiler, which Rust links with",
     ),
-    ("git", "2.27", true, "install git"),
+    ("git", "2.25", true, "install git"),
     (
         "python3",
         "3.9",
