@@ -8,12 +8,11 @@ use std::io::Write;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
 use std::path::{Component, Path, PathBuf};
 
-use git2::Oid;
 use serde::{Deserialize, Serialize};
 use tempfile::{Builder, TempDir};
 
 use crate::error::{Context, Result, error};
-use crate::git::Checkout;
+use crate::git::{Checkout, Oid};
 use crate::{fault, files, ui};
 
 /// How the name of a folder starts while it is being made. The id of its process follows, and
