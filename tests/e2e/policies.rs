@@ -396,3 +396,20 @@ fn default_sources_include_files_and_urls_and_a_cycle_ends() {
         false => _ = listed.fails(&["cannot start `curl`"]),
     }
 }
+
+#[test]
+fn a_due_policy_that_edits_nothing_is_named_until_it_is_skipped() {
+    let notice = policy("1", &[condition("constant", &[("value", "1")])]);
+    let project = project_with("notice", &[notice]);
+    for action in ["--apply-all", "--apply 1"] {
+        let outcome = project
+            .dueca(&format!("{RUN} {action}"))
+            .says(&["is due but", "--skip 1"]);
+        assert!(!outcome.stderr.contains("no policy is due"));
+    }
+    assert!(project.dueca(RUN).stdout.contains("(due)"));
+    project.dueca(&format!("{RUN} --skip 1"));
+    project
+        .dueca(&format!("{RUN} --apply-all"))
+        .says(&["no policy is due"]);
+}

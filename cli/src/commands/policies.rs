@@ -94,7 +94,8 @@ fn list(project: &Project, policies: &[Policy], record: &Record, arguments: &Arg
     if text.is_empty() {
         ui::status("Unchanged", "no policy is due");
     }
-    ui::print(text)
+    // A diff of a `modules.xml` shows its URLs.
+    ui::print(ui::passwords::hidden(&text))
 }
 
 fn change(
@@ -114,7 +115,8 @@ fn change(
                 done.push(("Skipped", title));
             }
             None => {
-                let edits = policy.edits(project, &policy.judge(project)?)?;
+                let verdict = policy.judge(project)?;
+                let edits = policy.edits(project, &verdict)?;
                 edits
                     .iter()
                     .try_for_each(|edit| edit.apply(project, &mut changes))?;
@@ -126,6 +128,12 @@ fn change(
                     done.push((
                         "Applied",
                         format!("{title}, to {}", ui::count(edits.len(), "file")),
+                    ));
+                } else if verdict.holds {
+                    let remedy = format!("do what it describes, and then `--skip {}`", policy.id);
+                    done.push((
+                        "Leaving",
+                        format!("{title}, which is due but would change nothing: {remedy}"),
                     ));
                 } else if !arguments.apply_all {
                     done.push(("Leaving", format!("{title}, which would change nothing")));
