@@ -1,5 +1,7 @@
 //! `borrow-module`, `borrow-project`, `refresh` and `dueca.lock`.
 
+mod whole;
+
 use crate::sandbox::{Folder, sandbox};
 
 /// Project `Sticks`, whose module `joystick` uses a type of its own and one of project `Units`.

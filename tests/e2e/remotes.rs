@@ -1,12 +1,15 @@
 //! Reaching donors: roots, ssh, moved repositories and moved pins.
 
+mod logins;
+mod settings;
+
 use crate::borrowing::{BORROW, lender};
 use crate::sandbox::{Folder, sandbox};
 
 const LIST: &str = ".config/class/solo/modules.xml";
 
 /// A project with one data module and one type, published in `root`.
-fn donor(folder: &Folder, name: &str, root: &str) -> Folder {
+pub(crate) fn donor(folder: &Folder, name: &str, root: &str) -> Folder {
     let project = folder.made("sources").project(name);
     project.dueca("new-module data --pseudo");
     project.write("comm-objects/A.dco", "(Type int) (Object A (int a))");
@@ -329,4 +332,75 @@ fn updating_a_donor_takes_its_own_donor_along() {
     outer.append("user/comm-objects.lst", "C/comm-objects/New.dco");
     publish(&outer);
     project.dueca("update B").says(&["Moving B", "Moving C"]);
+}
+
+#[test]
+fn the_reason_for_a_failure_is_shown_also_after_a_banner() {
+    let folder = sandbox("reason");
+    let ssh = folder.script(
+        "ssh",
+        "printf 'Welcome to the lab\\nERROR: no such repository\\n' >&2; exit 1",
+    );
+    let project = folder
+        .project("P")
+        .with("GIT_SSH_COMMAND", ssh)
+        .with("GIT_SSH_VARIANT", "simple")
+        .with("DAPPS_GITROOT", "lab:");
+    for command in [
+        "borrow-module data --remote lab:D.git",
+        "clone lab:D.git",
+        "search D",
+    ] {
+        project.refuses(command, &["no such repository"]);
+    }
+    folder.git("init --quiet --bare X.git");
+    folder.script(
+        "X.git/hooks/pre-receive",
+        "echo; echo 'main is protected'; exit 1",
+    );
+    folder
+        .try_dueca("new X --remote X.git")
+        .fails(&["main is protected"]);
+    assert!(!folder.exists("X"));
+}
+
+#[test]
+fn a_version_is_any_ref_or_commit_that_the_remote_gives() {
+    let folder = sandbox("any-version");
+    let source = donor(&folder, "D", "root");
+    source.write("data/review.txt", "under review");
+    let below = source.commit();
+    let tip = source.commit();
+    source.git("push --quiet origin HEAD:refs/pull/7/head");
+    // A plain path would be cloned with all its objects.
+    let url = format!("'file://{}'", folder.at("root/D.git").url());
+    for (index, (version, commit)) in [
+        ("refs/pull/7/head", &tip),
+        ("pull/7/head", &tip),
+        (&below, &below),
+        (&below[..9], &below),
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        let place = folder.made(&index.to_string());
+        let project = place.project("P");
+        let from = format!("--remote {url} --version {version}");
+        project.dueca(&format!("borrow-project {from}"));
+        project.dueca(&format!("borrow-module data {from}"));
+        std::fs::remove_dir_all(project.at("../D").path).unwrap();
+        project.dueca("refresh --locked");
+        assert_eq!(&project.at("../D").git("rev-parse HEAD"), commit);
+        project.dueca(&format!("copy-module data --newname mine {from}"));
+        assert!(project.exists("mine/review.txt"));
+        place.dueca(&format!("clone {from}"));
+        assert_eq!(&place.at("D/D").git("rev-parse HEAD"), commit);
+    }
+    let project = folder.project("P");
+    for version in ["refs/pull/8/head", "main:other", "refs/*", &"1".repeat(40)] {
+        project.refuses(
+            &format!("borrow-module data --remote {url} --version {version}"),
+            &["has no branch, tag or commit"],
+        );
+    }
 }
