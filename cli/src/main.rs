@@ -47,8 +47,18 @@ struct Cli {
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
+/// Clap repeats an argument that it cannot place, which may be a URL with a password.
+fn exit_for_usage(error: &clap::Error) -> ! {
+    let text = error.to_string();
+    if ui::passwords::hidden(&text) == text {
+        error.exit();
+    }
+    ui::note(ui::passwords::hidden(text.trim_end()));
+    std::process::exit(error.exit_code())
+}
+
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| exit_for_usage(&error));
     ui::set_verbose(cli.verbose);
     match cli.verb.run() {
         Ok(()) => ExitCode::SUCCESS,

@@ -404,3 +404,16 @@ fn a_version_is_any_ref_or_commit_that_the_remote_gives() {
         );
     }
 }
+
+#[test]
+fn a_misplaced_url_is_not_repeated_with_its_password() {
+    let refusal =
+        sandbox("misplaced-url").try_dueca("status https://bot:madeup123@git.invalid/A.git");
+    assert_eq!(refusal.status, Some(2));
+    assert!(
+        !refusal
+            .says(&["git.invalid/A.git"])
+            .stderr
+            .contains("madeup123")
+    );
+}
