@@ -43,5 +43,5 @@ pub mod internal {
     pub use crate::model::*;
     pub use crate::source::{Source, Span};
     pub use crate::syntax::{is_identifier, stays_in_form};
-    pub use crate::text::TextFile;
+    pub use crate::text::{TextFile, report_encodings_to};
 }

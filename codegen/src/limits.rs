@@ -1,5 +1,6 @@
 //! Bounds on the input, far above real use. `docs/dco.md` lists them.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub(crate) const FILE_BYTES: u64 = 4 << 20;
@@ -11,8 +12,29 @@ pub(crate) const INLINE_BYTES: usize = 4 << 20;
 /// What one member's default may put on the heap.
 pub(crate) const DEFAULT_BYTES: usize = 64 << 20;
 pub(crate) const MEMBERS: usize = 4096;
-/// The work that one type or constant may take: aliases and macros can double it at each level.
+/// The work that one type may take: aliases can double it at each level.
 pub(crate) const EXPANSION: usize = 4096;
+/// For C++ expressions, macros, namespaces and headers alike.
+pub(crate) const CPP_DEPTH: usize = 256;
+/// The tokens that one use of a macro may read and write.
+pub(crate) const MACRO_TOKENS: usize = 1 << 17;
+const CPP_STEPS: usize = 1 << 22;
+
+/// The steps that the C++ of one `.dco` file has taken, with all that it includes.
+#[derive(Default)]
+pub(crate) struct Work(Cell<usize>);
+
+impl Work {
+    /// Whether there was room for these steps. After the first `false`, there never is.
+    pub(crate) fn spend(&self, steps: usize) -> bool {
+        self.0.set(self.0.get().saturating_add(steps));
+        self.0.get() <= CPP_STEPS
+    }
+
+    pub(crate) fn give_up(&self) {
+        self.0.set(usize::MAX);
+    }
+}
 
 const DEEP_STACK: usize = 64 << 20;
 

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use crate::check::{Context, OldSize};
-use crate::cpp::Scope;
+use crate::cpp::{Scope, Sources};
 use crate::diagnostic::Diagnostics;
+use crate::limits::with_deep_stack;
 use crate::source::Source;
-use crate::syntax;
+use crate::{syntax, text};
 
 /// `members` gives the written type and the name of each own member.
 pub(crate) fn magic<'a>(
@@ -35,14 +36,22 @@ pub(crate) fn written_type(ty: &str, size: OldSize) -> String {
 
 /// The name and magic number of each class in a file. No other `.dco` file is needed.
 pub fn magic_numbers(source: &Arc<Source>) -> Result<Vec<(String, u32)>, Diagnostics> {
+    with_deep_stack(|| numbers_in(source))
+}
+
+fn numbers_in(source: &Arc<Source>) -> Result<Vec<(String, u32)>, Diagnostics> {
     let mut diagnostics = Diagnostics::default();
     let mut numbers = Vec::new();
     if let Some(file) = syntax::parse(source, &mut diagnostics) {
-        let context = Context {
-            source,
-            scope: &Scope::of(&file),
-        };
+        let mut sources = Sources::default();
+        let scope = &Scope::of(&file, &mut sources);
+        sources.warnings.into_iter().for_each(text::report);
         for object in &file.objects {
+            let context = Context {
+                source,
+                scope,
+                place: scope.class(&object.name.text).members,
+            };
             let mut members = Vec::new();
             for member in &object.members {
                 match context.old_size(member.size.as_ref()) {

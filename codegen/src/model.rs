@@ -60,6 +60,8 @@ pub struct Member {
 pub struct Enum {
     pub name: String,
     pub doc: String,
+    /// One of DUECA's own, which `dueca-dco` provides.
+    pub builtin: bool,
     /// The class that it is local to.
     pub owner: Option<String>,
     pub integer: Scalar,
@@ -130,7 +132,7 @@ pub enum Value {
     /// An index into [`Enum::variants`].
     Variant(usize),
     Repeat(Box<Value>, usize),
-    /// The elements of an array, a vector or a pair.
+    /// The elements of an array, a vector or a pair, or the members of a built-in class.
     Elements(Vec<Value>),
     Present(Box<Value>),
 }

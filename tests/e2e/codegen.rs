@@ -94,3 +94,53 @@ fn nothing_is_written_on_a_fault_or_over_the_users_own_crate() {
     folder.append("dco/Pose.dco", ")");
     folder.refuses("codegen dco --out out", &["dco/Pose.dco:8:1"]);
 }
+
+#[test]
+fn a_borrowed_class_gets_its_constants_and_follows_its_header() {
+    let root = sandbox("codegen-borrowed");
+    let donor = root.project("Cabin");
+    donor.write(
+        "comm-objects/Seat.dco",
+        "(Type uint8_t) (Object Seat (IncludeFile SeatExtra) (uint8_t row (Default no_row)))",
+    );
+    donor.write(
+        "comm-objects/SeatExtra.hxx",
+        "static const uint8_t no_row = 201;",
+    );
+    donor.commit();
+    let url = donor.publish(&root).url();
+
+    let project = root.project("Airliner");
+    project.dueca("new-module --name crew");
+    project.dueca(&format!("borrow-project --remote '{url}'"));
+    project.write(
+        "comm-objects/Crew.dco",
+        "(Type Seat \"#include <Seat.hxx>\") (Type int)
+         (Object Crew (Inherits Seat) (int next (Default no_row + 1)))",
+    );
+    for line in ["Cabin/comm-objects/Seat.dco", "comm-objects/Crew.dco"] {
+        project.append("crew/comm-objects.lst", line);
+    }
+    project.dueca("refresh");
+    let generated = root.at("Airliner/.dueca/comm-objects");
+    for row in [201, 77] {
+        let header = format!("static const uint8_t no_row = {row};");
+        if row != 201 {
+            root.write("Airliner/Cabin/comm-objects/SeatExtra.hxx", header);
+        }
+        project.dueca("generate");
+        assert!(
+            generated
+                .read("src/types/seat.rs")
+                .contains(&format!("row: {row}"))
+        );
+        let next = format!("next: {}", row + 1);
+        assert!(generated.read("src/types/crew.rs").contains(&next));
+    }
+    // Plain cargo generates the types again when one of these files changes.
+    assert!(
+        generated
+            .read("inputs.txt")
+            .contains("Cabin/comm-objects/SeatExtra.hxx\n")
+    );
+}

@@ -101,12 +101,14 @@ fn leak(text: &str) -> &'static str {
 /// Makes default values, and each class's only once.
 #[derive(Default)]
 pub(crate) struct Factory {
-    defaults: HashMap<String, Object>,
+    /// By fingerprint too, since a user's class may have the name of a built-in one.
+    defaults: HashMap<(String, u64), Object>,
 }
 
 impl Factory {
     pub(crate) fn object(&mut self, class: &model::Class) -> Result<Object> {
-        if let Some(known) = self.defaults.get(&class.name) {
+        let key = (class.name.clone(), class.fingerprint);
+        if let Some(known) = self.defaults.get(&key) {
             return Ok(known.clone());
         }
         let parent = class
@@ -136,7 +138,7 @@ impl Factory {
         for assignment in &class.assignments {
             *object.place(&assignment.path) = self.value(&assignment.ty, &assignment.value)?;
         }
-        self.defaults.insert(class.name.clone(), object.clone());
+        self.defaults.insert(key, object.clone());
         Ok(object)
     }
 
@@ -156,7 +158,15 @@ impl Factory {
             Type::String => text(None),
             Type::Dstring(size) => text(Some(size - 1)),
             Type::Enum(enumeration) => Dynamic::Choice(choice(enumeration, value)),
-            Type::Class(class) => Dynamic::Object(self.object(class)?.into()),
+            Type::Class(class) => {
+                let mut object = self.object(class)?;
+                if let Value::Elements(values) = value {
+                    object.members = (class.members.iter().zip(values))
+                        .map(|(member, value)| self.value(&member.ty, value))
+                        .collect::<Result<_>>()?;
+                }
+                Dynamic::Object(object.into())
+            }
             Type::Foreign(foreign) => bail!(
                 "`{}` is packed by the Rust code in `{}`", foreign.name, foreign.file.path.display();
                 "use the type from a program; `dueca codegen` makes a crate of it"

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use crate::cpp::SIMULATION_STATES;
 use crate::layout::class_layout;
-use crate::model::{Class, Member, Scalar, Type, Value};
+use crate::model::{Class, Enum, Member, Scalar, Type, Value, Variant};
 use crate::{fingerprint, magic};
 
 pub(super) const NAMES: [&str; 12] = [
@@ -20,6 +21,47 @@ pub(super) const NAMES: [&str; 12] = [
     "NameSet",
     "DataTimeSpec",
 ];
+
+pub(super) const REPLACEABLE: [&str; 3] = ["LocationId", "ObjectId", "SimulationState"];
+pub(super) const STATE_TYPE: &str = "SimulationState::Type";
+
+/// Those that count only if the user has no type of that name. `name` has no `dueca::`.
+pub(super) fn replaceable(name: &str) -> Option<Type> {
+    Some(match name {
+        "LocationId" => Type::Scalar(Scalar::U8),
+        "ObjectId" => Type::Scalar(Scalar::U16),
+        "SimulationState" => class(name, vec![("Type", "t", state_type(), Value::Blank)]),
+        STATE_TYPE => state_type(),
+        _ => return None,
+    })
+}
+
+fn state_type() -> Type {
+    let variants = SIMULATION_STATES.into_iter().zip(0..);
+    let variants = variants.map(|(name, value)| Variant {
+        name: name.into(),
+        doc: String::new(),
+        value,
+    });
+    Type::Enum(Arc::new(Enum {
+        name: "Type".into(),
+        doc: String::new(),
+        builtin: true,
+        owner: Some("SimulationState".into()),
+        integer: Scalar::U8,
+        variants: variants.collect(),
+    }))
+}
+
+/// The enum that a `SimulationState` is made from, if `ty` is that class.
+pub(super) fn state_in(ty: &Type) -> Option<&Type> {
+    match ty {
+        Type::Class(class) if class.builtin && class.name == "SimulationState" => {
+            Some(&class.members[0].ty)
+        }
+        _ => None,
+    }
+}
 
 /// `name` has no `dueca::` or `std::`.
 pub(super) fn named(name: &str) -> Option<Type> {

@@ -63,7 +63,7 @@ impl Checker {
         let extra = self.extra(file, object.include.as_ref())?;
         let finishes_default = extra.is_some_and(|extra| defines_finish_default(&extra.text));
         let defaults = Defaults {
-            context: file.context(),
+            context: file.context(file.places(object).constructor),
             object,
             finishes_default,
         };
@@ -71,7 +71,7 @@ impl Checker {
         let parent = object
             .parent
             .as_ref()
-            .map(|parent| self.parent(file, parent))
+            .map(|parent| self.parent(file, object, parent))
             .transpose();
         let parent = self.note(parent);
         let mut seen = HashMap::new();
@@ -134,8 +134,13 @@ impl Checker {
             .flatten())
     }
 
-    fn parent(&mut self, file: &File, word: &ast::Word) -> Result<Arc<Class>> {
-        match self.resolve(file, word)? {
+    fn parent(
+        &mut self,
+        file: &File,
+        object: &ast::Object,
+        word: &ast::Word,
+    ) -> Result<Arc<Class>> {
+        match self.resolve(file, word, file.places(object).members)? {
             Type::Class(class) => Ok(class),
             _ => {
                 let error = file
@@ -155,7 +160,8 @@ impl Checker {
         member: &ast::Member,
         defaults: &Defaults<'_>,
     ) -> Result<Member> {
-        let element = self.resolve(file, &member.ty)?;
+        let place = file.places(defaults.object).members;
+        let element = self.resolve(file, &member.ty, place)?;
         let declared = file
             .ast
             .types
@@ -172,7 +178,7 @@ impl Checker {
             );
             self.diagnostics.push(warning.help(help).into_warning());
         }
-        let size = file.context().old_size(member.size.as_ref())?;
+        let size = file.context(place).old_size(member.size.as_ref())?;
         let ty = match size {
             OldSize::Single => element,
             OldSize::Fixed(length) => array(element, length),

@@ -1,7 +1,11 @@
 //! `ConstructorCode`: the assignments of a constant to a member or an element.
 
-use super::defaults::{Defaults, Reader, Refusal};
-use crate::cpp::{Token, lex, nesting, split};
+use std::collections::HashSet;
+
+use super::builtin;
+use super::defaults::Defaults;
+use super::values::{Reader, Refusal};
+use crate::cpp::{Token, local_names, nesting, split};
 use crate::diagnostic::Diagnostics;
 use crate::model::{Assignment, Class, Step, Type, Value};
 use crate::syntax::unescape;
@@ -11,14 +15,14 @@ pub(super) fn assignments(
     defaults: &Defaults<'_>,
     diagnostics: &mut Diagnostics,
 ) -> Vec<Assignment> {
-    let mut assignments = Vec::new();
+    let (mut assignments, mut skipped) = (Vec::new(), Skipped::default());
     for code in &defaults.object.constructor {
         // For each byte of the code, where it is in the file.
         let offsets: Vec<_> = unescape(&defaults.context.source.text[code.span.clone()])
             .flat_map(|(at, c)| (0..c.len_utf8()).map(move |byte| code.span.start + at + byte))
             .chain([code.span.end - 1])
             .collect();
-        for statement in statements(&lex(&code.text)) {
+        for statement in statements(&defaults.context.tokens(&code.text)) {
             let span =
                 offsets[statement[0].span.start]..offsets[statement[statement.len() - 1].span.end];
             let mut reader = Reader {
@@ -28,15 +32,61 @@ pub(super) fn assignments(
             };
             let parts = split(statement, ",")
                 .into_iter()
-                .map(|part| assignment(class, part, &mut reader));
+                .map(|part| match skipped.affects(part) {
+                    true => Err(Refusal::Unsupported),
+                    false => assignment(class, part, &mut reader),
+                });
             match parts.collect::<Result<Vec<_>, _>>() {
                 Ok(parts) => assignments.extend(parts),
                 Err(Refusal::Wrong(error)) => diagnostics.push(error),
-                Err(_) => defaults.not_applied(&span, diagnostics),
+                Err(_) => {
+                    skipped.add(statement);
+                    defaults.not_applied(&span, diagnostics);
+                }
             }
         }
     }
     assignments
+}
+
+/// What the code that is not applied means for the statements behind it.
+#[derive(Default)]
+struct Skipped {
+    /// The names that it may have declared, which hide members and constants.
+    locals: HashSet<String>,
+    /// The number of `#if` directives that have not ended.
+    conditions: usize,
+    may_return: bool,
+}
+
+impl Skipped {
+    fn add(&mut self, statement: &[Token]) {
+        let mut names = local_names(statement);
+        for (at, _) in statement
+            .iter()
+            .enumerate()
+            .filter(|(_, token)| token.is("#"))
+        {
+            match &statement[at + 1..] {
+                [word, ..] if word.is_any(&["if", "ifdef", "ifndef"]) => self.conditions += 1,
+                [word, ..] if word.is("endif") => {
+                    self.conditions = self.conditions.saturating_sub(1)
+                }
+                [word, name, ..] if word.is_any(&["define", "undef"]) => names.push(name),
+                _ => {}
+            }
+        }
+        self.locals
+            .extend(names.iter().map(|name| name.written().to_owned()));
+        self.may_return |= statement
+            .iter()
+            .any(|token| token.is_any(&["return", "goto"]));
+    }
+
+    fn affects(&self, tokens: &[Token]) -> bool {
+        let is_local = |token: &Token| self.locals.contains(token.written());
+        self.may_return || self.conditions > 0 || tokens.iter().any(is_local)
+    }
 }
 
 /// A loop or a condition stays one statement with its body, so that none of it is applied.
@@ -44,10 +94,10 @@ fn statements(tokens: &[Token]) -> Vec<&[Token]> {
     let mut depth = 0;
     let parts = tokens.split_inclusive(|token| {
         depth += nesting(token);
-        depth == 0 && (token.is(";") || token.is("}"))
+        depth == 0 && token.is_any(&[";", "}", "\n"])
     });
     let parts = parts.map(|part| {
-        if part[part.len() - 1].is(";") {
+        if part[part.len() - 1].is_any(&[";", "\n"]) {
             &part[..part.len() - 1]
         } else {
             part
@@ -64,10 +114,9 @@ fn assignment(
     let [mut target, value @ [_, ..]] = *split(tokens, "=") else {
         return Err(Refusal::Unsupported);
     };
-    if let [this, minus, arrow, rest @ ..] = target
+    if let [this, arrow, rest @ ..] = target
         && this.is("this")
-        && minus.is("-")
-        && arrow.is(">")
+        && arrow.is("->")
     {
         target = rest;
     }
@@ -100,7 +149,8 @@ fn assignment(
     if !matches!(
         scalar,
         Type::Scalar(_) | Type::Enum(_) | Type::String | Type::Dstring(_)
-    ) {
+    ) && builtin::state_in(scalar).is_none()
+    {
         return Err(Refusal::Unsupported);
     }
     let names_member = |token: &Token| member(class, Some(token), &mut Vec::new()).is_ok();

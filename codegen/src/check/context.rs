@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::cpp::{Constant, EvalError, Scope, Token, evaluate, lex};
+use crate::cpp::{EvalError, Number, Place, Scope, Token};
 use crate::diagnostic::Diagnostic;
 use crate::limits::ARRAY_LENGTH;
 use crate::source::{Source, Span};
@@ -10,11 +10,12 @@ use crate::syntax::ast::Word;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
-/// A file, with the C++ names that are known in it.
+/// A place in a file, with the C++ names that are known there.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     pub(crate) source: &'a Arc<Source>,
     pub(crate) scope: &'a Scope,
+    pub(crate) place: Place,
 }
 
 /// The size behind a member's name.
@@ -26,28 +27,48 @@ pub(crate) enum OldSize {
 }
 
 impl Context<'_> {
-    pub(super) fn explain(&self, error: EvalError, span: &Span) -> Diagnostic {
+    pub(super) fn at(self, place: Place) -> Self {
+        Self { place, ..self }
+    }
+
+    pub(super) fn tokens(&self, text: &str) -> Vec<Token> {
+        self.scope.tokens(text, self.place)
+    }
+
+    pub(super) fn explain(&self, error: &EvalError, span: &Span) -> Diagnostic {
         match error {
-            EvalError::UnknownName { name, hint } => {
+            EvalError::UnknownName(name) => {
                 let remedy = "define it with `#define`, `enum` or `const`: in the C++ text of a form, \
-                              or in an included header beside this file";
-                let error = self
+                              in an included header beside this file, or in the `IncludeFile` header";
+                let hint = self.scope.similar(name);
+                let missing = self.scope.missing.as_ref().filter(|_| hint.is_none());
+                (self
                     .source
-                    .error(span, format!("unknown constant `{name}`"));
-                error.help(hint.unwrap_or_else(|| remedy.into()))
+                    .error(span, format!("unknown constant `{name}`")))
+                .help(hint.unwrap_or_else(|| remedy.into()))
+                .maybe_help(
+                    missing
+                        .map(|header| format!("the header `{}` was not found", header.display())),
+                )
             }
-            EvalError::Invalid(message) => self.source.error(span, message),
-            EvalError::Unsupported => (self.source.error(span, "this C++ cannot be evaluated"))
-                .help("literals, named constants and arithmetic can"),
+            EvalError::Invalid(message, help) | EvalError::Unsupported(message, help) => {
+                self.source.error(span, *message).help(*help)
+            }
+            EvalError::In(name, cause) => {
+                (self.explain(cause, span)).label(format!("in the definition of `{name}`"))
+            }
         }
     }
 
+    pub(super) fn whole_number(&self, tokens: &[Token], span: &Span) -> Result<(i128, Number)> {
+        let value = self.scope.evaluate(tokens, self.place);
+        let number = value.map_err(|error| self.explain(&error, span))?.number();
+        (number.and_then(|number| Some((number.whole()?, number))))
+            .ok_or_else(|| self.source.error(span, "expected a whole number"))
+    }
+
     pub(super) fn integer(&self, tokens: &[Token], span: &Span) -> Result<i128> {
-        match evaluate(tokens, self.scope).map_err(|error| self.explain(error, span))? {
-            Constant::Integer(n) => Ok(n),
-            Constant::Float(x) if x.fract() == 0.0 => Ok(x as i128),
-            _ => Err(self.source.error(span, "expected a whole number")),
-        }
+        self.whole_number(tokens, span).map(|(n, _)| n)
     }
 
     /// A number of elements, from `least` up.
@@ -70,7 +91,7 @@ impl Context<'_> {
         let Some(size) = size else {
             return Ok(OldSize::Single);
         };
-        let tokens = lex(&size.text);
+        let tokens = self.tokens(&size.text);
         match self.integer(&tokens, &size.span)? {
             0 => Ok(OldSize::Single),
             -1 => Ok(OldSize::Growing),

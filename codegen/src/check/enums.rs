@@ -1,11 +1,12 @@
 //! The values of enums.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::files::File;
+use super::types::Site;
 use super::{Checker, Result};
-use crate::cpp::{Constant, lex, unqualified};
+use crate::cpp::{Enumerator, unqualified};
 use crate::diagnostic::did_you_mean;
 use crate::model::{Enum, Scalar, Variant};
 use crate::source::Span;
@@ -19,23 +20,31 @@ impl Checker {
             .enums
             .iter()
             .find(|e| e.name.text == name && !e.values.is_empty());
-        form.map(|form| self.enumeration(file, form, Self::listed_variants))
-            .transpose()
+        form.map(|form| {
+            self.enumeration(file, form, |this, integer| {
+                this.listed_variants(file, form, integer)
+            })
+        })
+        .transpose()
     }
 
     /// An enum that `file` declares, and whose values stand in its C++ text.
-    pub(super) fn cpp_enum(&mut self, file: &File, name: &str) -> Result<Option<Arc<Enum>>> {
+    pub(super) fn cpp_enum(&mut self, site: &Site<'_>, name: &str) -> Result<Option<Arc<Enum>>> {
+        let file = site.file;
         let form = file.ast.enums.iter().find(|e| e.name.text == name);
-        let form = form.filter(|_| file.scope.enums.contains_key(unqualified(name)));
-        form.map(|form| self.enumeration(file, form, Self::cpp_variants))
-            .transpose()
+        let found = form.and_then(|form| Some((form, file.scope.enumerators(name, site.place)?)));
+        let Some((form, values)) = found else {
+            return Ok(None);
+        };
+        let variants = |_: &mut Self, integer| cpp_variants(site, form, values, integer);
+        self.enumeration(file, form, variants).map(Some)
     }
 
     fn enumeration(
         &mut self,
         file: &File,
         form: &ast::Enum,
-        variants: fn(&mut Self, &File, &ast::Enum, Scalar) -> Result<Vec<Variant>>,
+        variants: impl FnOnce(&mut Self, Scalar) -> Result<Vec<Variant>>,
     ) -> Result<Arc<Enum>> {
         let name = unqualified(&form.name.text);
         let key = (file.id, name.to_owned());
@@ -63,11 +72,12 @@ impl Checker {
                     .join("\n")
                     .trim()
                     .to_owned(),
+                builtin: false,
                 owner: first_type
                     .filter(|_| enumerator.is_none())
                     .map(|word| word.text.clone()),
                 integer,
-                variants: variants(self, file, form, integer)?,
+                variants: variants(self, integer)?,
             }))
         });
         let result = self.note(result);
@@ -85,16 +95,15 @@ impl Checker {
         let mut seen: HashMap<&str, (&Span, i128)> = HashMap::new();
         let mut variants = Vec::new();
         let mut next = Some(0);
-        for ast::EnumValue { name, value, doc } in &form.values {
+        for (index, ast::EnumValue { name, value, doc }) in form.values.iter().enumerate() {
             let span = &value.as_ref().unwrap_or(name).span;
             if let Some(value) = value {
-                next = match seen.get(value.text.as_str()) {
-                    Some((_, earlier)) => Some(*earlier),
-                    None => self.note(
-                        file.context()
-                            .integer(&lex(&value.text), span)
-                            .map_err(Some),
-                    ),
+                let context = file.context(file.scope.listed_value(&form.name.text, index));
+                let number = context.whole_number(&context.tokens(&value.text), span);
+                next = match (seen.get(value.text.as_str()), number) {
+                    (Some((_, earlier)), _) => Some(*earlier),
+                    (_, Ok((n, number))) => Some(number.fitted(integer).unwrap_or(n)),
+                    (_, Err(error)) => self.note(Err(Some(error))),
                 };
             }
             // Values that count on from a bad one are not reported again.
@@ -126,41 +135,35 @@ impl Checker {
             Ok(variants)
         }
     }
+}
 
-    fn cpp_variants(
-        &mut self,
-        file: &File,
-        form: &ast::Enum,
-        integer: Scalar,
-    ) -> Result<Vec<Variant>> {
-        let span = &form.name.span;
-        let unreadable = || {
-            file.ast.source.error(
-                span,
-                format!("cannot read the values of `{}` in C++", form.name.text),
-            )
-        };
-        let mut variants: Vec<Variant> = Vec::new();
-        for (name, definition) in &file.scope.enums[unqualified(&form.name.text)] {
-            let value = definition
-                .evaluate(&file.scope)
-                .map_err(|e| file.context().explain(e, span))?;
-            let sound = is_identifier(name) && variants.iter().all(|other| other.name != *name);
-            let (Constant::Integer(value), true) = (value, sound) else {
-                return Err(Some(unreadable()));
-            };
-            let value = fitting(file, name, value, integer, span)?;
-            variants.push(Variant {
-                name: name.clone(),
-                doc: String::new(),
-                value,
-            });
-        }
-        if variants.is_empty() {
-            Err(Some(unreadable()))
-        } else {
-            Ok(variants)
-        }
+fn cpp_variants(
+    site: &Site<'_>,
+    form: &ast::Enum,
+    values: &[Enumerator],
+    integer: Scalar,
+) -> Result<Vec<Variant>> {
+    let (file, span) = (site.file, &form.name.span);
+    let unreadable = || {
+        let message = format!("cannot read the values of `{}` in C++", form.name.text);
+        Some(file.ast.source.error(span, message))
+    };
+    let (mut variants, mut seen) = (Vec::new(), HashSet::new());
+    for Enumerator { name, value, .. } in values {
+        let number = (value.as_ref()).map_err(|e| file.context(site.place).explain(e, span))?;
+        let value = (number.fitted(integer).or(number.whole()))
+            .filter(|_| is_identifier(name) && seen.insert(name))
+            .ok_or_else(unreadable)?;
+        variants.push(Variant {
+            name: name.clone(),
+            doc: String::new(),
+            value: fitting(file, name, value, integer, span)?,
+        });
+    }
+    if variants.is_empty() {
+        Err(unreadable())
+    } else {
+        Ok(variants)
     }
 }
 

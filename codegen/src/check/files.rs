@@ -5,25 +5,28 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::Context;
-use crate::cpp::Scope;
-use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::limits::DEPTH;
+use crate::cpp::{ClassPlaces, Place, Scope, Sources};
+use crate::diagnostic::Diagnostic;
 use crate::model::RustFile;
-use crate::source::Source;
-use crate::syntax::{self, ast};
+use crate::syntax::ast;
 
 pub(super) struct File {
     pub(super) id: usize,
-    pub(super) ast: ast::File,
+    pub(super) ast: Rc<ast::File>,
     pub(super) scope: Scope,
 }
 
 impl File {
-    pub(super) fn context(&self) -> Context<'_> {
+    pub(super) fn context(&self, place: Place) -> Context<'_> {
         Context {
             source: &self.ast.source,
             scope: &self.scope,
+            place,
         }
+    }
+
+    pub(super) fn places(&self, object: &ast::Object) -> ClassPlaces {
+        self.scope.class(&object.name.text)
     }
 }
 
@@ -45,15 +48,21 @@ pub(super) struct Files {
     pub(super) wanted: Vec<usize>,
     is_wanted: HashSet<usize>,
     items: HashMap<String, Item>,
-    pub(super) read: Vec<PathBuf>,
+    pub(super) sources: Sources,
 }
 
 impl Files {
-    pub(super) fn new(folders: &[PathBuf]) -> Self {
-        Self {
+    pub(super) fn new(inputs: &[PathBuf], folders: &[PathBuf]) -> Self {
+        let mut files = Self {
             folders: folders.to_vec(),
             ..Self::default()
-        }
+        };
+        let mut seen = HashSet::new();
+        let all = inputs.iter().filter_map(|path| path.parent());
+        let all = all.chain(folders.iter().map(PathBuf::as_path));
+        files.sources.folders =
+            (all.filter(|folder| seen.insert(*folder)).map(Into::into)).collect();
+        files
     }
 
     pub(super) fn get(&self, id: usize) -> Rc<File> {
@@ -64,8 +73,8 @@ impl Files {
         self.items.keys().map(String::as_str)
     }
 
-    pub(super) fn want(&mut self, path: &Path, diagnostics: &mut Diagnostics) {
-        let id = self.load(path, 0, diagnostics);
+    pub(super) fn want(&mut self, path: &Path) {
+        let id = self.load(path);
         if id.is_none_or(|id| self.all[id].ast.damaged) {
             let stem = path.file_stem().unwrap_or_default().to_string_lossy();
             self.items.entry(stem.into_owned()).or_insert(Item::Broken);
@@ -80,12 +89,7 @@ impl Files {
 
     /// The class or enum that `name` means in `file`. All files of that name that it could mean
     /// are wanted, so that differing ones are reported and none is silently preferred.
-    pub(super) fn find(
-        &mut self,
-        file: &File,
-        name: &str,
-        diagnostics: &mut Diagnostics,
-    ) -> Option<Item> {
+    pub(super) fn find(&mut self, file: &File, name: &str) -> Option<Item> {
         if let Some((_, item)) = items(file).find(|(own, _)| *own == name) {
             return Some(item);
         }
@@ -99,7 +103,7 @@ impl Files {
             .cloned()
             .chain([file.ast.source.folder().join(&file_name)]);
         for path in near.filter(|path| path.is_file()) {
-            self.want(&path, diagnostics);
+            self.want(&path);
         }
         if !self.items.contains_key(name) {
             let far: Vec<_> = self
@@ -108,7 +112,7 @@ impl Files {
                 .map(|folder| folder.join(&file_name))
                 .collect();
             for path in far.iter().filter(|path| path.is_file()) {
-                self.want(path, diagnostics);
+                self.want(path);
             }
         }
         self.items.get(name).copied()
@@ -120,30 +124,18 @@ impl Files {
         if name.contains(['/', '\\']) || !path.is_file() {
             return Ok(None);
         }
-        let text = Source::read(&path)?.text.clone();
-        self.read.push(path.clone());
+        let text = self.sources.text(&path)?.text.clone();
         Ok(Some(RustFile { path, text }))
     }
 
-    fn load(&mut self, path: &Path, depth: usize, diagnostics: &mut Diagnostics) -> Option<usize> {
+    fn load(&mut self, path: &Path) -> Option<usize> {
         let key = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         if let Some(&known) = self.by_path.get(&key) {
             return known;
         }
         self.by_path.insert(key.clone(), None);
-        let source = Source::read(path)
-            .map_err(|error| diagnostics.push(error))
-            .ok()?;
-        self.read.push(path.to_owned());
-        let ast = syntax::parse(&source, diagnostics)?;
-        let mut scope = Scope::of(&ast);
-        self.read.extend(scope.headers.iter().cloned());
-        // In C++, an included class's header brings its aliases and constants along.
-        for included in scope.dco_files.clone().iter().filter(|_| depth < DEPTH) {
-            if let Some(id) = self.load(included, depth + 1, diagnostics) {
-                scope.inherit(&self.all[id].scope);
-            }
-        }
+        let ast = self.sources.dco(path)?;
+        let scope = Scope::of(&ast, &mut self.sources);
         let id = self.all.len();
         self.all.push(Rc::new(File { id, ast, scope }));
         self.by_path.insert(key, Some(id));

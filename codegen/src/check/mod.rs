@@ -10,6 +10,7 @@ mod files;
 mod merge;
 mod names;
 mod types;
+mod values;
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
@@ -53,7 +54,7 @@ pub(crate) fn check(
     folders: &[PathBuf],
 ) -> std::result::Result<Schema, Diagnostics> {
     let mut checker = Checker {
-        files: Files::new(folders),
+        files: Files::new(paths, folders),
         diagnostics: Diagnostics::default(),
         classes: HashMap::new(),
         enums: HashMap::new(),
@@ -62,13 +63,16 @@ pub(crate) fn check(
         depth: 0,
     };
     for path in paths {
-        checker.files.want(path, &mut checker.diagnostics);
+        checker.files.want(path);
     }
     let model = checker.model();
-    let (model, warnings) = checker.diagnostics.or(model)?;
+    let (sources, mut diagnostics) = (checker.files.sources, checker.diagnostics);
+    diagnostics.append(sources.faults);
+    (sources.warnings.into_iter()).for_each(|warning| diagnostics.push(warning));
+    let (model, warnings) = diagnostics.or(model)?;
     Ok(Schema {
         model,
         warnings,
-        files: checker.files.read,
+        files: sources.read,
     })
 }

@@ -50,6 +50,9 @@ impl Checker {
             Some(class) => self.class_file(file, unqualified(class)),
             None => None,
         };
+        if home.is_none() && library_name(name) == builtin::STATE_TYPE {
+            return self.provided(site, name);
+        }
         if let Some(found) = self.enum_in_scope(home.as_deref().unwrap_or(file), short)? {
             return Ok(Some(Type::Enum(found)));
         }
@@ -57,18 +60,29 @@ impl Checker {
         if builtin.is_some() && (qualifier.is_some() || !matches!(builtin, Some(Type::Class(_)))) {
             return Ok(builtin);
         }
-        Ok(match self.files.find(file, short, &mut self.diagnostics) {
+        Ok(match self.files.find(file, short) {
             Some(Item::Broken) => return Err(None),
             Some(item @ Item::Object(..)) => Some(Type::Class(self.class(item, Some(site))?)),
             Some(Item::Enumerator(id, _)) => Some(Type::Enum(
                 self.own_enum(&self.files.get(id), short)?.ok_or(None)?,
             )),
-            None => self.cpp_enum(file, name)?.map(Type::Enum).or(builtin),
+            None => match self.cpp_enum(site, name)?.map(Type::Enum).or(builtin) {
+                None => self.provided(site, name)?,
+                found => found,
+            },
         })
     }
 
+    /// A type of DUECA's that gives way to the user's own Rust type of that name.
+    fn provided(&mut self, site: &Site<'_>, name: &str) -> Result<Option<Type>> {
+        let Some(ty) = builtin::replaceable(library_name(name)) else {
+            return Ok(None);
+        };
+        Ok(Some(self.mapped(site, unqualified(name))?.unwrap_or(ty)))
+    }
+
     fn class_file(&mut self, from: &File, class: &str) -> Option<std::rc::Rc<File>> {
-        match self.files.find(from, class, &mut self.diagnostics)? {
+        match self.files.find(from, class)? {
             Item::Object(id, _) => Some(self.files.get(id)),
             _ => None,
         }
@@ -101,10 +115,11 @@ impl Checker {
             .iter()
             .chain(file.ast.enums.iter().map(|e| &e.name));
         let known = (declared.map(|word| word.text.as_str()))
-            .chain(file.scope.aliases.keys().map(String::as_str))
+            .chain(file.scope.alias_names())
             .chain(self.files.names())
             .chain(Scalar::NAMES.map(|(name, _)| name))
             .chain(builtin::NAMES)
+            .chain(builtin::REPLACEABLE)
             .chain(["Inherits", "IncludeFile", "Option"]);
         let beside = file
             .ast
@@ -149,9 +164,9 @@ impl Checker {
         tokens: &[Token],
         hint: Option<String>,
     ) -> Result<Type> {
-        let words = tokens.iter().map(|token| unqualified(&token.text));
+        let words = tokens.iter().map(|token| unqualified(token.written()));
         let name = words
-            .filter(|word| is_identifier(&format!("_{word}")))
+            .filter(|word| !word.is_empty() && is_identifier(&format!("_{word}")))
             .collect::<Vec<_>>()
             .join("_");
         let written: String = tokens.iter().map(|token| token.text.as_str()).collect();

@@ -2,14 +2,14 @@
 
 use super::files::File;
 use super::{Checker, Result, defaults};
-use crate::cpp::{Token, TypeName, lex, unqualified};
+use crate::cpp::{Place, Token, TypeName, unqualified};
 use crate::diagnostic::{Diagnostic, did_you_mean};
 use crate::limits::{DEPTH, EXPANSION, INLINE_BYTES};
 use crate::model::{Type, library_name};
 use crate::syntax::ast::Word;
 
 /// Each template, with the way to write it.
-const TEMPLATES: [(&str, &str); 10] = [
+pub(super) const TEMPLATES: [(&str, &str); 10] = [
     ("Dstring", "dueca::Dstring<N>"),
     ("fixvector", "dueca::fixvector<N,T>"),
     (
@@ -29,9 +29,11 @@ const TEMPLATES: [(&str, &str); 10] = [
 pub(super) struct Site<'a> {
     pub(super) file: &'a File,
     pub(super) word: &'a Word,
+    /// That of the member, or of the alias that is being expanded.
+    pub(super) place: Place,
     steps: usize,
-    /// The aliases that are being expanded.
-    aliases: Vec<String>,
+    /// The aliases that are being expanded, by where they stand.
+    aliases: Vec<Place>,
 }
 
 impl Site<'_> {
@@ -41,14 +43,15 @@ impl Site<'_> {
 }
 
 impl Checker {
-    pub(super) fn resolve(&mut self, file: &File, word: &Word) -> Result<Type> {
+    pub(super) fn resolve(&mut self, file: &File, word: &Word, place: Place) -> Result<Type> {
         let mut site = Site {
             file,
             word,
+            place,
             steps: 0,
             aliases: Vec::new(),
         };
-        self.tokens(&mut site, &lex(&word.text))
+        self.tokens(&mut site, &file.context(place).tokens(&word.text))
     }
 
     fn tokens(&mut self, site: &mut Site<'_>, tokens: &[Token]) -> Result<Type> {
@@ -70,15 +73,13 @@ impl Checker {
     }
 
     fn plain(&mut self, site: &mut Site<'_>, name: &str, tokens: &[Token]) -> Result<Type> {
-        let (scope, short) = (&site.file.scope, unqualified(name));
-        let Some(target) = scope
-            .aliases
-            .get(short)
-            .filter(|_| !name.starts_with("std::"))
-        else {
+        let (context, short) = (site.file.context(site.place), unqualified(name));
+        let token = (tokens.iter()).find(|token| token.is(name) && !name.starts_with("std::"));
+        let alias = token.map_or(Ok(None), |name| context.scope.alias(name, site.place));
+        let Some(alias) = alias.map_err(|error| context.explain(&error, &site.word.span))? else {
             return self.named(site, name, tokens);
         };
-        if site.aliases.iter().any(|alias| alias == short) {
+        if site.aliases.contains(&alias.place) {
             let error = site.error(format!("the alias `{short}` refers to itself"));
             return Err(Some(error.help("correct its `typedef` or `using`")));
         }
@@ -86,8 +87,10 @@ impl Checker {
         if let Some(ty) = self.mapped(site, short)? {
             return Ok(ty);
         }
-        site.aliases.push(short.to_owned());
-        let ty = self.tokens(site, target);
+        site.aliases.push(alias.place);
+        site.place = alias.place;
+        let ty = self.tokens(site, &alias.target);
+        site.place = context.place;
         site.aliases.pop();
         ty
     }
@@ -98,7 +101,7 @@ impl Checker {
         name: &TypeName<'_>,
         tokens: &[Token],
     ) -> Result<Type> {
-        let (context, span) = (site.file.context(), &site.word.span);
+        let (context, span) = (site.file.context(site.place), &site.word.span);
         let length = |tokens, least| context.length(tokens, span, least).map_err(Some);
         let template = library_name(&name.name);
         Ok(match (template, &*name.arguments) {

@@ -38,6 +38,9 @@ impl Names {
     }
 
     fn enum_path(&self, enumeration: &Enum) -> TokenStream {
+        if enumeration.builtin {
+            return quote!(::dueca_dco::simulation_state::Type);
+        }
         let module = enumeration.owner.iter().map(|owner| self.module(owner));
         let name = self.enumeration(enumeration);
         quote!(super::#(#module::)*#name)
@@ -107,6 +110,12 @@ impl Names {
                     &ident::variants(enumeration)[*index],
                 );
                 quote!(#path::#variant)
+            }
+            (Type::Class(class), Value::Elements(values)) => {
+                let (path, names) = (self.class_path(class), ident::fields(class).members);
+                let members = class.members.iter().zip(values);
+                let values = members.map(|(member, value)| self.value(&member.ty, value));
+                quote!(#path { #(#names: #values),* })
             }
             (Type::Optional(inner), Value::Present(value)) => {
                 let value = self.value(inner, value);
@@ -180,7 +189,7 @@ fn number(ty: Scalar, value: &Value) -> TokenStream {
 fn float(ty: Scalar, x: f64) -> TokenStream {
     let name = scalar(ty);
     let magnitude = match x.abs() {
-        x if x.is_nan() => return quote!(#name::NAN),
+        x if x.is_nan() => quote!(#name::NAN),
         f64::INFINITY => quote!(#name::INFINITY),
         x if ty == Scalar::F32 => format!("{:?}", x as f32)
             .parse()

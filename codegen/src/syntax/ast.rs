@@ -18,6 +18,7 @@ pub(crate) struct File {
     pub(crate) types: Vec<Word>,
     /// Every piece of C++ that can hold an alias, a constant or an `#include`.
     pub(crate) cpp: Vec<String>,
+    pub(crate) namespace: Option<String>,
     pub(crate) enums: Vec<Enum>,
     pub(crate) enumerators: Vec<Enumerator>,
     pub(crate) objects: Vec<Object>,
@@ -29,6 +30,8 @@ pub(crate) struct File {
 pub(crate) struct Enum {
     pub(crate) name: Word,
     pub(crate) integer: Word,
+    /// Whether it is an `enum class` in C++.
+    pub(crate) is_scoped: bool,
     pub(crate) doc: String,
     /// Empty if the enum is defined elsewhere.
     pub(crate) values: Vec<EnumValue>,
@@ -68,5 +71,7 @@ pub(crate) struct Member {
     /// Of an old-style array.
     pub(crate) size: Option<Word>,
     pub(crate) default: Option<Word>,
+    /// Whether the default is that of a `DefaultArg` clause.
+    pub(crate) is_argument: bool,
     pub(crate) default_size: Option<Word>,
 }

@@ -20,6 +20,7 @@ impl Parser<'_> {
         file.enums.push(Enum {
             name,
             integer,
+            is_scoped: self.head(node) != "Enum",
             doc,
             values,
         });

@@ -34,6 +34,7 @@ impl<'a> Parser<'a> {
             source: self.source.clone(),
             types: Vec::new(),
             cpp: Vec::new(),
+            namespace: None,
             enums: Vec::new(),
             enumerators: Vec::new(),
             objects: Vec::new(),
@@ -57,7 +58,11 @@ impl<'a> Parser<'a> {
 
     fn form(&mut self, node: &Node, doc: String, file: &mut File) -> Result<()> {
         match self.head(node) {
-            "Header" | "Namespace" | "PackAlignment" => {}
+            "Header" | "PackAlignment" => {}
+            "Namespace" => {
+                let name = node.items().nth(1).map(|name| self.word(name).text);
+                file.namespace = name.map(|name| name.trim_matches('"').to_owned());
+            }
             "AddToHeader" => file.cpp.push(self.cpp(node, 1)?),
             "ArraySize" | "ArraySizeEnum" => {
                 self.name(node, 1, "(ArraySize N \"#define N 4\")")?;

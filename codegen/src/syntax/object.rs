@@ -149,13 +149,13 @@ impl Parser<'_> {
             };
             self.once(item, slot, self.expression(item)?)?;
         }
-        let default = default_arg.or(default);
         Ok(Member {
             ty,
             name,
             doc,
             size,
-            default,
+            is_argument: default_arg.is_some(),
+            default: default_arg.or(default),
             default_size,
         })
     }

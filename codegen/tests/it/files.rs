@@ -25,6 +25,18 @@ fn a_file_gives_the_same_code_however_it_was_saved() {
 }
 
 #[test]
+fn a_stray_byte_gets_a_warning_and_leaves_the_rest_as_it_is() {
+    let dco = b";; caf\xe9\n(Type string \"#include <a.h>\") (Object A (string s (Default \"Z\xc3\xbc\" END)))";
+    let header = b"#define END \"r\xc3\xafch\"\n// \xb0C";
+    let schema = check(&[("A.dco", &dco[..]), ("a.h", header)]).unwrap();
+    assert!(schema.to_rust().contains("\"Zürïch\""));
+    let warnings = schema.warnings().to_string();
+    for words in ["mixes encodings", "A.dco:1:7", "a.h:2:4"] {
+        assert!(warnings.contains(words), "{warnings}");
+    }
+}
+
+#[test]
 fn copies_of_a_class_in_two_projects_are_one_class() {
     let copy = CLEAN.replace("René", "someone else").replace("\n  ", " \n");
     assert_eq!(

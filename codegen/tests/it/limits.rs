@@ -55,7 +55,7 @@ fn nesting() {
     refused(
         format!(
             "(Type int) (Object A (int a (Default {}1)))",
-            "-".repeat(100_000)
+            "~".repeat(100_000)
         ),
         "nested too deeply",
     );
@@ -77,6 +77,54 @@ fn expansion() {
         with_type("fixvector<N0,int>", &format!("{macros}#define N60 0")),
         "nested too deeply",
     );
+}
+
+#[test]
+fn hostile_cpp() {
+    let levels = |count, line: fn(usize, usize) -> String| -> String {
+        (0..count).map(|n| line(n, n + 1)).collect()
+    };
+    let nested = |open: &str, close: &str| format!("{}1{}", open.repeat(5000), close.repeat(5000));
+    let constant = |cpp: &str, value: String| format!("{cpp}\nconst int N0 = {value};");
+    for cpp in [
+        levels(5000, |n, next| format!("#define N{n} N{next}\n")),
+        levels(60, |n, next| format!("#define N{n} N{next} N{next}\n")) + "#define N60",
+        constant("#define F(x) x", nested("F(", ")")),
+        constant(
+            "#define F(x) x x",
+            format!("{}1{}", "F(".repeat(60), ")".repeat(60)),
+        ),
+        constant(
+            "#define G(x) x ## x\n#define F(x) G(x)",
+            format!("{}a{}", "F(".repeat(60), ")".repeat(60)),
+        ),
+        constant("", nested("(", ")")),
+        constant("", nested("int(", ")")),
+        constant("", nested("1 ? 1 : ", "")),
+        constant(&"namespace a {".repeat(5000), "1".into()),
+    ] {
+        refused(with_type("fixvector<N0,int>", &cpp), "nested too deeply");
+    }
+}
+
+#[test]
+fn headers_that_include_each_other_twice_need_guards() {
+    let names: Vec<_> = (0..60).map(|n| format!("{n}.h")).collect();
+    let with_guard = |guard: &str| {
+        let text = |n| {
+            let includes = format!("#include <{n}.h>\n").repeat(2);
+            format!(
+                "#ifndef H{n}\n#{guard} H{n}\n{includes}#if 0\n{}\n#endif\n#endif\n",
+                ";".repeat(9000)
+            )
+        };
+        let mut files: Vec<_> = (0..60).map(|n| (names[n].as_str(), text(n + 1))).collect();
+        files.push(("A.dco", with_type("int", "#include <0.h>")));
+        check(&files)
+    };
+    assert!(with_guard("define").unwrap().warnings().is_empty());
+    let errors = with_guard("undef").unwrap_err().to_string();
+    assert!(errors.contains("nested too deeply"), "{errors}");
 }
 
 #[test]

@@ -1,8 +1,11 @@
+mod constants;
 mod files;
 mod fingerprint;
 mod format;
+mod gcc;
 mod limits;
 mod mutations;
+mod random_cpp;
 mod ui;
 
 use dueca_codegen::{Diagnostics, Generator, Schema};

@@ -1,7 +1,7 @@
 //! DUECA communication objects (DCOs): their wire format, containers and reflection.
 //!
 //! Types that implement [`Dco`] are generated from `.dco` files; [`GlobalId`],
-//! [`NameSet`] and [`DataTimeSpec`] are built in.
+//! [`NameSet`], [`DataTimeSpec`] and [`SimulationState`] are built in.
 //!
 //! ```
 //! use dueca_dco::{DataTimeSpec, Dco, json};
@@ -42,6 +42,7 @@ pub use crate::dco::{AnyDco, Dco};
 pub use crate::text::ReadError;
 pub use crate::types::{
     CapacityError, Char, DataTimeSpec, Dstring, GlobalId, LimVec, NameSet, Ordered,
+    SimulationState, simulation_state,
 };
 pub use crate::wire::{UnpackError, Wire};
 

@@ -112,9 +112,15 @@ impl Arguments {
 
     fn text(&self) -> Result<String> {
         match self.data.as_deref() {
-            None | Some("-") => TextFile::decode(&stdin()?)
-                .map(|file| file.text)
-                .or_else(|cause| bail!("cannot read stdin: {cause}")),
+            None | Some("-") => match TextFile::decode(&stdin()?) {
+                Ok(file) => {
+                    file.warning("stdin".as_ref())
+                        .into_iter()
+                        .for_each(ui::warn);
+                    Ok(file.text)
+                }
+                Err(cause) => bail!("cannot read stdin: {cause}"),
+            },
             Some(text) => Ok(text.to_owned()),
         }
     }

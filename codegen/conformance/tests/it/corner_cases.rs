@@ -4,7 +4,7 @@ use dueca_conformance::corner_cases::{
     self as generated, Defaults, Degrees, Extended, Reserved, defaults, nested, result,
 };
 use dueca_conformance::{packed, written};
-use dueca_dco::{Char, DataTimeSpec, Dco, GlobalId, NameSet};
+use dueca_dco::{Char, DataTimeSpec, Dco, GlobalId, NameSet, SimulationState};
 
 #[test]
 fn names_keep_their_spelling_where_rust_allows() {
@@ -99,6 +99,16 @@ fn defaults_are_what_cpp_would_make() {
 }
 
 #[test]
+fn duecas_own_types_pack_as_in_dueca() {
+    let value = generated::Status::default();
+    assert_eq!(packed(&value)[..8], [3, 0, 2, 9, 10, 0xff, 0xff, 4]);
+    assert_eq!(value.half, 7.5);
+    let json = dueca_dco::json::to_string(&value);
+    assert!(json.starts_with(r#"{"state":{"t":"Inactive"},"#), "{json}");
+    assert!(SimulationState::unpack(&mut &[11][..]).is_err());
+}
+
+#[test]
 fn rust_files_add_methods_defaults_and_types() {
     let value = Extended {
         heading: Degrees(-2),
@@ -132,6 +142,7 @@ fn the_built_in_classes_are_as_the_generator_knows_them() {
     let schema = dueca_codegen::Generator::new()
         .input("corner-cases/Nested.dco")
         .input("corner-cases/Defaults.dco")
+        .input("corner-cases/Status.dco")
         .check()
         .unwrap();
     let member = |name: &str| {
@@ -150,6 +161,7 @@ fn the_built_in_classes_are_as_the_generator_knows_them() {
         (&**id, GlobalId::CLASS),
         (name, NameSet::CLASS),
         (&member("span").ty, DataTimeSpec::CLASS),
+        (&member("state").ty, SimulationState::CLASS),
     ] {
         let Type::Class(class) = ty else {
             panic!("not a class")

@@ -4,6 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
+use super::simulation_state::Type;
 use crate::dco::{Dco, create};
 use crate::diff::{DiffReader, DiffWriter};
 use crate::reflect::{Class, Member, Object, Reflect, View, ViewMut, display};
@@ -126,6 +127,28 @@ class! {
         validity_start: u32 = 0, "dueca::TimeTickType";
         /// The first tick after the span.
         validity_end: u32 = 0, "dueca::TimeTickType";
+    }
+}
+
+class! {
+    /// The state of the simulation, as DUECA packs it.
+    #[derive(Copy)]
+    SimulationState, 0x95dfa052, 0xdeb2d2d33fcfbac5 {
+        /// Which state it is.
+        t: Type = Type::HoldCurrent, "Type";
+    }
+}
+
+impl From<Type> for SimulationState {
+    fn from(t: Type) -> Self {
+        Self { t }
+    }
+}
+
+impl Fixed for SimulationState {
+    #[inline]
+    fn put(&self, run: &mut Run<'_>) {
+        self.t.put(run);
     }
 }
 

@@ -4,10 +4,11 @@ mod builtin;
 mod dstring;
 mod limvec;
 mod scalars;
+pub mod simulation_state;
 
 use core::fmt;
 
-pub use self::builtin::{DataTimeSpec, GlobalId, NameSet};
+pub use self::builtin::{DataTimeSpec, GlobalId, NameSet, SimulationState};
 pub use self::dstring::{Dstring, terminated};
 pub use self::limvec::LimVec;
 pub use self::scalars::{Char, Ordered};
