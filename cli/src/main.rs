@@ -60,6 +60,7 @@ fn exit_for_usage(error: &clap::Error) -> ! {
 fn main() -> ExitCode {
     let cli = Cli::try_parse().unwrap_or_else(|error| exit_for_usage(&error));
     ui::set_verbose(cli.verbose);
+    dueca_codegen::internal::report_encodings_to(ui::warn);
     match cli.verb.run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
