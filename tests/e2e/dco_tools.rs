@@ -85,7 +85,8 @@ fn encode_and_decode_agree_with_generated_code_where_dueca_gave_no_bytes() {
             .map(|byte| format!("{byte:02x}"))
             .collect::<String>()
     };
-    let cases: [(&[&str], Box<dyn AnyDco>); 4] = [
+    let cases: [(&[&str], Box<dyn AnyDco>); 5] = [
+        (&["Status.dco"], Box::<corner_cases::Status>::default()),
         (&["Nested.dco"], Box::<corner_cases::Nested>::default()),
         (&["Defaults.dco"], Box::<corner_cases::Defaults>::default()),
         (&["String.dco"], Box::<corner_cases::String>::default()),
@@ -218,4 +219,42 @@ fn every_flag_of_new_dco_gives_a_file_that_the_generator_accepts() {
         "new-dco enum A --enum B uint8_t --enumvalue X",
         &["holds just that enum"],
     );
+}
+
+#[test]
+fn defaults_pack_as_in_cpp_or_are_refused_with_their_place() {
+    let folder = sandbox("dco-constants");
+    folder.write(
+        "Seat.dco",
+        "(Type uint8_t) (Type double \"const double SPAN = 15;\") (Type SimulationState) (Type ObjectId)
+(Object Seat (IncludeFile SeatExtra) (uint8_t row (Default no_row)) (double x (Default SPAN/2))
+  (SimulationState state (Default SimulationState::Replay)) (ObjectId id (Default 258)))",
+    );
+    folder.write("SeatExtra.hxx", "static const uint8_t no_row = 0xff;");
+    assert_eq!(
+        dco(&folder, &["encode", "Seat.dco", "{}"]),
+        "ff401e000000000000020102"
+    );
+    folder.replace("SeatExtra.hxx", "0xff", "1 << 32");
+    folder.refuses(
+        "dco encode Seat.dco {}",
+        &["Seat.dco:2:60", "in the definition of `no_row`"],
+    );
+}
+
+#[test]
+fn a_file_that_mixes_encodings_gets_one_warning_and_keeps_its_bytes() {
+    let folder = sandbox("dco-mixed");
+    let text = b";; caf\xe9\n(Type string)\n(Object A   (string s (Default \"Z\xc3\xbc\")))\n";
+    folder.write("A.dco", text);
+    assert_eq!(dco(&folder, &["encode", "A.dco", "{}"]), "000000035ac3bc");
+    for verb in ["dco show", "dco magic", "dco fmt", "codegen --out out"] {
+        let outcome = folder.dueca(&format!("{verb} A.dco")).says(&["A.dco:1:7"]);
+        assert_eq!(outcome.stderr.matches("mixes encodings").count(), 1);
+    }
+    let solid =
+        |bytes: &[u8]| Vec::from_iter(bytes.iter().copied().filter(|b| !b.is_ascii_whitespace()));
+    let formatted = std::fs::read(folder.path.join("A.dco")).unwrap();
+    assert_ne!(formatted, text);
+    assert_eq!(solid(&formatted), solid(text));
 }
