@@ -331,6 +331,7 @@ pub(crate) fn check_import_path(run: &RunFolder) {
         "dueca_cnf.py",
         "import of_user, of_lab; print(of_user.WORD, of_lab.WORD)",
     );
+    let folder = folder.with("PYTHONHOME", "/of/another/python");
     (folder.run(run.binary(), "--dry-run").succeeds()).says(&["installed shared"]);
 }
 
@@ -343,11 +344,12 @@ fn scripts_import_what_a_plain_python_does() {
 fn a_failed_import_says_whether_links_script_has_been_run() {
     let run = RunFolder::new("unlinked");
     run.0.append("dueca_cnf.py", "import vehicle_data");
-    run.0
-        .write("links.script", "ln -s ../../../build/solo/dueca_run.x .");
-    (run.run("--dry-run")).fails(&["vehicle_data", "`links.script` has not been run"]);
+    run.0.write("links.script", "touch runscript");
+    // `dueca run` makes this link itself, so it is no sign of `links.script`.
+    std::os::unix::fs::symlink(run.binary(), run.0.path.join("dueca_run.x")).unwrap();
+    (run.run("--dry-run")).fails(&["vehicle_data", "help: `links.script` has not been run"]);
     run.0.run("sh", "links.script").succeeds();
-    (run.run("--dry-run")).fails(&["vehicle_data", "pip install", "`PYTHONPATH`"]);
+    (run.run("--dry-run")).fails(&["vehicle_data", "help: install it", "`PYTHONPATH`"]);
 }
 
 #[test]

@@ -46,6 +46,20 @@ pub(crate) fn all_addresses() -> IpAddr {
     }
 }
 
+/// This computer's address on the way to `host`, unless that is loopback. Nothing is sent.
+pub(crate) fn address_towards(host: &str) -> Option<IpAddr> {
+    let source = |ip: IpAddr| {
+        let any: IpAddr = match ip {
+            IpAddr::V4(_) => Ipv4Addr::UNSPECIFIED.into(),
+            IpAddr::V6(_) => Ipv6Addr::UNSPECIFIED.into(),
+        };
+        let socket = UdpSocket::bind((any, 0)).ok()?;
+        socket.connect((ip, 1)).ok()?;
+        Some(socket.local_addr().ok()?.ip()).filter(|own| !own.is_loopback())
+    };
+    resolve(host).into_iter().find_map(source)
+}
+
 pub(crate) fn own_addresses(host: &str) -> Result<Vec<IpAddr>> {
     let own = Vec::from_iter(resolve(host).into_iter().filter(is_own));
     if own.is_empty() {

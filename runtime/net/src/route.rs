@@ -9,7 +9,8 @@ use dueca::log::warn;
 use dueca::{Error, Result};
 
 use crate::hosts::{
-    all_addresses, authority, is_own, is_own_name_on_loopback, own_addresses, resolve, wildcard,
+    address_towards, all_addresses, authority, is_own, is_own_name_on_loopback, own_addresses,
+    resolve, wildcard,
 };
 
 pub(crate) const KEYS: [&str; 3] = ["keys/authority.pem", "keys/node.pem", "keys/node.key"];
@@ -114,20 +115,28 @@ impl Route {
             && !(may_leave_loopback && is_own_name_on_loopback(master));
         let (mut listen, mut address) = (Vec::new(), None);
         if let Some(host) = host {
-            let ip = match may_leave_loopback && is_own_name_on_loopback(host) {
-                true => all_addresses(),
-                false => own_addresses(host)?[0],
+            let mut ips = match may_leave_loopback && is_own_name_on_loopback(host) {
+                false => own_addresses(host)?,
+                // Without keys, the others need not know this computer's name.
+                true => match address_towards(master).filter(|_| !has_keys) {
+                    Some(ip) => vec![ip],
+                    None => vec![all_addresses()],
+                },
             };
             // A node on another computer would find itself at a loopback address. Without one of
             // its own, this node is reached by way of the master.
-            if !ip.is_loopback() || is_master_local {
-                let own = TcpListener::bind((ip, 0))?.local_addr()?;
-                // A certificate has the name that the script has.
-                address = Some(match has_keys || ip.is_unspecified() {
+            ips.retain(|ip| !ip.is_loopback() || is_master_local);
+            if let Some(&first) = ips.first() {
+                let own = TcpListener::bind((first, 0))?.local_addr()?;
+                // A certificate has the name that the script has, which may lead to any of `ips`.
+                address = Some(match has_keys || first.is_unspecified() {
                     true => authority(host, own.port()),
                     false => own.to_string(),
                 });
-                listen.push(own);
+                let all = ips.into_iter().map(|ip| SocketAddr::new(ip, own.port()));
+                listen.extend(all.filter(|address| TcpListener::bind(address).is_ok()));
+                listen.sort();
+                listen.dedup();
             }
         }
         Ok(Self {

@@ -8,9 +8,10 @@ use dueca::component::Embedded;
 use dueca::{Error, Result};
 use pyo3::prelude::*;
 
-/// The node's stdout is for results only.
+/// Adds `PYTHONPATH` to the import path, and keeps the node's stdout for results only.
 const OPENING: &CStr = c"
-import sys, types
+import os, sys, types
+sys.path[:0] = map(os.path.abspath, filter(None, os.environ.get('PYTHONPATH', '').split(':')))
 sys.stdout = sys.stderr
 sys.modules['dueca'] = types.ModuleType('dueca')
 ";

@@ -30,14 +30,13 @@ pub(crate) fn initialize() -> Result<(), String> {
         let (early, config) = (early.as_mut_ptr(), config.as_mut_ptr());
         ffi::PyPreConfig_InitIsolatedConfig(early);
         (*early).isolated = 0;
-        (*early).use_environment = 1;
         (*early).utf8_mode = 1;
         check(ffi::Py_PreInitialize(early))?;
-        // Signals and the standard streams stay the node's. Imports are those of a plain `python3`.
+        // Signals and the standard streams stay the node's. The environment is not read, since a
+        // `PYTHONHOME` may be of another installation; the caller adds `PYTHONPATH`.
         ffi::PyConfig_InitIsolatedConfig(config);
         (*config).isolated = 0;
-        (*config).use_environment = 1;
-        (*config).user_site_directory = 1;
+        (*config).user_site_directory = std::env::var_os("PYTHONNOUSERSITE").is_none().into();
         (*config).write_bytecode = 0;
         let started = check(ffi::PyConfig_SetBytesString(
             config,

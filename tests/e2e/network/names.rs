@@ -50,8 +50,11 @@ fn assert_data_arrives(rig: &Rig, computers: &Computers, places: [usize; 3]) {
 fn three_nodes_with_keys_find_each_other_by_name() {
     let rig = Rig::new("names", &THREE);
     let computers = Computers::under(&rig);
+    // A computer knows both of its own addresses, and the others know only its IPv4 one.
     let line = |last| format!("10.0.0.{last} pc{last}.lab.invalid\n");
-    computers.know_names(&rig, |_| (1..=3).map(line).collect());
+    computers.know_names(&rig, |own| {
+        format!("fd00::{0} pc{0}.lab.invalid\n", own + 1) + &String::from_iter((1..=3).map(line))
+    });
     name_hosts(&rig, |number| own_name(number) + ".lab.invalid");
     computers.make_keys(&rig);
     assert_data_arrives(&rig, &computers, [0, 1, 2]);
@@ -103,4 +106,18 @@ fn without_keys_or_trust_the_own_host_name_stays_on_loopback_and_the_master_says
     );
     drop(master);
     assert_data_arrives(&rig, &computers, [0, 0, 0]);
+}
+
+#[test]
+#[ignore = "links Zenoh, and needs iproute2"]
+fn without_keys_a_peer_need_not_know_the_name_of_another() {
+    let rig = Rig::new("unknown-names", &THREE);
+    let computers = Computers::under(&rig);
+    computers.know_names(&rig, |own| format!("127.0.1.1 {}\n", own_name(own)));
+    for number in 1..3 {
+        let address = format!("10.0.0.{}", number + 1);
+        rig.edit(number, &address, &own_name(number));
+    }
+    trust_network(&rig);
+    assert_data_arrives(&rig, &computers, [0, 1, 2]);
 }

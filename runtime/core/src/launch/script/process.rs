@@ -40,6 +40,8 @@ impl Process {
             let mut command = Command::new(program);
             // With it, Python would wait for a user to type when the scripts are done.
             command.env_remove("PYTHONINSPECT");
+            // One that is left over from another installation would keep this Python from starting.
+            command.env_remove("PYTHONHOME");
             command.stdin(if has_stdin {
                 Stdio::inherit()
             } else {

@@ -37,12 +37,22 @@ def nearest_variable(error: BaseException, namespace: dict[str, Any]) -> str:
 def remedy_for_import(error: BaseException) -> str:
     if not isinstance(error, ModuleNotFoundError):
         return ""
-    if os.path.exists("links.script") and not os.path.lexists("dueca_run.x"):
-        return (
-            "`links.script` has not been run in this folder, and may provide that module; "
-            "run `. ./links.script` there"
-        )
-    return f"install it with `{sys.executable} -m pip install`, or add its folder to `PYTHONPATH`"
+    install = (
+        f"install it with `{sys.executable} -m pip install`, or add its folder to `PYTHONPATH`"
+    )
+    # The usual `links.script` leaves a `runscript`. Of another, it cannot be told whether it has run.
+    try:
+        with open("links.script", "rb") as script:
+            leaves_runscript = b"runscript" in script.read()
+    except OSError:
+        return install
+    if leaves_runscript and os.path.exists("runscript"):
+        return install
+    doubt = "" if leaves_runscript else "perhaps "
+    return (
+        f"{doubt}`links.script` has not been run in this folder, and it may provide that module; "
+        f"run `. ./links.script` there, or else {install}"
+    )
 
 
 def prepare(source: str, classes: list[str]) -> None:
