@@ -51,3 +51,8 @@ pub(super) static BAD_MACRO_USE: EvalError = EvalError::Invalid(
     "the arguments of a macro do not fit its definition",
     "check their number, the closing bracket, and what `##` joins",
 );
+
+pub(super) static RESIZED_TYPE: EvalError = EvalError::Unsupported(
+    "this depends on a type whose size is set by an `__attribute__`",
+    "use a type such as `int8_t`, or write the value",
+);

@@ -74,6 +74,8 @@ struct Change {
 #[derive(Clone, Default)]
 pub(super) struct Macros {
     history: HashMap<String, Vec<Change>>,
+    /// By macro: the times of its `#pragma push_macro` lines, each with whether it is undecided.
+    pushed: HashMap<String, Vec<(usize, bool)>>,
     pub(super) now: usize,
 }
 
@@ -89,6 +91,21 @@ impl Macros {
             self.change(name.text.clone(), None);
         } else if self.get(&name.text, self.now).is_some() {
             self.define(std::slice::from_ref(name), true);
+        }
+    }
+
+    pub(super) fn push(&mut self, name: &str, undecided: bool) {
+        (self.pushed.entry(name.into()).or_default()).push((self.now, undecided));
+    }
+
+    /// Brings back the definition that the macro had when it was last pushed.
+    pub(super) fn pop(&mut self, name: &str, undecided: bool) {
+        let Some((time, was_undecided)) = self.pushed.get_mut(name).and_then(Vec::pop) else {
+            return;
+        };
+        match undecided || was_undecided {
+            true => self.define(&lex(name), true),
+            false => self.change(name.into(), self.definition(name, time).cloned()),
         }
     }
 
@@ -108,10 +125,14 @@ impl Macros {
     }
 
     pub(super) fn get(&self, name: &str, time: usize) -> Option<&Macro> {
+        self.definition(name, time).map(Arc::as_ref)
+    }
+
+    fn definition(&self, name: &str, time: usize) -> Option<&Arc<Macro>> {
         let changes = self.history.get(name).map_or(&[][..], Vec::as_slice);
         match changes[..changes.partition_point(|change| change.time < time)].last() {
-            Some(change) => change.definition.as_deref(),
-            None => PREDEFINED.get(name).map(Arc::as_ref),
+            Some(change) => change.definition.as_ref(),
+            None => PREDEFINED.get(name),
         }
     }
 

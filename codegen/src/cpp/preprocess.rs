@@ -90,6 +90,17 @@ impl Preprocessor<'_> {
             }
             "include" => self.include(line, folder),
             "pragma" if spelling(line) == "once" => self.once.extend(self.reading.last().cloned()),
+            "pragma" if line.len() == 4 => {
+                let (macros, name) = (
+                    &mut self.reader.scope.macros,
+                    line[2].text.trim_matches('"'),
+                );
+                match &*line[0].text {
+                    "push_macro" => macros.push(name, group.is_undecided),
+                    "pop_macro" => macros.pop(name, group.is_undecided),
+                    _ => {}
+                }
+            }
             _ => {}
         }
     }

@@ -1,12 +1,29 @@
 //! Where the parts of a declaration begin and end, without knowing what its names mean.
 
+use super::error::RESIZED_TYPE;
 use super::lex::{Token, group_length, nesting};
 
 pub(super) fn position(tokens: &[Token], texts: &[&str]) -> Option<usize> {
     tokens.iter().position(|token| token.is_any(texts))
 }
 
-pub(super) fn without_attributes(tokens: Vec<Token>) -> Vec<Token> {
+/// A statement with an attribute that changes the size of a type gives no value.
+fn mark_resized_types(tokens: &mut [Token]) {
+    let resizes = |words: &[Token]| {
+        words[0].is("__attribute__")
+            && words[3].is_any(&["mode", "__mode__", "vector_size", "__vector_size__"])
+    };
+    for statement in tokens.split_mut(|token| token.is_any(&[";", "{", "}"])) {
+        if statement.windows(4).any(resizes) {
+            statement
+                .iter_mut()
+                .for_each(|token| token.fault = Some(&RESIZED_TYPE));
+        }
+    }
+}
+
+pub(super) fn without_attributes(mut tokens: Vec<Token>) -> Vec<Token> {
+    mark_resized_types(&mut tokens);
     let mut keep = Vec::with_capacity(tokens.len());
     while keep.len() < tokens.len() {
         let rest = &tokens[keep.len()..];

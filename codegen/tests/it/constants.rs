@@ -482,3 +482,38 @@ fn a_macro_does_not_change_the_name_of_a_types_rust_file() {
     ];
     assert_eq!(defaults(&check(&files).unwrap()), "Matrix_double_N");
 }
+
+#[test]
+fn a_macro_that_is_popped_has_its_earlier_definition() {
+    let (push, pop) = ("#pragma push_macro(\"N\")\n", "#pragma pop_macro(\"N\")\n");
+    let defined = format!("#define N 1\n{push}#undef N\n#define N 2\nconst int M = N;\n{pop}{pop}");
+    let undefined = format!("const int N = 3;\n{push}#define N 2\n{pop}");
+    gives(&[
+        [&defined, "int", "N * 10 + M", "12"],
+        [&undefined, "int", "N", "3"],
+    ]);
+    let undecided = format!("{push}#define N 2\n#ifdef __AVX2__\n{pop}#endif\n");
+    refuses(&[[&undecided, "N", "cannot be decided"]]);
+}
+
+#[test]
+fn a_type_that_an_attribute_resizes_is_refused() {
+    refuses(&[
+        [
+            "typedef int __attribute__((mode(QI))) T; const T N = 300;",
+            "N",
+            "`N`",
+        ],
+        [
+            "const int N __attribute__((__mode__(QI))) = 300;",
+            "N",
+            "`N`",
+        ],
+    ]);
+    gives(&[[
+        "const int N __attribute__((unused)) = 300;",
+        "int",
+        "N",
+        "300",
+    ]]);
+}
