@@ -83,10 +83,25 @@ pub(crate) fn count(number: usize, thing: &str) -> String {
     format!("{number} {thing}{}", if number == 1 { "" } else { plural })
 }
 
+fn is_unsafe(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// One line of JSON with the same meaning, which cannot steer the terminal. JSON itself escapes only
+/// the characters below the space.
+pub(crate) fn plain_json(line: &str) -> String {
+    let mut shown = String::with_capacity(line.len() + 1);
+    for c in line.chars() {
+        match c > ' ' && is_unsafe(c) {
+            true => shown += &format!("\\u{:04x}", c as u32),
+            false => shown.push(c),
+        }
+    }
+    shown
+}
+
 /// Text from a node, which must neither start a line nor steer the terminal.
 pub(crate) fn plain(text: &str) -> String {
-    let is_unsafe =
-        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     text.chars()
         .map(|c| {
             if is_unsafe(c) {

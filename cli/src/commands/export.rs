@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -122,7 +122,12 @@ fn fill_folder(recording: &Recording, folder: &Path) -> Result {
         let with_label = labelled.contains(&*topic.entry.channel);
         let path = new_file(folder, &file_stem(topic, with_label))?;
         let mut sheet = Sheet::new(Appender(path.clone()), recording.granule);
-        sheet.admit(key, &topic.entry, &topic.shape, Marks::label(with_label));
+        sheet.admit(
+            key,
+            &topic.entry,
+            &topic.shape,
+            Marks::label(with_label || !topic.entry.label.is_empty()),
+        );
         sheets.push((sheet, path));
     }
     recording.read(
@@ -175,7 +180,9 @@ fn choose(topics: &[Topic], wanted: &str) -> Result<BTreeSet<usize>> {
     let channels = BTreeSet::from_iter(chosen.iter().map(|&key| &topics[key].entry.channel));
     match Vec::from_iter(channels)[..] {
         [_] => Ok(chosen),
-        [one, other, ..] => bail!("both `{one}` and `{other}` are `{wanted}`"; "name one in full"),
+        [one, other, ..] => {
+            bail!("both `{}` and `{}` are `{wanted}`", ui::plain(one), ui::plain(other); "name one in full")
+        }
         [] => {
             let names = topics.iter().map(|Topic { entry, .. }| {
                 ui::plain(&match (wanted.contains('#'), &*entry.label) {
@@ -195,11 +202,12 @@ fn choose(topics: &[Topic], wanted: &str) -> Result<BTreeSet<usize>> {
 fn print_channel(recording: &Recording, wanted: &str) -> Result {
     let chosen = choose(&recording.topics, wanted)?;
     let labelled = labelled_channels(&recording.topics);
-    let mut sheet = Sheet::new(io::stdout(), recording.granule);
+    let mut sheet =
+        Sheet::new(io::stdout(), recording.granule).for_terminal(io::stdout().is_terminal());
     for &key in &chosen {
         let Topic { entry, shape } = &recording.topics[key];
         let marks = match chosen.len() {
-            1 => Marks::label(labelled.contains(&*entry.channel)),
+            1 => Marks::label(labelled.contains(&*entry.channel) || !entry.label.is_empty()),
             _ => Marks::ALL,
         };
         sheet.admit(key, entry, shape, marks);

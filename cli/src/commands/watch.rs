@@ -1,6 +1,6 @@
 //! The verbs that read and write a running simulation's channels.
 
-use std::io;
+use std::io::{self, IsTerminal};
 use std::time::Duration;
 
 use clap::Args;
@@ -85,7 +85,7 @@ pub(super) fn channels(arguments: ChannelsArguments) -> Result {
     std::thread::sleep(Duration::from_secs(1));
     let channels = client.survey()?.channels(&earlier);
     match arguments.json {
-        true => ui::print(format!("{}\n", json!(channels))),
+        true => ui::print(ui::plain_json(&json!(channels).to_string()) + "\n"),
         false => ui::print(channel_table(&channels).trim_start()),
     }
 }
@@ -98,7 +98,7 @@ pub(super) fn echo(arguments: EchoArguments) -> Result {
     )?;
     let mut left = arguments.count.unwrap_or(u64::MAX);
     let mut printer = match arguments.csv {
-        true => Printer::csv(io::stdout(), feed.granule),
+        true => Printer::csv(io::stdout(), feed.granule, io::stdout().is_terminal()),
         false => Printer::json(io::stdout()),
     };
     feed.follow(|event| {

@@ -10,6 +10,7 @@ use super::shape::Shape;
 use super::sheet::{Marks, Sheet};
 use crate::control::{Entry, Event};
 use crate::error::{Result, bail};
+use crate::ui;
 
 /// False if the reader has seen enough.
 pub(crate) fn printed(outcome: csv::Result<()>) -> Result<bool> {
@@ -41,8 +42,10 @@ impl<W: Write> Printer<W> {
         Self::new(Output::Json(output, Vec::new()))
     }
 
-    pub(crate) fn csv(output: W, granule: f64) -> Self {
-        Self::new(Output::Csv(Sheet::new(output, granule).into()))
+    pub(crate) fn csv(output: W, granule: f64, is_terminal: bool) -> Self {
+        Self::new(Output::Csv(
+            Sheet::new(output, granule).for_terminal(is_terminal).into(),
+        ))
     }
 
     fn new(output: Output<W>) -> Self {
@@ -67,7 +70,8 @@ impl<W: Write> Printer<W> {
             Output::Json(output, prefixes) => {
                 if let Some((key, sample)) = sample {
                     let fields = sample.strip_prefix('{').unwrap_or(sample);
-                    output.write_all(format!("{{{}{fields}\n", prefixes[key]).as_bytes())?;
+                    let line = ui::plain_json(&format!("{{{}{fields}", prefixes[key])) + "\n";
+                    output.write_all(line.as_bytes())?;
                 }
                 Ok(output.flush()?)
             }
@@ -85,7 +89,10 @@ impl<W: Write> Printer<W> {
         let is_alone = self.count + self.newcomers.len() == 1;
         for Entry { name, schema, .. } in self.newcomers.drain(..) {
             let marks = match is_alone && (!name.is_shared || name.label.is_empty()) {
-                true => Marks::id(name.is_shared),
+                true => Marks {
+                    label: !name.label.is_empty(),
+                    ..Marks::id(name.is_shared)
+                },
                 false => Marks::ALL,
             };
             match &mut self.output {
@@ -141,6 +148,39 @@ mod tests {
     }
 
     #[test]
+    fn a_lone_entry_has_its_label_with_no_control_character() {
+        let print = |mut printer: Printer<&mut Vec<u8>>| {
+            let name = EntryName {
+                channel: "A://e".into(),
+                id: 0,
+                generation: 1,
+                label: "a\u{1b}\u{9b}b".into(),
+                is_shared: false,
+            };
+            let schema = Json::parse(r#"{"type":"object","properties":{"x":{}}}"#).unwrap();
+            let writer = String::new();
+            printer
+                .print(Event::Entry(Entry {
+                    name,
+                    writer,
+                    schema,
+                }))
+                .unwrap();
+            printer
+                .print(Event::Sample(0, r#"{"start":1,"end":2,"data":{"x":7}}"#))
+                .unwrap();
+        };
+        let mut output = Vec::new();
+        print(Printer::json(&mut output));
+        print(Printer::csv(&mut output, 0.5, true));
+        let expected = r#"{"label":"a\u001b\u009bb","start":1,"end":2,"data":{"x":7}}
+time,start,end,x,label
+0.5,1,2,7,a\u{1b}\u{9b}b
+"#;
+        assert_eq!(String::from_utf8(output).unwrap(), expected);
+    }
+
+    #[test]
     fn a_second_entry_is_named_in_full() {
         let mut output = Vec::new();
         succession(Printer::json(&mut output), true);
@@ -153,7 +193,7 @@ mod tests {
     #[test]
     fn an_entry_that_needs_more_columns_brings_new_titles() {
         let mut output = Vec::new();
-        succession(Printer::csv(&mut output, 0.5), false);
+        succession(Printer::csv(&mut output, 0.5, false), false);
         let expected = "time,start,end,x\n0.5,1,2,7\n\
             time,start,end,entry,x,y,generation,label\n0.5,1,2,0,,7,2,b\n";
         assert_eq!(String::from_utf8(output).unwrap(), expected);

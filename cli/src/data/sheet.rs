@@ -64,6 +64,7 @@ pub(crate) struct Sheet<W: Write> {
     sources: HashMap<usize, Source>,
     /// The marks and the number of members in the last line of titles.
     titled: Option<(Marks, usize)>,
+    is_for_terminal: bool,
 }
 
 /// Calls `visit` for each cell of `value`, which has the node's form.
@@ -138,6 +139,22 @@ impl<W: Write> Sheet<W> {
             members: Vec::new(),
             sources: HashMap::new(),
             titled: None,
+            is_for_terminal: false,
+        }
+    }
+
+    /// A terminal gets control characters as escapes, where a file or a pipe gets the text itself.
+    pub(crate) fn for_terminal(mut self, is_terminal: bool) -> Self {
+        self.is_for_terminal = is_terminal;
+        self
+    }
+
+    fn write_row(&mut self, row: Vec<String>) -> csv::Result<()> {
+        match self.is_for_terminal {
+            true => self
+                .writer
+                .write_record(row.iter().map(|cell| ui::plain(cell))),
+            false => self.writer.write_record(row),
         }
     }
 
@@ -194,7 +211,7 @@ impl<W: Write> Sheet<W> {
                 all.push(format!("{}{name}", if is_taken { "entry-" } else { "" }));
             }
         }
-        self.writer.write_record(all)
+        self.write_row(all)
     }
 
     pub(crate) fn add(&mut self, key: usize, sample: &Sample) -> csv::Result<()> {
@@ -219,7 +236,7 @@ impl<W: Write> Sheet<W> {
         });
         row.extend(self.marks.generation.then(|| entry.generation.to_string()));
         row.extend(self.marks.label.then(|| inert(&entry.label)));
-        self.writer.write_record(row)
+        self.write_row(row)
     }
 
     pub(crate) fn flush(&mut self) -> csv::Result<()> {

@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::super::start;
 use super::{awkward, record, rows, topics};
 use crate::running::lines;
-use crate::sandbox::{DUECA, Folder};
+use crate::sandbox::{DUECA, Folder, sandbox};
 
 /// Those that the fixture gives its aircraft in turn, each with its part of a file's name.
 const LABELS: [(&str, &str); 8] = [
@@ -123,6 +123,57 @@ fn each_entry_has_its_own_topic_file_and_rows() {
     folder
         .try_dueca("export run.mcap --channel Blip://e#twim")
         .fails(&["did you mean `Blip://e#twin`"]);
+}
+
+#[test]
+fn a_lone_entry_keeps_its_label_and_no_label_steers_the_terminal() {
+    let (folder, label) = (sandbox("lone-label"), "a\u{1b}[2J\u{9b}b");
+    let file = std::fs::File::create(folder.path.join("run.mcap")).unwrap();
+    let mut writer = mcap::Writer::new(file).unwrap();
+    let facts = |pairs: &[(&str, &str)]| {
+        BTreeMap::from_iter(
+            pairs
+                .iter()
+                .map(|(key, value)| (key.to_string(), value.to_string())),
+        )
+    };
+    let (name, metadata) = (
+        "dueca".into(),
+        facts(&[("version", "2"), ("granule", "0.5")]),
+    );
+    writer
+        .write_metadata(&mcap::records::Metadata { name, metadata })
+        .unwrap();
+    let schema =
+        br#"{"type":"object","properties":{"data":{"type":"object","properties":{"x":{}}}}}"#;
+    let schema = writer.add_schema("A", "jsonschema", schema).unwrap();
+    let entry = facts(&[
+        ("channel", "A://e"),
+        ("entry", "0"),
+        ("generation", "1"),
+        ("label", label),
+    ]);
+    let header = mcap::records::MessageHeader {
+        channel_id: writer.add_channel(schema, "A://e", "json", &entry).unwrap(),
+        sequence: 0,
+        log_time: 0,
+        publish_time: 0,
+    };
+    writer
+        .write_to_known_channel(&header, br#"{"start":1,"end":2,"data":{"x":7}}"#)
+        .unwrap();
+    writer.finish().unwrap();
+    drop(writer);
+
+    let expected = format!("time,start,end,x,label\n0.5,1,2,7,{label}\n");
+    folder.dueca("export run.mcap");
+    assert_eq!(folder.read("run/A-e.csv"), expected);
+    assert_eq!(folder.dueca("export run.mcap --channel A").stdout, expected);
+    let on_terminal = format!(
+        "-c 'import pty, sys; pty.spawn(sys.argv[1:])' '{DUECA}' export run.mcap --channel A"
+    );
+    let shown = folder.run("python3", &on_terminal).succeeds().stdout;
+    assert!(shown.contains(r"7,a\u{1b}[2J\u{9b}b"), "{shown:?}");
 }
 
 #[test]
