@@ -1,4 +1,4 @@
-//! Passwords in URLs. They are taken out where a URL comes in, and put back only for git, so that
+//! Passwords and tokens in URLs. They are taken out where a URL comes in, and put back only for git, so that
 //! no file or message that is made from a URL can hold one.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -9,7 +9,9 @@ struct Login {
     /// The repository that it is for, as [`place`] writes it.
     place: String,
     /// `user:password`, or a token.
-    text: String,
+    text: Option<String>,
+    /// What follows the `?`, such as `private_token=…`.
+    query: Option<String>,
 }
 
 fn known() -> MutexGuard<'static, Vec<Login>> {
@@ -17,11 +19,26 @@ fn known() -> MutexGuard<'static, Vec<Login>> {
     KNOWN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The URL without its password. On the web the user name goes too, as it is of use to nobody else.
+/// The URL without its password. On the web the user name and the query go too, as either may be a token.
 pub(crate) fn without(url: &str) -> String {
+    split_query(&without_login(url)).0.to_owned()
+}
+
+/// `url` has no login, in which there could be a `?` too.
+fn split_query(url: &str) -> (&str, Option<&str>) {
+    let is_http = url
+        .split_once("://")
+        .is_some_and(|(scheme, _)| passwords::is_http(scheme));
+    match url.split_once('?').filter(|_| is_http) {
+        Some((start, query)) => (start, Some(query)),
+        None => (url, None),
+    }
+}
+
+fn without_login(url: &str) -> String {
     let stripped = || {
         let (scheme, address) = url.split_once("://")?;
-        let login = passwords::login(address)?;
+        let login = passwords::login(scheme, address)?;
         let rest = &address[login.len() + 1..];
         Some(match scheme.contains("ssh") {
             true => format!("{scheme}://{}@{rest}", login.split(':').next()?),
@@ -55,8 +72,11 @@ pub(crate) fn place(url: &str) -> String {
 /// Like [`without`], but git will still get the password for that repository during this command.
 /// The first one counts, so one that is typed goes before one that is stored.
 pub(crate) fn set_aside(url: &str) -> String {
-    let address = url.split_once("://").map(|(_, address)| address);
-    if let Some(login) = address.and_then(passwords::login) {
+    let login = url
+        .split_once("://")
+        .and_then(|(scheme, address)| passwords::login(scheme, address));
+    let query = split_query(&without_login(url)).1.map(String::from);
+    if login.is_some() || query.is_some() {
         // Git would take what follows one of these for the host, and print it.
         let escape = |c: char| match c {
             '@' | '/' | '#' | '?' | ' ' | '"' | '`' | '<' | '>' => format!("%{:02X}", c as u32),
@@ -64,30 +84,67 @@ pub(crate) fn set_aside(url: &str) -> String {
         };
         known().push(Login {
             place: place(url),
-            text: login.chars().map(escape).collect(),
+            text: login.map(|login| login.chars().map(escape).collect()),
+            query,
         });
     }
     without(url)
 }
 
-/// The URL with the password that was set aside for it, if there is one.
+/// The URL with the login and the query that were set aside for it, if there are any.
 pub(crate) fn restored(url: &str) -> String {
     let (place, known) = (place(url), known());
-    let login = known.iter().find(|login| login.place == place);
-    match login.zip(on_the_web(url)) {
-        Some((login, (scheme, address))) => format!("{scheme}://{}@{address}", login.text),
-        None => url.to_owned(),
+    let mut logins = Vec::from_iter(known.iter().filter(|login| login.place == place));
+    // A bare user name does not take the place of a stored password for that user.
+    let user = logins.first().and_then(|login| login.text.as_ref());
+    let start = user
+        .filter(|user| !user.contains(':'))
+        .map(|user| format!("{user}:"));
+    logins.sort_by_key(|login| {
+        !(login.text.as_ref().zip(start.as_ref()))
+            .is_some_and(|(text, start)| text.starts_with(start))
+    });
+    let Some((login, (scheme, address))) = logins.first().zip(on_the_web(url)) else {
+        return url.to_owned();
+    };
+    let user = login.text.as_ref().map(|text| {
+        // Without an empty password, git would ask for one, with the token in its prompt.
+        let colon = if passwords::is_token(text) && !text.contains(':') {
+            ":"
+        } else {
+            ""
+        };
+        format!("{text}{colon}@")
+    });
+    let query = login.query.as_ref().map(|query| format!("?{query}"));
+    format!(
+        "{scheme}://{}{address}{}",
+        user.unwrap_or_default(),
+        query.unwrap_or_default()
+    )
+}
+
+impl Login {
+    fn secrets(&self) -> impl Iterator<Item = &str> {
+        let password = self.text.iter().map(|text| match text.split_once(':') {
+            // Some servers take a token as the user, with no password or with this one.
+            Some((token, "" | "x-oauth-basic")) => token,
+            Some((_, password)) => password,
+            None => text,
+        });
+        let pairs = self.query.iter().flat_map(|query| query.split('&'));
+        password.chain(pairs.map(|pair| pair.split_once('=').map_or(pair, |(_, value)| value)))
     }
 }
 
 /// Hides the passwords also where a server or a helper repeats one outside a URL.
 pub(super) fn hidden(text: &str) -> String {
-    known().iter().fold(passwords::hidden(text), |text, login| {
-        let secret = login.text.split_once(':');
-        match secret.map_or(&*login.text, |(_, password)| password) {
-            // Hiding so short a one would garble the message, and give it away by that.
-            secret if secret.len() < 4 => text,
-            secret => text.replace(secret, "***"),
-        }
-    })
+    let known = known();
+    let secrets = known.iter().flat_map(Login::secrets);
+    secrets
+        // Hiding so short a one would garble the message, and give it away by that.
+        .filter(|secret| secret.len() >= 4)
+        .fold(passwords::hidden(text), |text, secret| {
+            text.replace(secret, "***")
+        })
 }

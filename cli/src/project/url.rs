@@ -190,7 +190,7 @@ impl Remote {
         let remote = Self::listed(&written, project)?;
         if remote.written != written {
             let warning = error(format!(
-                "the project's files get `{}`, without the password",
+                "the project's files get `{}`, without the password, token or user name",
                 remote.written
             ));
             ui::warn(warning.help("other working copies need a login of their own, such as from a git credential helper"));
@@ -204,7 +204,7 @@ impl Remote {
         if is_relative_path(&expanded) {
             // In a clone, the path may only be right when counted from the original.
             let here = normalise(&project.root.join(&expanded));
-            expanded = match (!here.exists())
+            expanded = match (!here.exists() && project.root.join(".git").exists())
                 .then(|| git::origin(&project.root))
                 .flatten()
             {

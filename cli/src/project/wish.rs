@@ -33,11 +33,11 @@ impl Wish {
             Remote::listed(url, project).map_err(|error| list.locate(error, &entry.span))?;
         if remote.written != url {
             let warning = error(format!(
-                "`{}` holds a password in the URL of `{name}`",
+                "`{}` holds a password, token or user name in the URL of `{name}`",
                 ui::shown(list.path())
             ));
             ui::warn_once(warning.help(format!(
-                "write `{}` there, use a git credential helper, and change the password if it was ever pushed",
+                "write `{}` there, use a git credential helper, and change a password or token if it was ever pushed",
                 remote.written
             )));
         }

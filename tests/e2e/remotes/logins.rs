@@ -8,9 +8,11 @@ use crate::sandbox::{Folder, Outcome, sandbox};
 
 const PASSWORD: &str = "made@up";
 
-/// Serves donors of these names to user `bot`, as plain files. Returns `host:port`.
+/// Serves donors of these names to user `bot` and to a token, as plain files. Returns `host:port`.
 fn serve(folder: &Folder, names: &[&str]) -> String {
     const LOGIN: &str = "Authorization: Basic Ym90Om1hZGVAdXA=";
+    // The user `made-up`, with no password.
+    const TOKEN: &str = "Authorization: Basic bWFkZS11cDo=";
     for name in names {
         donor(folder, name, "root");
         folder
@@ -30,7 +32,7 @@ fn serve(folder: &Folder, names: &[&str]) -> String {
                 continue;
             };
             let (status, body) = match std::fs::read(root.path.join(&path[1..])) {
-                _ if !request.iter().any(|line| line == LOGIN) => (
+                _ if !request.iter().any(|line| line == LOGIN || line == TOKEN) => (
                     "401 No\r\nWWW-Authenticate: Basic realm=\"lab\"",
                     Vec::new(),
                 ),
@@ -59,7 +61,9 @@ fn borrower(folder: &Folder, urls: &[String]) -> Folder {
 fn keeps_secret(outcome: Outcome) -> Outcome {
     let shown = format!("{}{}", outcome.stdout, outcome.stderr);
     assert!(
-        !shown.contains("made@") && !shown.contains("made%") && !shown.contains("up@"),
+        !["made@", "made%", "made-", "up@", "-up<"]
+            .iter()
+            .any(|part| shown.contains(part)),
         "{shown}"
     );
     outcome
@@ -171,6 +175,44 @@ fn a_stored_password_still_works_is_reported_and_spreads_no_further() {
     assert_eq!(project.read("dueca.lock"), lock);
     assert!(!project.read("run/solo/report").contains("bot:"));
     // The message quotes the line, and cuts it at another place each time.
+    for blanks in (0..90).step_by(3) {
+        let wrong = format!("</url>{}<wrong/>{}", " ".repeat(blanks), " ".repeat(150));
+        project.replace(LIST, "</url>", &wrong);
+        keeps_secret(project.try_dueca("check")).fails(&["wrong"]);
+        project.replace(LIST, &wrong, "</url>");
+    }
+}
+
+#[test]
+fn a_token_as_the_user_or_in_a_query_is_neither_tracked_nor_shown() {
+    let folder = sandbox("token");
+    let address = serve(&folder, &["D", "E"]);
+    let project = borrower(&folder, &[]);
+    let (as_user, in_query) = (
+        format!("http://made-up@{address}/D.git"),
+        format!("http://{address}/E.git?private_token=made-up"),
+    );
+    let borrow = |url: &str| {
+        keeps_secret(project.try_dueca(&format!("borrow-module data --verbose --remote {url}")))
+    };
+    borrow(&format!("{as_user}x")).fails(&["cannot reach"]);
+    borrow(&in_query).fails(&["cannot reach `E`"]);
+    borrow(&as_user).succeeds();
+    // Git gets the query, or this would not apply.
+    let place = folder.at("root/E.git").url();
+    folder.git(&format!(
+        "config --global 'url.{place}.insteadOf' {in_query}"
+    ));
+    borrow(&in_query).succeeds();
+    project.commit();
+    for verb in ["update --verbose", "status --json", "report solo yes fine"] {
+        keeps_secret(project.dueca(verb));
+    }
+    let history = project.git("log --all --patch") + &project.git("tag -n99");
+    assert!(history.contains(&format!("{address}/E.git<")) && !history.contains("made-up"));
+
+    project.replace(LIST, "E.git<", "E.git?private_token=made-up<");
+    keeps_secret(project.dueca("refresh")).says(&["holds a password, token"]);
     for blanks in (0..90).step_by(3) {
         let wrong = format!("</url>{}<wrong/>{}", " ".repeat(blanks), " ".repeat(150));
         project.replace(LIST, "</url>", &wrong);
