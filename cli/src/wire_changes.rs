@@ -9,7 +9,7 @@ use dueca_codegen::internal::{Class, Member, Type, dco_files};
 use dueca_codegen::{Generator, Schema};
 
 use crate::error::{Context, Result, error};
-use crate::git::{self, Checkout};
+use crate::git;
 use crate::project::{Lock, Project};
 use crate::ui;
 
@@ -47,10 +47,7 @@ impl Types {
     /// As a revision of the project has them, with the donors that it had pinned.
     pub(crate) fn at(project: &Project, revision: &str) -> Result<Self> {
         let scratch = tempfile::tempdir().on("make a folder in", &std::env::temp_dir())?;
-        let (checkout, own) = (
-            Checkout::open(&project.root, &project.name)?,
-            scratch.path().join(".own"),
-        );
+        let (checkout, own) = (project.open(&project.name)?, scratch.path().join(".own"));
         let commit = checkout.revision(revision)?;
         checkout.export(commit, "comm-objects", &own)?;
         checkout.export(commit, "dueca.lock", &Lock::path(scratch.path()))?;
@@ -60,7 +57,7 @@ impl Types {
     fn with_donors(project: &Project, own: PathBuf, lock: &Lock, scratch: &Path) -> Result<Self> {
         let mut folders = Vec::new();
         for (name, pin) in &lock.pins {
-            let Some(checkout) = Checkout::open_if_any(&project.checkout(name), name) else {
+            let Some(checkout) = project.open_if_any(name) else {
                 continue;
             };
             let folder = scratch.join(name).join("comm-objects");

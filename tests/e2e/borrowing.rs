@@ -1,5 +1,6 @@
 //! `borrow-module`, `borrow-project`, `refresh` and `dueca.lock`.
 
+mod checkouts;
 mod whole;
 
 use crate::sandbox::{Folder, sandbox};

@@ -65,7 +65,11 @@ fn what_was_never_pushed_is_not_marked() {
     let folder = sandbox("never-pushed");
     let project = folder.project("P");
     project.publish(&folder.at("root"));
+    // Its commit is on the remote, and it has an upstream.
+    project.git("switch --quiet --create idle --track origin/main");
+    project.refuses("tag-version v1", &["`idle` was never pushed"]);
     project.git("switch --quiet --create trial");
+    project.refuses("tag-version v1", &["`trial` was never pushed"]);
     project.commit();
     let words = [
         "`trial` was never pushed",

@@ -2,6 +2,7 @@
 
 mod logins;
 mod settings;
+mod subfolder;
 
 use crate::borrowing::{BORROW, lender};
 use crate::sandbox::{Folder, sandbox};

@@ -58,7 +58,7 @@ pub(super) fn run(arguments: Arguments) -> Result {
         None => checkout.find(&remote, arguments.version.as_deref())?,
     };
     checkout.move_to(commit)?;
-    if !checkout.has_folder(&name) {
+    if !checkout.has_folder_or_link(&name) {
         let modules: Vec<_> = checkout
             .folders()
             .into_iter()
@@ -122,10 +122,50 @@ pub(super) fn run(arguments: Arguments) -> Result {
             ui::shown(&folder)
         ),
     );
+    warn_of_edits(&project, &remote, &name, &checkout).unwrap_or_else(ui::warn_of);
     if new_name != name && folder.join("Cargo.toml").exists() {
         ui::note(format!(
             "Scripts know it by the name in its `register`, which may still be `{name}`"
         ));
+    }
+    Ok(())
+}
+
+/// The copy is of a commit, and the user may have worked on the module in the donor's checkout, or in
+/// the working copy that `remote` names. `copied` is at that commit.
+fn warn_of_edits(project: &Project, remote: &Remote, name: &str, copied: &Checkout) -> Result {
+    let (donor, commit) = (project.open(&remote.name).ok(), copied.revision("HEAD")?);
+    let place = Path::new(remote.expanded.trim_start_matches("file://"));
+    let is_other = |named: &Checkout| {
+        let real = |checkout: &Checkout| checkout.root().canonicalize().ok();
+        donor
+            .as_ref()
+            .is_none_or(|donor| real(donor) != real(named))
+    };
+    let named = Checkout::open(place, &remote.name).ok().filter(is_other);
+    let shown = |checkout: &Checkout| ui::shown(&checkout.root().join(name));
+    let left_out = |checkout: &Checkout, work: &str| {
+        let warning = error(format!(
+            "`{}` has {work}, which are not copied",
+            shown(checkout)
+        ));
+        ui::warn(warning.help("they stay there; if you want them, bring them into the copy"));
+    };
+    for checkout in donor.iter().chain(&named) {
+        if checkout.has_edits_in(name)? {
+            left_out(checkout, "uncommitted changes");
+        }
+    }
+    if let Some(donor) = donor.as_ref().filter(|_| remote.name != project.name)
+        && let Some(own) = donor.last_own_commit(Some(name))?
+    {
+        match own == commit || copied.descends(commit, own) {
+            true => ui::warn(error(format!(
+                "`{}` has local commits, which are copied too",
+                shown(donor)
+            ))),
+            false => left_out(donor, "local commits"),
+        }
     }
     Ok(())
 }

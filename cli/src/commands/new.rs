@@ -37,7 +37,7 @@ pub(super) fn run(arguments: Arguments) -> Result {
     if files::exists(&outer) {
         bail!("`{}` exists already", outer.display(); "choose another name, or move that away");
     }
-    if let Ok(around) = Project::find() {
+    if let Ok(around) = Project::around() {
         ui::warn(
             error(format!(
                 "the new project is inside project `{}`",

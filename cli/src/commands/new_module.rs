@@ -4,7 +4,6 @@ use clap::Args;
 
 use super::{Machine, Name};
 use crate::error::{Result, bail};
-use crate::git::Checkout;
 use crate::project::{Manifest, ModuleFlags, Project};
 use crate::{build, files, git, names, scaffold, ui};
 
@@ -29,7 +28,8 @@ pub(crate) struct Arguments {
 pub(super) fn free_folder(project: &Project, name: &str, remedy: &str) -> Result<PathBuf> {
     let folder = project.root.join(name);
     let left_out = || {
-        Checkout::open(&project.root, &project.name)
+        project
+            .open(&project.name)
             .is_ok_and(|checkout| checkout.has_folder(name) && checkout.is_sparse())
     };
     if files::exists(&folder) || left_out() {

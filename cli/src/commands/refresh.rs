@@ -123,7 +123,7 @@ fn borrow_unknown(
 
 /// It never fetches, since an editor may run it at every save.
 pub(super) fn generate() -> Result {
-    let project = Project::find()?;
+    let project = Project::around()?;
     let _turn = project.take_turn()?;
     build::prepare(
         &project,

@@ -28,13 +28,7 @@ pub(crate) struct ReportArguments {
 
 /// The repository, if its last commit and its lock say exactly what is checked out; and a line per donor.
 fn in_step(project: &Project) -> Result<(Checkout, String)> {
-    if !project.root.join(".git").exists() {
-        bail!("`{}` is no git repository", project.root.display(); "run `git init` there, and commit the project");
-    }
-    let (checkout, lock) = (
-        Checkout::open(&project.root, &project.name)?,
-        Lock::read(&project.root)?,
-    );
+    let (checkout, lock) = (project.open(&project.name)?, Lock::read(&project.root)?);
     if checkout.is_dirty()?
         || !(lock.pins.is_empty() || checkout.has_committed(&Lock::path(&project.root)))
     {
@@ -89,8 +83,20 @@ fn in_step(project: &Project) -> Result<(Checkout, String)> {
     Ok((checkout, donors))
 }
 
+/// In a donor's checkout, the user could think that the tag is the donor's.
+fn own_project(verb: &str) -> Result<Project> {
+    let project = Project::around()?;
+    if let Some(donor) = project.current_donor() {
+        bail!(
+            "this is the checkout of donor `{donor}`, and `{verb}` would mark project `{}`", project.name;
+            "run it in `{}`, or in a clone of `{donor}` itself", ui::shown(&project.root)
+        );
+    }
+    Ok(project)
+}
+
 pub(super) fn tag_version(arguments: TagArguments) -> Result {
-    let (tag, project) = (arguments.tag, Project::find()?);
+    let (tag, project) = (arguments.tag, own_project("tag-version")?);
     let _turn = project.take_turn()?;
     if !git::is_tag_name(&tag) {
         bail!("`{}` cannot be the name of a tag", tag.escape_debug(); "choose one like `v1.2` or `experiment-3`");
@@ -112,7 +118,7 @@ pub(super) fn report(arguments: ReportArguments) -> Result {
         ReportArguments {
             platform, result, ..
         },
-    ) = (Project::find()?, arguments);
+    ) = (own_project("report")?, arguments);
     let _turn = project.take_turn()?;
     if !project.platforms().contains(&platform) {
         return Err(error(format!("there is no platform `{platform}`"))

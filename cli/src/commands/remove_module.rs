@@ -7,9 +7,8 @@ use clap::Args;
 use super::new_module::free_folder;
 use super::{Name, module_name};
 use crate::error::{Result, bail, choices, error};
-use crate::git::{self, Checkout};
 use crate::project::{Manifest, ModuleList, Project, normalise};
-use crate::{build, ui};
+use crate::{build, files, git, ui};
 
 #[derive(Args)]
 pub(crate) struct RemoveArguments {
@@ -52,6 +51,40 @@ fn users(project: &Project, name: &str) -> Vec<String> {
             })
     };
     project.module_folders().into_iter().filter(uses).collect()
+}
+
+/// In a donor's checkout, a name that both projects have may well mean the donor's module.
+fn check_is_meant(project: &Project, name: &str) -> Result {
+    let has_it = |donor: &String| {
+        project.checkout(donor).join(name).is_dir()
+            || project
+                .open(donor)
+                .is_ok_and(|checkout| checkout.has_folder_or_link(name))
+    };
+    match project.current_donor().filter(has_it) {
+        None => Ok(()),
+        Some(donor) => bail!(
+            "both `{donor}`, whose checkout this is, and `{}` have a module `{name}`", project.name;
+            "for that of `{}`, run the command in `{}`; for the other, in a clone of `{donor}` itself",
+            project.name, ui::shown(&project.root)
+        ),
+    }
+}
+
+/// Refuses to take away a folder that another module is a link into.
+fn check_is_not_linked(project: &Project, name: &str) -> Result {
+    let folder = project.root.join(name);
+    let leads_there = |other: &String| {
+        let link = project.root.join(other);
+        link.read_link()
+            .is_ok_and(|target| normalise(&project.root.join(target)).starts_with(&folder))
+    };
+    match project.module_folders().into_iter().find(leads_there) {
+        None => Ok(()),
+        Some(link) => {
+            bail!("`{link}` is a symbolic link into `{name}`"; "remove that link first, or point it elsewhere")
+        }
+    }
 }
 
 fn owner(
@@ -106,15 +139,18 @@ pub(super) fn remove(arguments: RemoveArguments) -> Result {
         None => all_lists(&project)?,
     };
     let owner = owner(&project, &lists, &name, arguments.project.as_deref())?;
-    let (folder, checkout) = (
-        project.root.join(&name),
-        Checkout::open(&project.root, &project.name),
-    );
+    let (folder, checkout) = (project.root.join(&name), project.open(&project.name));
+    if owner == project.name {
+        check_is_meant(&project, &name)?;
+    }
     let for_good = owner == project.name && arguments.machine.is_none();
     if let Some(user) = users(&project, &name).first().filter(|_| for_good) {
         bail!("module `{user}` depends on `{name}`"; "take it out of `{}` first", ui::shown(&project.root.join(user).join("Cargo.toml")));
     }
     let deletes = for_good && checkout.map_or(Ok(false), |checkout| checkout.has_all_of(&name))?;
+    if deletes {
+        check_is_not_linked(&project, &name)?;
+    }
     lists.retain(|list| list.module(&owner, &name).is_some());
     if lists.is_empty() && !deletes {
         bail!("`{name}` is not listed, and its folder stays"; "a folder is only deleted with no `--machine`, and if all that it holds is committed");
@@ -125,7 +161,7 @@ pub(super) fn remove(arguments: RemoveArguments) -> Result {
         list.remove_module(&owner, &name)?;
         changes.write(list.path(), list.bytes())?;
     }
-    if deletes && folder.exists() {
+    if deletes && files::exists(&folder) {
         changes.remove(&folder)?;
     }
     build::generate(&project)?;
@@ -170,6 +206,8 @@ pub(super) fn rename(arguments: RenameArguments) -> Result {
             .maybe_help(choices(&old, &own))
             .into());
     }
+    check_is_meant(&project, &old)?;
+    check_is_not_linked(&project, &old)?;
     let to = (!was_moved)
         .then(|| free_folder(&project, &new, "choose another name"))
         .transpose()?;
@@ -208,7 +246,8 @@ pub(super) fn rename(arguments: RenameArguments) -> Result {
         changes.rename(&from, &to)?;
     }
     build::generate(&project)?;
-    Checkout::open(&project.root, &project.name)
+    project
+        .open(&project.name)
         .iter()
         .try_for_each(|checkout| checkout.admit(&new))?;
     changes.commit();

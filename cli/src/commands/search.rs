@@ -13,7 +13,10 @@ pub(crate) struct Arguments {
 
 pub(super) fn run(arguments: Arguments) -> Result {
     let name = arguments.name.checked("project")?;
-    let remote = find(name.trim_end_matches(".git"), Project::find().ok().as_ref())?;
+    let remote = find(
+        name.trim_end_matches(".git"),
+        Project::around().ok().as_ref(),
+    )?;
     ui::print(format!("{}\t{}\n", remote.written, remote.expanded))
 }
 

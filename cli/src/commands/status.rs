@@ -95,7 +95,7 @@ fn gather(project: &Project, class: String) -> Result<Status> {
         .collect();
     let donor = |name: String| {
         let (pin, entry) = (lock.pins.remove(&name), list.donor(&name));
-        let checkout = Checkout::open_if_any(&project.checkout(&name), &name);
+        let checkout = project.open_if_any(&name);
         Ok(Donor {
             url: entry
                 .map(|(_, url)| git::logins::without(url))

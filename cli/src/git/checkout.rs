@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::program::{Git, path_of, records};
-use super::{Oid, short};
+use super::sparse::Kind;
+use super::{Oid, edits, is_in_repository, short};
 use crate::error::{Result, bail};
 use crate::ui;
 
@@ -17,7 +18,7 @@ const PINS: &str = "refs/dueca/pins/";
 /// It remembers what git has told it, so it does not see a move that is made through another one.
 pub(crate) struct Checkout {
     pub(super) root: PathBuf,
-    /// The patterns of a sparse checkout. Each worktree has its own.
+    /// The patterns of a sparse checkout. Each worktree has its own. In a subfolder, the path is empty.
     pub(super) patterns_file: PathBuf,
     pub(super) head: RefCell<Head>,
     /// Whether the remote's branches and tags are known to be fresh.
@@ -28,8 +29,8 @@ pub(crate) struct Checkout {
 pub(super) struct Head {
     commit: Option<Oid>,
     branch: Option<String>,
-    /// The names at the top of the commit, each with whether it is a folder, once they are read.
-    pub(super) top: Option<Vec<(String, bool)>>,
+    /// The names at the top of the commit, each with its kind, once they are read.
+    pub(super) top: Option<Vec<(String, Kind)>>,
 }
 
 impl Checkout {
@@ -41,6 +42,19 @@ impl Checkout {
                 "move it away, and run the command again"
             );
         }
+        Self::read(root)
+    }
+
+    /// Like [`Self::open`], for the user's own project, which may be a subfolder of its repository.
+    pub(crate) fn open_own(root: &Path) -> Result<Self> {
+        if !is_in_repository(root) {
+            bail!("`{}` is no git repository", root.display(); "run `git init` there, and commit the project; or add it to the repository around it");
+        }
+        Self::read(root)
+    }
+
+    fn read(root: &Path) -> Result<Self> {
+        let (shown, is_top) = (ui::shown(root), root.join(".git").exists());
         // One call tells all, since each takes milliseconds.
         let ask = |head: &[&str]| {
             let place = ["--show-prefix", "--git-path", "info/sparse-checkout", "--"];
@@ -58,14 +72,17 @@ impl Checkout {
         };
         let answer = answer.strip_suffix(b"\n--\n").unwrap_or(&answer);
         let lines = Vec::from_iter(answer.splitn(4, |byte| *byte == b'\n'));
-        // With a prefix, git has passed over this `.git` and found a repository further up.
-        let [commit, branch, b"", patterns] = lines[..] else {
-            bail!("the `.git` of `{shown}` is damaged"; "repair it, or move the folder away");
+        let (commit, branch, patterns_file) = match lines[..] {
+            [commit, branch, b"", patterns] => (commit, branch, root.join(path_of(patterns))),
+            // The patterns of a larger repository are left to its user.
+            [commit, branch, _, _] if !is_top => (commit, branch, PathBuf::new()),
+            // With a prefix, git has passed over this `.git` and found a repository further up.
+            _ => bail!("the `.git` of `{shown}` is damaged"; "repair it, or move the folder away"),
         };
         let branch = String::from_utf8_lossy(branch);
         Ok(Self {
             root: root.to_owned(),
-            patterns_file: root.join(path_of(patterns)),
+            patterns_file,
             head: RefCell::new(Head {
                 commit: String::from_utf8_lossy(commit).parse().ok(),
                 branch: branch.strip_prefix("refs/heads/").map(String::from),
@@ -73,12 +90,6 @@ impl Checkout {
             }),
             is_fetched: Cell::new(false),
         })
-    }
-
-    /// `None` if there is no repository, or one that git refuses, which is worth a warning.
-    pub(crate) fn open_if_any(root: &Path, name: &str) -> Option<Self> {
-        let opened = root.join(".git").exists().then(|| Self::open(root, name))?;
-        opened.map_err(ui::warn_once).ok()
     }
 
     pub(crate) fn root(&self) -> &Path {
@@ -101,21 +112,18 @@ impl Checkout {
         Git::change(&self.root, arguments)
     }
 
-    fn changes(&self) -> Result<String> {
-        self.query(&["status", "--porcelain", "--untracked-files=no"])
-            .text()
-    }
-
     pub(crate) fn is_dirty(&self) -> Result<bool> {
-        Ok(!self.changes()?.is_empty())
+        Ok(!edits::of_tracked_files(&self.root)?.is_empty())
     }
 
     /// Like [`Self::is_dirty`], but for the `Cargo.lock` that a class's first build adds.
     pub(crate) fn is_modified(&self) -> Result<bool> {
-        Ok(self
-            .changes()?
-            .lines()
-            .any(|line| !(line.starts_with("A  .config/class/") && line.ends_with("/Cargo.lock"))))
+        let is_new_lock = |line: &String| {
+            line.starts_with("1 A. ")
+                && line.contains(".config/class/")
+                && line.ends_with("/Cargo.lock")
+        };
+        Ok(!edits::of_tracked_files(&self.root)?.iter().all(is_new_lock))
     }
 
     /// What of the user's would be left behind by moving to another commit.
@@ -126,6 +134,11 @@ impl Checkout {
         if let Some(branch) = self.branch() {
             return Ok(Some(format!("branch `{branch}` checked out")));
         }
+        Ok(self.last_own_commit(None)?.map(|_| "local commits".into()))
+    }
+
+    /// The newest commit that was made here and not fetched; with a folder, the newest that changes it.
+    pub(crate) fn last_own_commit(&self, folder: Option<&str>) -> Result<Option<Oid>> {
         let Some(head) = self.head().map(|head| head.to_string()) else {
             return Ok(None);
         };
@@ -137,8 +150,8 @@ impl Checkout {
             "--remotes=origin",
             "--glob=refs/dueca",
         ];
-        let own = self.query(&arguments).text()?;
-        Ok((!own.is_empty()).then(|| "local commits".into()))
+        let own = folder.into_iter().fold(self.query(&arguments), Git::path);
+        Ok(own.text()?.trim_end().parse().ok())
     }
 
     /// The files that a move to `commit` would add (`A`) or delete (`D`).

@@ -31,6 +31,7 @@ impl Checkout {
             .contact()?
             .map_err(|complaint| remote.unreachable(&complaint))?;
         let checkout = Self::open(root, &remote.name)?;
+        checkout.allow_links()?;
         checkout.make_sparse(ALWAYS)?;
         let check_out = |start: &[&str]| {
             let arguments = ["checkout", "--quiet", "--force", "--no-recurse-submodules"];

@@ -13,7 +13,9 @@ impl Checkout {
     pub(crate) fn copy_folder(&self, project: &str, folder: &str, to: &Path) -> Result {
         self.include(folder)?;
         let root = self.root.canonicalize().on("open", &self.root)?;
+        // The folder itself may be a link.
         let top = root.join(folder);
+        let top = top.canonicalize().on("open", &top)?;
         for gap in self.complete(folder)? {
             // A link within the folder may be meant for a file that is made later.
             match gap.is_link() && stays_in(&root.join(&gap.path), &top) {

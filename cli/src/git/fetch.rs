@@ -36,6 +36,7 @@ impl Checkout {
                 .change(&["remote", "add", "--", "origin", &url])
                 .run()?;
             checkout.change(&["config", OUR_ORIGIN, &url]).run()?;
+            checkout.allow_links()?;
             checkout.make_sparse(ALWAYS)?;
             Ok(checkout.fetch_branches(remote)?.map(|()| checkout))
         };
@@ -52,6 +53,18 @@ impl Checkout {
             fetched = attempt(hash.other())?;
         }
         Ok(fetched.map_err(|complaint| remote.unreachable(&complaint))?)
+    }
+
+    /// Overrides a global `core.symlinks=false`. Where the file system has no links, git has put
+    /// that in the new repository's own settings, and there it stays.
+    pub(super) fn allow_links(&self) -> Result {
+        let arguments = ["config", "--show-origin", "--bool", "core.symlinks"];
+        match self.query(&arguments).answer() {
+            Some(line) if line.ends_with("\tfalse") && !line.starts_with("file:.git/config\t") => {
+                self.change(&["config", "core.symlinks", "true"]).run()
+            }
+            _ => Ok(()),
+        }
     }
 
     /// A setting as it is written, where git has not yet applied `insteadOf`.

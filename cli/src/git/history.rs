@@ -109,7 +109,7 @@ fn export(root: &Path, commit: &str, name: &str, to: &Path) -> Result {
             continue;
         }
         requests.extend(match entry.is_link() && !bytes.contains(&b'\n') {
-            true => [commit.as_bytes(), b":", bytes, b"\n"].concat(),
+            true => [commit.as_bytes(), b":./", bytes, b"\n"].concat(),
             false => format!("{id}\n").into_bytes(),
         });
         targets.push((path, target));

@@ -7,6 +7,8 @@ use std::path::Path;
 use walkdir::WalkDir;
 
 use super::Checkout;
+use super::edits::ALL_SUBMODULES;
+use super::enclosing::{is_in_repository, prefix};
 use super::program::{Entry, Git};
 use crate::error::{Context, Result};
 use crate::{names, ui};
@@ -36,7 +38,7 @@ pub(super) fn add_new(root: &Path, path: &Path, excludes: &[&str]) -> Result {
 /// Work on the index is a courtesy, so its failure is only a warning.
 fn as_courtesy(root: &Path, path: &Path, work: impl FnOnce(&Path) -> Result) {
     if let Ok(relative) = path.strip_prefix(root)
-        && root.join(".git").exists()
+        && is_in_repository(root)
         && let Err(error) = work(relative)
     {
         let remedy = format!("`{}` is not staged; use `git add` for it", ui::shown(path));
@@ -74,10 +76,12 @@ fn entries(root: &Path, path: &Path) -> Result<Vec<u8>> {
 
 /// Takes the entries of folder `old` out of the index, and puts them back below `new`, if there is one.
 fn move_entries(root: &Path, entries: &[u8], old: &Path, new: Option<&str>) -> Result {
-    let mut lines = Vec::new();
+    // Unlike the entries, the paths for `--index-info` count from the top of the repository.
+    let (mut lines, prefix) = (Vec::new(), prefix(root)?);
+    let prefix = prefix.as_os_str().as_bytes();
     for entry in Entry::all(entries) {
         let mut line = |fields: &str, path: &[u8]| {
-            lines.extend([fields.as_bytes(), b"\t", path, b"\0"].concat())
+            lines.extend([fields.as_bytes(), b"\t", prefix, path, b"\0"].concat())
         };
         let path = entry.path.as_os_str().as_bytes();
         // Mode 0 removes an entry.
@@ -119,7 +123,7 @@ pub(crate) fn restage(root: &Path, old: &str, new: &str) {
 
 /// If git cannot tell, the answer is yes, so that nothing is deleted on a guess.
 pub(crate) fn tracks_any_of(root: &Path, path: &Path) -> bool {
-    root.join(".git").exists()
+    is_in_repository(root)
         && path.strip_prefix(root).is_ok_and(|path| {
             entries(root, path)
                 .map_err(ui::warn_once)
@@ -139,6 +143,7 @@ impl Checkout {
             "status",
             "--porcelain",
             "--ignored",
+            ALL_SUBMODULES,
             "--untracked-files=normal",
         ];
         Ok(!listed.is_empty() && !overlooks && self.query(&status).path(path).bytes()?.is_empty())
@@ -147,8 +152,11 @@ impl Checkout {
     /// Whether git could give back all that the folder holds.
     pub(crate) fn has_all_of(&self, folder: &str) -> Result<bool> {
         // Git does not look into a repository within.
-        let mut inside = WalkDir::new(self.root.join(folder)).into_iter().flatten();
-        Ok(self.has_folder(folder)
+        let mut inside = WalkDir::new(self.root.join(folder))
+            .follow_root_links(false)
+            .into_iter()
+            .flatten();
+        Ok(self.has_folder_or_link(folder)
             && self.is_clean(Path::new(folder))?
             && !inside.any(|entry| entry.file_name() == ".git"))
     }

@@ -5,6 +5,8 @@ mod checkout;
 mod clone;
 mod commits;
 mod copy;
+mod edits;
+mod enclosing;
 mod fetch;
 mod history;
 mod index;
@@ -20,6 +22,7 @@ mod whole;
 
 pub(crate) use self::checkout::Checkout;
 pub(crate) use self::commits::{commit_all, init, is_tag_name, publish, start};
+pub(crate) use self::enclosing::is_in_repository;
 pub(crate) use self::index::{restage, stage, stage_also_ignored, tracks_any_of, unstage};
 pub(crate) use self::oid::{Oid, short};
 pub(crate) use self::prompts::without_prompts;

@@ -8,7 +8,7 @@ use dueca_codegen::internal::Diagnostic;
 
 use super::oid::could_be_commit;
 use super::program::{Complaint, Git};
-use super::{logins, prompts};
+use super::{is_in_repository, logins, prompts};
 use crate::error::{Result, bail, choices, error};
 
 /// Where a project can be fetched. Neither URL holds a password.
@@ -84,7 +84,7 @@ pub(crate) fn origin(root: &Path) -> Option<String> {
     // Each URL of each list may ask for it.
     static FOUND: Mutex<BTreeMap<PathBuf, String>> = Mutex::new(BTreeMap::new());
     let mut found = FOUND.lock().unwrap_or_else(PoisonError::into_inner);
-    if !found.contains_key(root) && root.join(".git").exists() {
+    if !found.contains_key(root) && is_in_repository(root) {
         let url = Git::query(root, &["remote", "get-url", "origin"]).answer()?;
         found.insert(root.to_owned(), url);
     }

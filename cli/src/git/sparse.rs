@@ -1,11 +1,21 @@
 //! Which top-level folders of a repository are checked out.
 
 use std::fs;
+use std::path::Path;
 
 use super::Checkout;
 use super::program::{Entry, Git};
 use crate::error::{Result, bail};
 use crate::{files, names, ui};
+
+/// What a top-level name of a commit is.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    /// Also a submodule.
+    Folder,
+    Link,
+    File,
+}
 
 impl Checkout {
     /// `None` for a full checkout.
@@ -64,18 +74,20 @@ impl Checkout {
         }
     }
 
-    /// The top-level names of the commit, each with whether it is a folder or a submodule.
-    fn top(&self) -> Vec<(String, bool)> {
+    /// The top-level names of the commit, each with its kind.
+    fn top(&self) -> Vec<(String, Kind)> {
         let read = || {
             let listing = self
                 .query(&["ls-tree", "-z", "HEAD"])
                 .bytes()
                 .unwrap_or_default();
             let name = |entry: Entry<'_>| {
-                Some((
-                    entry.path.to_str()?.to_owned(),
-                    entry.is_folder() || entry.is_submodule(),
-                ))
+                let kind = match entry.is_folder() || entry.is_submodule() {
+                    true => Kind::Folder,
+                    false if entry.is_link() => Kind::Link,
+                    false => Kind::File,
+                };
+                Some((entry.path.to_str()?.to_owned(), kind))
             };
             Entry::all(&listing).filter_map(name).collect()
         };
@@ -84,7 +96,10 @@ impl Checkout {
 
     /// The top-level folders of the commit, checked out or not.
     pub(crate) fn folders(&self) -> Vec<String> {
-        let folders = self.top().into_iter().filter(|(_, is_folder)| *is_folder);
+        let folders = self
+            .top()
+            .into_iter()
+            .filter(|(_, kind)| *kind == Kind::Folder);
         folders.map(|(name, _)| name).collect()
     }
 
@@ -92,14 +107,41 @@ impl Checkout {
         self.folders().iter().any(|folder| folder == name)
     }
 
+    /// A module's folder may be a link.
+    pub(crate) fn has_folder_or_link(&self, name: &str) -> bool {
+        let is_it = |(other, kind): &(String, Kind)| other == name && *kind != Kind::File;
+        self.top().iter().any(is_it)
+    }
+
+    /// Checks out a top-level link, and the folder that it leads to.
+    fn include_link(&self, name: &str) -> Result {
+        self.include_linked(name)?;
+        let (path, gaps) = (self.root.join(name), self.complete(name)?);
+        let project = self.root.file_name().unwrap_or_default().to_string_lossy();
+        if let Some(gap) = gaps.iter().find(|gap| gap.path == Path::new(name)) {
+            let remark = format!("so `{project}` has no module `{name}`");
+            return Err(gap.describe(&project).help(remark).into());
+        }
+        if !path.is_dir() || files::is_inside(&self.root, &path) {
+            bail!("`{project}/{name}` is a symbolic link to no folder within its project"; "have its owner replace it by a folder");
+        }
+        Ok(())
+    }
+
     /// Checks out a top-level folder, if the commit has it. `folder` is a checked name.
     pub(crate) fn include(&self, folder: &str) -> Result {
         let path = self.root.join(folder);
         if path.is_symlink() {
-            bail!("`{}` is a symbolic link", ui::shown(&path); "only a folder of the donor itself can be borrowed");
+            return self.include_link(folder);
         }
-        if (path.is_dir() && self.admits(&format!("/{folder}/"))) || !self.has_folder(folder) {
+        if path.is_dir() && self.admits(&format!("/{folder}/")) {
             return Ok(());
+        }
+        if !self.has_folder(folder) {
+            return match self.has_folder_or_link(folder) {
+                true => self.include_link(folder),
+                false => Ok(()),
+            };
         }
         self.admit(folder)?;
         // A pattern for a folder does not match a submodule.
@@ -123,7 +165,7 @@ impl Checkout {
         let name_pattern: String = name.chars().map(escape).collect();
         let pattern = format!("/{name_pattern}{}", if is_clone { "/" } else { "" });
         let is_it =
-            |(other, is_folder): &(String, bool)| other == name && (*is_folder || !is_clone);
+            |(other, kind): &(String, Kind)| other == name && (*kind == Kind::Folder || !is_clone);
         if self.admits(&pattern) || !self.top().iter().any(is_it) {
             return Ok(());
         }

@@ -28,12 +28,23 @@ impl Checkout {
                 .query(&["rev-parse", "--symbolic-full-name", "@{upstream}"])
                 .answer();
             // A push without `--set-upstream` leaves a branch of the same name.
-            let namesakes = remotes
-                .iter()
-                .map(|remote| format!("refs/remotes/{remote}/{branch}"));
+            let namesakes = Vec::from_iter(
+                remotes
+                    .iter()
+                    .map(|remote| format!("refs/remotes/{remote}/{branch}")),
+            );
+            // A branch that was started from `origin/main` has that as its upstream, but is not
+            // pushed there, unless the user has set git to do so.
+            let pushes_to_upstream = || {
+                let mode = self.query(&["config", "push.default"]).answer();
+                matches!(mode.as_deref(), Some("upstream" | "tracking"))
+            };
+            let upstream = upstream.filter(|name| {
+                namesakes.contains(name)
+                    || (name.starts_with("refs/remotes/") && pushes_to_upstream())
+            });
             let theirs: Vec<_> = upstream
                 .into_iter()
-                .filter(|name| name.starts_with("refs/remotes/"))
                 .chain(namesakes)
                 .filter_map(|name| self.commit_of(&name))
                 .collect();

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use dueca_codegen::internal::Diagnostic;
 
-use super::program::{Git, path_of, records};
+use super::program::{self, Git, path_of, records};
 use super::{Checkout, submodules};
 use crate::error::{Context, Result, error};
 
@@ -27,6 +27,8 @@ enum Lack {
     LfsContent(String, Vec<PathBuf>),
     /// With the link's text, and whether this computer has something there, outside the repository.
     Link(PathBuf, bool),
+    /// Git has written a link as a file that holds the link's text.
+    LinkAsFile,
 }
 
 impl Gap {
@@ -60,6 +62,10 @@ impl Gap {
                 target.display()
             ))
             .help("have its owner commit what it leads to, or replace it by a file"),
+            Lack::LinkAsFile => error(format!(
+                "{path} is a symbolic link, but git has made it a plain file, as `core.symlinks` is off"
+            ))
+            .help("on a file system with links, run `git config core.symlinks true` there, delete the file, and `git restore` it"),
         }
     }
 }
@@ -76,6 +82,7 @@ impl Checkout {
             seen: BTreeSet::new(),
             submodules: BTreeMap::new(),
             pointers: BTreeMap::new(),
+            one_liners: BTreeMap::new(),
             gaps: Vec::new(),
         };
         while let Some(path) = search.pending.pop() {
@@ -83,6 +90,9 @@ impl Checkout {
         }
         for (repository, pointers) in std::mem::take(&mut search.pointers) {
             search.pull(&repository, &pointers)?;
+        }
+        for (repository, files) in std::mem::take(&mut search.one_liners) {
+            search.find_links(&repository, &files)?;
         }
         Ok(search.gaps)
     }
@@ -98,6 +108,8 @@ struct Search<'a> {
     submodules: BTreeMap<PathBuf, BTreeSet<PathBuf>>,
     /// By repository: its files that look like LFS pointers.
     pointers: BTreeMap<PathBuf, Vec<PathBuf>>,
+    /// By repository: its files that could be the text of a link.
+    one_liners: BTreeMap<PathBuf, BTreeSet<PathBuf>>,
     gaps: Vec<Gap>,
 }
 
@@ -126,6 +138,14 @@ impl Search<'_> {
         let Ok(found) = path.symlink_metadata() else {
             return Ok(());
         };
+        if found.is_file() && could_be_link(path, found.len()) {
+            let (repository, inside) = self.holder(path);
+            self.one_liners
+                .entry(repository)
+                .or_default()
+                .insert(inside);
+            return Ok(());
+        }
         if found.is_file() && !is_pointer(path, found.len()) || !self.seen.insert(path.into()) {
             return Ok(());
         }
@@ -214,6 +234,21 @@ impl Search<'_> {
         Ok(Some(place))
     }
 
+    /// Names those of the files that the repository has as links.
+    fn find_links(&mut self, repository: &Path, files: &BTreeSet<PathBuf>) -> Result {
+        let setting = Git::query(repository, &["config", "--bool", "core.symlinks"]).answer();
+        if setting.as_deref() != Some("false") {
+            return Ok(());
+        }
+        let listing = Git::query(repository, &["ls-files", "-z", "--stage"]).bytes()?;
+        for entry in program::Entry::all(&listing) {
+            if entry.is_link() && files.contains(entry.path) {
+                self.lacks(&repository.join(entry.path), Lack::LinkAsFile);
+            }
+        }
+        Ok(())
+    }
+
     /// A pointer is left if LFS is not set up, is told to skip, or has failed during the checkout.
     fn pull(&mut self, repository: &Path, pointers: &[PathBuf]) -> Result {
         let names =
@@ -257,6 +292,11 @@ impl Search<'_> {
         }
         Ok(())
     }
+}
+
+fn could_be_link(file: &Path, size: u64) -> bool {
+    (1..1024).contains(&size)
+        && fs::read(file).is_ok_and(|text| !text.contains(&b'\n') && !text.contains(&0))
 }
 
 fn is_pointer(file: &Path, size: u64) -> bool {

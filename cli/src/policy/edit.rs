@@ -11,7 +11,6 @@ use similar::TextDiff;
 
 use crate::changes::Changes;
 use crate::error::{Context, Result, bail};
-use crate::git::Checkout;
 use crate::project::{ModuleList, Project};
 use crate::{files, ui};
 
@@ -45,7 +44,8 @@ impl Edit {
 
     /// What git could not give back is kept in a numbered backup.
     pub(crate) fn apply(&self, project: &Project, changes: &mut Changes) -> Result {
-        if !Checkout::open(&project.root, &project.name)
+        if !project
+            .open(&project.name)
             .is_ok_and(|checkout| checkout.has_committed(&self.path))
         {
             let mut names =

@@ -129,6 +129,9 @@ impl<'a> Donors<'a> {
     ) -> Result<Option<PathBuf>> {
         let root = self.project.checkout(name);
         let (path, own) = (root.join(folder), name == self.project.name);
+        if !self.access.fetches() {
+            self.project.check_place_of(name)?;
+        }
         if self.access == Access::AsItIs || (own && path.is_dir() && !self.access.fetches()) {
             return Ok(Some(path));
         }
@@ -144,9 +147,9 @@ impl<'a> Donors<'a> {
             if path.is_dir() {
                 return Ok(Some(path));
             }
-            let absent = match Checkout::open(&root, name) {
+            let absent = match self.project.open(name) {
                 Err(_) if !own && !files::exists(&root) => name.to_owned(),
-                Ok(checkout) if checkout.has_folder(folder) && checkout.is_sparse() => {
+                Ok(checkout) if checkout.has_folder_or_link(folder) && checkout.is_sparse() => {
                     format!("{name}/{folder}")
                 }
                 _ => return Ok(Some(path)),
@@ -155,7 +158,7 @@ impl<'a> Donors<'a> {
             return Ok(None);
         }
         if own {
-            let checkout = self.own.get_or_init(|| Checkout::open_if_any(&root, name));
+            let checkout = self.own.get_or_init(|| self.project.open_if_any(name));
             if let Some(checkout) = checkout
                 .as_ref()
                 .filter(|_| !self.completed.contains(&path))
@@ -204,11 +207,7 @@ impl<'a> Donors<'a> {
     pub(super) fn modules_of(&self, name: &str) -> Vec<String> {
         let root = self.project.checkout(name);
         let mut folders = BTreeSet::from_iter(files::subfolders(&root));
-        folders.extend(
-            Checkout::open(&root, name)
-                .iter()
-                .flat_map(Checkout::folders),
-        );
+        folders.extend(self.project.open(name).iter().flat_map(Checkout::folders));
         folders
             .into_iter()
             .filter(|folder| names::is_module(folder))

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Access, Lock, Needs, Project, Resolver};
 use crate::error::Result;
-use crate::git::{self, Checkout, Oid};
+use crate::git::{self, Oid};
 
 /// A repository as it is checked out.
 pub(crate) struct Condition {
@@ -28,7 +28,7 @@ impl Condition {
 impl Project {
     /// `None` if that project is not checked out, or is no repository.
     pub(crate) fn condition(&self, name: &str) -> Result<Option<Condition>> {
-        let Some(checkout) = Checkout::open_if_any(&self.checkout(name), name) else {
+        let Some(checkout) = self.open_if_any(name) else {
             return Ok(None);
         };
         Ok(Some(Condition {
@@ -67,7 +67,7 @@ impl Project {
             .map(|module| (&*module.project, &*module.name))
             .collect();
         for name in lock.pins.keys() {
-            if let Ok(checkout) = Checkout::open(&self.checkout(name), name) {
+            if let Ok(checkout) = self.open(name) {
                 checkout.keep_only(|folder| needed.contains(&(&**name, folder)))?;
             }
         }

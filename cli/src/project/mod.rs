@@ -1,5 +1,6 @@
 //! A user's project: where its files are, and what they say.
 
+mod checkouts;
 mod class_config;
 pub(crate) mod cmake;
 mod donors;

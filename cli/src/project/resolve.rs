@@ -10,7 +10,6 @@ use super::donors::{Access, Donors};
 use super::{Manifest, Module, ModuleFlags, ModuleKind, ModuleList, Project, cmake, type_list};
 use crate::changes::Changes;
 use crate::error::{Result, choices, error};
-use crate::git::Checkout;
 use crate::{files, names, ui};
 
 /// What a machine class is made of.
@@ -277,7 +276,10 @@ impl<'a> Resolver<'a> {
         let mut others = self.donors.modules_of(project);
         // The last commit still has the folders that were renamed or deleted since.
         let root = self.project.checkout(project);
-        let is_sparse = Checkout::open(&root, project).is_ok_and(|checkout| checkout.is_sparse());
+        let is_sparse = self
+            .project
+            .open(project)
+            .is_ok_and(|checkout| checkout.is_sparse());
         others.retain(|other| other != name && (is_sparse || root.join(other).is_dir()));
         let missing = missing.maybe_help(choices(name, &others));
         if project != self.project.name {

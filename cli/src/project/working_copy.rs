@@ -7,12 +7,12 @@
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Once;
 
 use super::url::project_name;
 use super::{Lock, Project, Toml, current_folder};
 use crate::error::{Result, bail};
-use crate::git::{self, Checkout};
-use crate::{files, names, ui};
+use crate::{files, git, names, ui};
 
 /// Names the repository that an outer folder serves, so that the folder can be renamed or copied.
 const OUTER_NOTE: &str = ".dueca/outer.toml";
@@ -61,7 +61,7 @@ fn borrower_of(checkout: &Path) -> Option<PathBuf> {
         return parent.ancestors().nth(2).map(Path::to_owned);
     }
     repository_in(parent).filter(|main| {
-        main != checkout && Project::at(main).donors().contains(&folder_name(checkout))
+        main != checkout && Project::at(main).has_checkout_of(&folder_name(checkout))
     })
 }
 
@@ -76,7 +76,7 @@ pub(super) fn git_folder(root: &Path) -> Option<PathBuf> {
 }
 
 /// For a worktree, the git folder of the repository that it was added to.
-fn shared_git_folder(root: &Path) -> Option<PathBuf> {
+pub(super) fn shared_git_folder(root: &Path) -> Option<PathBuf> {
     let own = git_folder(root)?;
     let shared = fs::read_to_string(own.join("commondir")).ok()?;
     own.join(shared.trim_end()).canonicalize().ok()
@@ -95,7 +95,9 @@ fn name_of(root: &Path, hops: u8) -> String {
     if outer_folder(root).is_some() {
         return folder_name(root);
     }
-    let of_origin = git::origin(root).and_then(|origin| {
+    // A subfolder of a larger repository is not called after that.
+    let origin = root.join(".git").exists().then(|| git::origin(root));
+    let of_origin = origin.flatten().and_then(|origin| {
         let path = origin.trim_start_matches("file://").trim_end_matches('/');
         of_copy(&root.join(path.trim_end_matches("/.git"))).or(project_name(&origin).ok())
     });
@@ -105,9 +107,29 @@ fn name_of(root: &Path, hops: u8) -> String {
         .unwrap_or_else(|| folder_name(root))
 }
 
+/// The name of the project that `root` is a working copy of.
+pub(super) fn name_of_copy(root: &Path) -> String {
+    name_of(root, MOST_HOPS)
+}
+
 impl Project {
-    /// The innermost working copy around the current folder. An outer folder stands for its repository.
+    /// The project that a verb acts on. In a donor's checkout, it says that this is the borrower.
     pub(crate) fn find() -> Result<Self> {
+        static SAID: Once = Once::new();
+        let project = Self::around()?;
+        if let Some(donor) = project.current_donor() {
+            let (name, root) = (&project.name, ui::shown(&project.root));
+            SAID.call_once(|| {
+                ui::note(format!(
+                    "This is the checkout of donor `{donor}`, so the command acts on project `{name}` in `{root}`"
+                ));
+            });
+        }
+        Ok(project)
+    }
+
+    /// The innermost working copy around the current folder. An outer folder stands for its repository.
+    pub(crate) fn around() -> Result<Self> {
         let start = current_folder()?;
         let mut below: Option<&Path> = None;
         for folder in start.ancestors() {
@@ -118,7 +140,8 @@ impl Project {
                 // If it is a link, it must be the same project as it is from within.
                 let project = Self::at(&root.canonicalize().unwrap_or(root));
                 if let Some(other) = below.filter(|other| files::exists(&other.join(".git")))
-                    && name_of(other, MOST_HOPS) == project.name
+                    && name_of_copy(other) == project.name
+                    && !project.has_checkout_of(&folder_name(other))
                 {
                     bail!(
                         "the working copy `{}` has no `.config/class`", other.display();
@@ -134,7 +157,7 @@ impl Project {
 
     pub(crate) fn at(root: &Path) -> Self {
         Self {
-            name: name_of(root, MOST_HOPS),
+            name: name_of_copy(root),
             root: root.to_owned(),
             home: outer_folder(root).unwrap_or(root).to_owned(),
         }
@@ -143,7 +166,7 @@ impl Project {
     /// Adds a top-level folder to a sparse checkout that has left it out.
     pub(crate) fn check_out(&self, folder: &str) -> Result {
         if !files::exists(&self.root.join(folder))
-            && let Ok(checkout) = Checkout::open(&self.root, &self.name)
+            && let Ok(checkout) = self.open(&self.name)
             && checkout.is_sparse()
         {
             checkout.include(folder)?;

@@ -155,6 +155,87 @@ fn a_link_to_what_the_project_does_not_hold_is_named() {
     );
 }
 
+#[test]
+fn no_setting_hides_an_edit_in_a_submodule() {
+    let folder = sandbox("submodule-ignored");
+    let source = with_submodules(&folder);
+    let sdk = source.at("data/sdk");
+    sdk.git("config --file .gitmodules submodule.inner.ignore all");
+    sdk.commit();
+    sdk.git("push --quiet origin HEAD:refs/heads/quiet");
+    source.git("config --file .gitmodules submodule.data/sdk.ignore all");
+    source.git("add --force data/sdk");
+    push(&source);
+    folder.git("config --global diff.ignoreSubmodules all");
+    let project = folder.project("P");
+    project.dueca(&format!("borrow-module data {FROM}"));
+    project.commit();
+    let has_edits = || {
+        project
+            .dueca("status")
+            .stdout
+            .contains("has uncommitted changes")
+    };
+    project.write(
+        "../D/data/sdk/sdk.o",
+        "as in the donor itself, this is no edit",
+    );
+    assert!(!has_edits());
+    for file in ["../D/data/sdk/sdk.c", "../D/data/sdk/inner/inner.c"] {
+        project.write(file, "mine");
+        assert!(has_edits(), "{file}");
+        project.refuses("tag-version v1", &["differs from its pin"]);
+        project.refuses("refresh --locked", &["uncommitted changes"]);
+        project.write(file, "first");
+    }
+    project.at("../D/data/sdk/inner").commit();
+    assert!(has_edits());
+}
+
+#[test]
+fn links_arrive_where_git_is_set_to_make_none_or_else_are_named() {
+    let folder = sandbox("no-symlinks");
+    let source = donor(&folder, "D", "root");
+    source.write("shared/table.csv", "1,2");
+    link(&source, "data/table", "../shared/table.csv");
+    push(&source);
+    folder.git("config --global core.symlinks false");
+    for data in arrivals(&folder, &source) {
+        assert_eq!(data.read("table"), "1,2");
+    }
+    // No repository's own setting overrides this one.
+    std::fs::remove_dir_all(folder.at("D").path).unwrap();
+    let forced = folder.with("GIT_CONFIG_PARAMETERS", "'core.symlinks=false'");
+    each_verb_names(&forced, &["`D/data/table`", "core.symlinks"]);
+}
+
+#[test]
+fn a_modules_folder_may_be_a_link_within_its_project() {
+    let folder = sandbox("linked-module");
+    let source = donor(&folder, "D", "root");
+    source.made("variants");
+    source.git("mv data variants/second");
+    source.write("variants/second/table.csv", "1,2");
+    link(&source, "data", "variants/second");
+    for data in arrivals(&folder, &source) {
+        assert_eq!(data.read("table.csv"), "1,2");
+    }
+    assert!(!folder.path.join("Copier/Copier/data").is_symlink());
+    let borrower = folder.at("Borrower/Borrower");
+    borrower.dueca("refresh");
+    borrower.dueca("check");
+    assert!(borrower.exists("../D/data/table.csv"));
+
+    source.refuses(
+        "rename-module variants x",
+        &["`data` is a symbolic link into `variants`"],
+    );
+    source.dueca("rename-module data tables");
+    source.commit();
+    source.dueca("remove-module tables");
+    assert!(!source.exists("tables") && source.exists("variants/second/table.csv"));
+}
+
 fn with_pointer(folder: &Folder) -> Folder {
     let source = donor(folder, "D", "root");
     let version = "version https://git-lfs.github.com/spec/v1";

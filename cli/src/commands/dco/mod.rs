@@ -56,7 +56,7 @@ pub(crate) struct File {
 pub(super) fn generator_for(file: &Path) -> Generator {
     let mut generator = Generator::new();
     generator.input(file);
-    if let Ok(project) = Project::find() {
+    if let Ok(project) = Project::around() {
         let donors = project.donors_folder();
         generator.search(project.root.join("comm-objects"));
         for donor in project.donors() {

@@ -85,7 +85,7 @@ impl Verb {
         changes.commit();
         ui::diagnostics(&warnings);
         ui::status("Created", &file);
-        if let Ok(project) = Project::find() {
+        if let Ok(project) = Project::around() {
             let types = project.root.join("comm-objects");
             let moving = if current_folder()? == types {
                 String::new()

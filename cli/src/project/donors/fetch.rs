@@ -55,7 +55,7 @@ pub(super) fn fetch(
         .transpose()?;
     let checkout = match &draft {
         Some(draft) => Checkout::fetch_new(draft.path(), remote, known)?,
-        None => Checkout::open(&root, name)?,
+        None => project.open(name)?,
     };
     if access == Access::Refetch {
         checkout.fetch(remote)?;
