@@ -8,9 +8,9 @@ use std::sync::{Mutex, mpsc};
 use std::time::{Duration, Instant};
 
 use dueca::prelude::*;
-use dueca::{Language, Program};
 use dueca_bench::{percentile, report};
 use dueca_conformance::written::AircraftState;
+use dueca_launch::{Language, Program};
 
 const DUECA: &str = env!("CARGO_BIN_EXE_dueca");
 const ADDRESS: &str = "http://127.0.0.1:17401/";
@@ -85,7 +85,7 @@ impl Drop for Group {
 fn main() -> ExitCode {
     if std::env::var_os("AS_NODE").is_some() {
         let register = |registry: &mut Registry| _ = registry.module::<Link>("link");
-        return dueca::main(&Program {
+        return dueca_launch::main(&Program {
             sources: &[],
             language: Language::Python,
             classes: &[],

@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use dueca::dco::GlobalId;
 use dueca::prelude::*;
-use dueca::{Language, Program};
 use dueca_bench::{percentile, report};
+use dueca_launch::{Language, Program};
 
 struct Link(#[allow(dead_code)] (ReadToken<GlobalId>, WriteToken<GlobalId>));
 
@@ -72,7 +72,7 @@ fn load(language: Language, modules: usize) -> Option<f64> {
 
 fn main() -> ExitCode {
     if std::env::var_os("AS_NODE").is_some() {
-        return dueca::main(&Program {
+        return dueca_launch::main(&Program {
             sources: &[],
             language: Language::Python,
             classes: &[],

@@ -6,10 +6,10 @@ mod modules;
 use std::process::{Child, Command, ExitCode, Stdio};
 use std::time::{Duration, Instant};
 
-use dueca::{Language, Program};
 use dueca_bench::{percentile, report};
 use dueca_conformance::written::SensorFrame;
 use dueca_dco::Dco;
+use dueca_launch::{Language, Program};
 use tempfile::TempDir;
 
 const PORT: u16 = 17_400;
@@ -238,7 +238,7 @@ fn main() -> ExitCode {
     dueca_net::prepare();
     match &*role {
         "node" => {
-            return dueca::main(&Program {
+            return dueca_launch::main(&Program {
                 sources: &[],
                 language: Language::Python,
                 classes: &[],

@@ -119,6 +119,7 @@ impl<'a> ClassCrate<'a> {
             [
                 "comm_objects",
                 "dueca",
+                "dueca_launch",
                 "dueca_net",
                 "dueca_python",
                 "std",

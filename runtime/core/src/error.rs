@@ -37,20 +37,18 @@ impl Error {
     /// Adds a remedy, unless a better one is known.
     pub(crate) fn or_help(self, help: &str) -> Self {
         self.each(|report| {
-            report.help = report
-                .help
-                .take()
-                .or((!help.is_empty()).then(|| help.into()))
+            if report.help.is_none() && !help.is_empty() {
+                report.help = Some(help.into());
+            }
         })
     }
 
     /// Adds the place in a script, unless a more exact one is known.
     pub(crate) fn at(self, place: &str) -> Self {
         self.each(|report| {
-            report.place = report
-                .place
-                .take()
-                .or((!place.is_empty()).then(|| place.into()))
+            if report.place.is_none() && !place.is_empty() {
+                report.place = Some(place.into());
+            }
         })
     }
 
@@ -131,11 +129,8 @@ impl Error {
     }
 }
 
-/// The candidate that `name` is most likely a misspelling of.
-pub(crate) fn nearest<'a>(
-    name: &str,
-    candidates: impl Iterator<Item = &'a str>,
-) -> Option<&'a str> {
+/// Finds the candidate that `name` is most likely a misspelling of.
+pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let lower = name.to_lowercase();
     let distance = |other: &str| strsim::osa_distance(&lower, &other.to_lowercase());
     let (distance, nearest) = candidates
@@ -184,14 +179,12 @@ impl fmt::Display for Error {
                 if index > 0 { between } else { "" },
                 report.message
             )?;
-            report
-                .place
-                .iter()
-                .try_for_each(|place| write!(f, "{at}{place}"))?;
-            report
-                .help
-                .iter()
-                .try_for_each(|text| write!(f, "{help}{text}"))?;
+            if let Some(place) = &report.place {
+                write!(f, "{at}{place}")?;
+            }
+            if let Some(text) = &report.help {
+                write!(f, "{help}{text}")?;
+            }
         }
         Ok(())
     }

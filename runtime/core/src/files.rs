@@ -54,8 +54,8 @@ pub fn read_text(path: &Path) -> Result<String> {
         .replace('\r', "\n"))
 }
 
-/// The remedy for a file whose version is not the one that is read here.
-pub(crate) fn remedy_for_version(is_number: bool, expected: impl std::fmt::Display) -> String {
+/// Gives the remedy for a file whose version is not the one that is read here.
+pub fn remedy_for_version(is_number: bool, expected: impl std::fmt::Display) -> String {
     match is_number {
         true => "if a newer release has written it, build the node with that".into(),
         false => format!("`version` must be the number {expected}, without quotes"),

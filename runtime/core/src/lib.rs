@@ -38,19 +38,10 @@
 //! ```
 
 #![deny(unsafe_code)]
-// The hooks for other nodes are spread thin, and a build with that feature shows what is really unused.
-#![cfg_attr(not(feature = "cluster"), allow(dead_code, unused_imports))]
 #![warn(missing_docs, unreachable_pub, clippy::undocumented_unsafe_blocks)]
 
 #[cfg(not(target_os = "linux"))]
 compile_error!("the DUECA runtime needs Linux");
-
-/// A JSON object with a `type`.
-macro_rules! message {
-    ($type:expr $(, $key:ident = $value:expr)* $(,)?) => {
-        ::dueca_dco::json::Json::object([("type", $type.into()) $(, (stringify!($key), ::dueca_dco::json::Json::from($value)))*])
-    };
-}
 
 pub mod activity;
 pub mod archive;
@@ -59,7 +50,8 @@ pub mod channel;
 mod error;
 mod executor;
 mod files;
-mod launch;
+#[doc(hidden)]
+pub mod host;
 pub mod log;
 pub mod module;
 pub mod node;
@@ -68,25 +60,12 @@ pub mod queue;
 mod sys;
 pub mod time;
 pub mod trigger;
-mod wiring;
 
 pub use dueca_dco as dco;
 /// `std::fs` with errors that name the file. Use it for a module's own files.
 pub use fs_err as fs;
 
 pub use crate::error::{Error, Result};
-#[doc(hidden)]
-pub use crate::launch::{Language, Program, main};
-#[doc(hidden)]
-pub use crate::node::link;
-
-/// For `dueca-gtk`, `dueca-gl` and `dueca-python`.
-#[doc(hidden)]
-pub mod component {
-    pub use crate::files::read_text;
-    pub use crate::launch::Embedded;
-    pub use crate::node::Graphics;
-}
 
 /// What nearly every module needs.
 pub mod prelude {

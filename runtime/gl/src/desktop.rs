@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{OnceLock, mpsc};
 
-use dueca::component::Graphics;
+use dueca::host::Graphics;
 use dueca::{Error, Result};
 use glutin::config::{Config, ConfigTemplateBuilder, GlConfig};
 use glutin_winit::{ApiPreference, DisplayBuilder};

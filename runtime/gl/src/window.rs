@@ -63,11 +63,11 @@ impl Window {
             window,
             config,
             inputs,
-        } = desktop::open(&options, setup.graphics())?;
+        } = desktop::open(&options, dueca::host::graphics(setup))?;
         let canvas = Canvas::new(
             window,
             &config,
-            setup.graphics().shares_contexts,
+            dueca::host::graphics(setup).shares_contexts,
             swap_interval,
         )
         .map_err(|cause| {
@@ -108,7 +108,7 @@ impl Window {
         setup.timing();
         let again = setup.when_started();
         setup.activity("draw", again.clone(), move |module, cycle| {
-            if let Some(other) = cycle.is_first().then(|| cycle.neighbour()).flatten() {
+            if cycle.is_first() && let Some(other) = dueca::host::neighbour(cycle) {
                 warn!("this window claims a priority level that `{other}` is on too, and will hold that up; give it one of its own");
             }
             let start = Instant::now();

@@ -22,10 +22,7 @@ pub(crate) struct Form {
 
 impl Form {
     pub(crate) fn add(&self, file: &Path) -> Result {
-        let (name, text) = (
-            file.display().to_string(),
-            dueca::component::read_text(file)?,
-        );
+        let (name, text) = (file.display().to_string(), dueca::host::read_text(file)?);
         let converted = convert::to_gtk4(&text, file, &self.builder)
             .map_err(|cause| Error::new(format!("{name}: {cause}")))?;
         for (line, remark) in &converted.remarks {

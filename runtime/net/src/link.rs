@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use dueca::Result;
-use dueca::link::{Endpoints, Link, MASTER, Receiver, is_loopback};
+use dueca_cluster::link::{Endpoints, Link, MASTER, Receiver, is_loopback};
 use zenoh::pubsub::Publisher;
 use zenoh::qos::CongestionControl;
 use zenoh::sample::Locality;
@@ -34,7 +34,7 @@ struct Station {
     receiver: Receiver,
 }
 
-/// See [`dueca::link::Connect`].
+/// See [`dueca_cluster::link::Connect`].
 pub fn connect(endpoints: &Endpoints, receiver: Receiver) -> Result<Box<dyn Link>> {
     let has_keys = route::has_keys()?;
     crate::threads::check(has_keys)?;

@@ -4,9 +4,9 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr, TcpListener, TcpStream};
 use std::path::Path;
 use std::time::Duration;
 
-use dueca::link::{Endpoints, is_loopback};
 use dueca::log::warn;
 use dueca::{Error, Result};
+use dueca_cluster::link::{Endpoints, is_loopback};
 
 use crate::hosts::{
     address_towards, all_addresses, authority, is_own, is_own_name_on_loopback, own_addresses,

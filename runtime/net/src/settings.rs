@@ -1,7 +1,7 @@
 //! Zenoh's configuration. Left to itself it listens everywhere, scouts, and holds small messages back.
 
-use dueca::link::Endpoints;
 use dueca::{Error, Result};
+use dueca_cluster::link::Endpoints;
 
 use crate::hosts::authority;
 use crate::route::KEYS;

@@ -2,8 +2,8 @@
 //!
 //! Zenoh locks every segment that it maps, and silently goes back to TCP if it cannot.
 
-use dueca::link::Endpoints;
 use dueca::log::warn;
+use dueca_cluster::link::Endpoints;
 
 /// What one session sends from. The protocol has less than this under way to one node.
 pub(crate) const POOL_BYTES: u64 = 512 << 10;

@@ -4,7 +4,7 @@ use std::ffi::{CStr, CString};
 use std::sync::{Mutex, OnceLock, PoisonError, mpsc};
 use std::time::Duration;
 
-use dueca::component::Embedded;
+use dueca::host::EmbeddedPython;
 use dueca::{Error, Result};
 use pyo3::prelude::*;
 
@@ -34,7 +34,7 @@ static EXTENSIONS: Mutex<Vec<Extension>> = Mutex::new(Vec::new());
 static RUNNER: OnceLock<Py<PyModule>> = OnceLock::new();
 
 /// For the `main` of a machine class.
-pub const EMBEDDED: Embedded = Embedded { start, run, finish };
+pub const EMBEDDED: EmbeddedPython = EmbeddedPython { start, run, finish };
 
 /// Adds classes and functions to Python's package `dueca`, before the scripts run.
 ///

@@ -143,8 +143,7 @@ impl Cycle {
     }
 
     /// Another module with an activity on this one's priority level.
-    #[doc(hidden)]
-    pub fn neighbour(&self) -> Option<Arc<str>> {
+    pub(crate) fn neighbour(&self) -> Option<Arc<str>> {
         let (own, all) = (&self.activity, self.node.activities.lock());
         let other = all
             .iter()

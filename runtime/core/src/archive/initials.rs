@@ -18,21 +18,34 @@ use crate::{Error, Result};
 const VERSION: &str = "1";
 const CODINGS: [&str; 5] = ["base64", "json", "xml", "floats", "doubles"];
 
-/// A snapshot, and what it is of.
+/// A piece of a module's state, with the names of the module and the piece.
 #[derive(Clone)]
-pub(crate) struct Saved {
+pub struct Saved {
     pub(crate) module: String,
     pub(crate) name: String,
     pub(crate) snapshot: Snapshot,
-    /// `file:line`, if it was read.
-    pub(crate) place: String,
+    /// This is its `file:line` if it was read from a file, and empty otherwise.
+    pub place: String,
+}
+
+impl Saved {
+    /// Writes an initial condition that has only this piece.
+    pub fn to_toml(&self) -> String {
+        initial_text(std::iter::once(self))
+    }
+
+    /// Reads what [`Self::to_toml`] has written.
+    pub fn from_toml(text: &str, place: String) -> Option<Self> {
+        let piece = parse_initial(Path::new(""), text).ok()?.pop()?;
+        Some(Self { place, ..piece })
+    }
 }
 
 pub(crate) fn write_initial<'a>(path: &Path, pieces: impl Iterator<Item = &'a Saved>) -> Result {
     fs::write(path, initial_text(pieces)).map_err(file_error("write", path))
 }
 
-pub(crate) fn initial_text<'a>(pieces: impl Iterator<Item = &'a Saved>) -> String {
+fn initial_text<'a>(pieces: impl Iterator<Item = &'a Saved>) -> String {
     let mut text = format!("version = {VERSION}\n");
     for Saved {
         module,
@@ -63,7 +76,7 @@ pub(crate) fn read_initial(path: &Path) -> Result<Vec<Saved>> {
     parse_initial(path, &read_text(path)?)
 }
 
-pub(crate) fn parse_initial(path: &Path, text: &str) -> Result<Vec<Saved>> {
+fn parse_initial(path: &Path, text: &str) -> Result<Vec<Saved>> {
     let file = File { path, text };
     let root = DeTable::parse(text)
         .map_err(|error| file.error(error.span().unwrap_or_default(), error.message()))?;

@@ -5,16 +5,14 @@
 //! [commands](crate::node::Command) do the rest. No priority level ever reads or writes a file
 //! for them.
 
-mod initials;
+pub(crate) mod initials;
 mod recorder;
 mod snapshot;
-mod tape;
+pub(crate) mod tape;
 
 use std::path::Path;
 
 pub(crate) use self::initials::{Saved, read_initial, write_initial};
-#[cfg(feature = "cluster")]
-pub(crate) use self::initials::{initial_text, parse_initial};
 pub use self::recorder::Recorder;
 pub(crate) use self::recorder::Track;
 pub use self::snapshot::Snapshot;
@@ -22,7 +20,7 @@ pub(crate) use self::snapshot::{Capture, StateHooks};
 pub(crate) use self::tape::{Tape, TapeWriter, read_tapes};
 use crate::{Error, Result};
 
-/// A name that passes stays inside its folder.
+/// Refuses a name that would lead out of its folder, or that would be hidden there.
 pub(crate) fn check_name(what: &str, name: &str) -> Result {
     if name.is_empty()
         || name.starts_with('.')

@@ -38,7 +38,8 @@ pub(crate) struct StateHooks {
 pub(crate) struct Capture {
     pub(crate) tick: Tick,
     missing: AtomicUsize,
-    /// Each with its module's number. `None` once a module has failed to give its own.
+    /// Each piece comes with its module's id. It is `None` once a module has failed to give its
+    /// own.
     taken: Mutex<Option<Vec<(usize, Saved)>>>,
 }
 
@@ -66,7 +67,7 @@ impl Capture {
             });
     }
 
-    /// Ends it without a result.
+    /// Ends the capture without a result.
     pub(crate) fn spoil(&self) {
         *self.taken.lock() = None;
         self.missing.store(0, Ordering::Release);
@@ -76,7 +77,7 @@ impl Capture {
         self.missing.load(Ordering::Acquire) == 0
     }
 
-    /// In the order of the modules, whichever thread was first.
+    /// Takes the pieces in the order of the modules, whichever thread was first.
     pub(crate) fn take(&self) -> Option<Vec<(usize, Saved)>> {
         let mut taken = self.taken.lock().take().filter(|_| self.is_complete())?;
         taken.sort_by_key(|(module, _)| *module);

@@ -17,8 +17,9 @@ use crate::{Error, Result};
 
 const VERSION: u64 = 1;
 
-/// The packed values of one track, with their times counted from the start of the recording.
-pub(crate) type Tape = Vec<(TimeSpec, Vec<u8>)>;
+/// A tape has the packed values of one track, with their times counted from the start of the
+/// recording.
+pub type Tape = Vec<(TimeSpec, Vec<u8>)>;
 
 fn fingerprint(track: &Track) -> String {
     format!("{:#018x}", track.entry.class.fingerprint())

@@ -17,26 +17,30 @@ use crate::time::TimeSpec;
 use crate::trigger::{Source, Target};
 use crate::{Error, Result};
 
-pub(crate) type Numbered = (u64, TimeSpec, Arc<dyn AnyDco>);
+/// This is an item of an entry: its number, its time and its value.
+pub type Numbered = (u64, TimeSpec, Arc<dyn AnyDco>);
 
+/// A handle keeps an entry and its data within reach, whatever its class is.
 #[derive(Clone)]
-pub(crate) struct EntryHandle {
+pub struct EntryHandle {
     pub(super) end: Arc<ChannelEnd>,
     pub(super) entry: Arc<Entry>,
 }
 
-/// An entry, and who reads it.
-pub(crate) struct Counted {
-    pub(crate) entry: EntryHandle,
-    pub(crate) readers: usize,
-    /// Those of them that use up a reservation.
-    pub(crate) reserving: u32,
-    /// The classes that the channel's readers ask for.
-    pub(crate) wanted: Vec<&'static Class>,
+/// This says how an entry is being read.
+pub struct EntryUse {
+    /// This is the entry.
+    pub entry: EntryHandle,
+    /// This many readers are attached to it.
+    pub readers: usize,
+    /// This many of those use up a reservation.
+    pub reserving: u32,
+    /// The readers of its channel ask for these classes.
+    pub wanted: Vec<&'static Class>,
 }
 
 impl Channels {
-    /// For a holder that is no module.
+    /// Opens tokens for a holder that is no module.
     pub(crate) fn of(node: &Arc<Shared>, name: &str) -> Self {
         Self {
             node: node.clone(),
@@ -54,7 +58,7 @@ fn holder(name: &str) -> Arc<Holder> {
 }
 
 impl Directory {
-    pub(crate) fn census(&self) -> Vec<Counted> {
+    pub(crate) fn entries(&self) -> Vec<EntryUse> {
         let mut all = Vec::new();
         for end in self.all() {
             let tokens = end.tokens.lock();
@@ -70,7 +74,7 @@ impl Directory {
             }
             for writer in tokens.writers.values() {
                 let readers = || tokens.readers_of(writer);
-                all.push(Counted {
+                all.push(EntryUse {
                     entry: EntryHandle {
                         end: end.clone(),
                         entry: writer.entry.clone(),
@@ -88,38 +92,49 @@ impl Directory {
 }
 
 impl EntryHandle {
-    pub(crate) fn channel(&self) -> &str {
+    /// Returns the name of the entry's channel.
+    pub fn channel(&self) -> &str {
         &self.end.name
     }
 
-    pub(crate) fn info(&self) -> &EntryInfo {
+    /// Returns what the writer has said about the entry.
+    pub fn info(&self) -> &EntryInfo {
         &self.entry.info
     }
 
-    /// No other entry has it while this handle lives.
-    pub(crate) fn address(&self) -> usize {
+    /// Returns a number that no other entry has while this handle lives.
+    pub fn address(&self) -> usize {
         Arc::as_ptr(&self.entry).addr()
     }
 
-    pub(crate) fn is_proxy(&self) -> bool {
+    /// Says why this node cannot read the entry of another node, if it cannot.
+    pub fn unreadable(&self) -> Option<&str> {
+        self.entry.info.unreadable.as_deref()
+    }
+
+    /// Tells whether this is the local copy of an entry of another node.
+    pub fn is_proxy(&self) -> bool {
         self.entry.info.origin.location != self.end.node.number
     }
 
-    pub(crate) fn release(&self, reservations: u32) {
+    /// Gives up this many of the reservations that make the entry keep its data.
+    pub fn release(&self, reservations: u32) {
         self.entry.history.lock().release(reservations);
     }
 
-    /// With its number, the oldest item that is held from `number` on. It works after the writer has gone.
-    pub(crate) fn item_from(&self, number: u64) -> Option<Numbered> {
+    /// Returns the oldest item that is held from `number` on. It also works after the writer has
+    /// gone.
+    pub fn item_from(&self, number: u64) -> Option<Numbered> {
         let (number, item) = self.entry.history.lock().item_from(number)?;
         Some((number, item.time, item.value))
     }
 
-    pub(crate) fn writes(&self) -> u64 {
+    /// Counts the items that have been written so far.
+    pub fn writes(&self) -> u64 {
         self.entry.history.lock().writes()
     }
 
-    /// `target` hears of each write.
+    /// Attaches a reader of this name. `target` is told of each write.
     pub(crate) fn tap(&self, reader: &str, mode: ReadingMode, target: Option<Target>) -> Tap {
         let source = Source::of_channel(&self.end.name, &self.end.version);
         if let Some(target) = &target {
@@ -148,15 +163,15 @@ impl EntryHandle {
 }
 
 /// A reader of one entry. A serial one gets each item, from the oldest that is held.
-pub(crate) struct Tap {
+pub struct Tap {
     handle: EntryHandle,
     reader: u64,
     cursor: Option<CursorId>,
 }
 
 impl Tap {
-    /// With its number among the entry's items.
-    pub(crate) fn next(&self) -> Option<Numbered> {
+    /// Takes the next item of a serial tap.
+    pub fn next_item(&self) -> Option<Numbered> {
         let (number, item) = self
             .handle
             .entry
@@ -181,7 +196,7 @@ impl Drop for Tap {
     }
 }
 
-/// A writer for an entry of another node. It fails if a writer here is in its way.
+/// Opens a writer for an entry of another node. It fails if a writer here is in its way.
 pub(crate) fn open_proxy(
     node: &Arc<Shared>,
     channel: &str,
@@ -193,7 +208,7 @@ pub(crate) fn open_proxy(
     accepted(&end, token)
 }
 
-/// A writer for the operator. It fails if another is in its way.
+/// Opens a writer for the operator. It fails if another is in its way.
 pub(crate) fn open_checked(
     builder: WriteTokenBuilder<dyn AnyDco>,
     channels: &Channels,

@@ -22,8 +22,7 @@ mod cursors;
 mod diagnose;
 mod end;
 mod entry;
-mod follower;
-mod handle;
+pub(crate) mod handle;
 mod history;
 mod ids;
 mod join;
@@ -32,7 +31,8 @@ mod read;
 #[allow(unsafe_code)]
 mod sample;
 mod selection;
-mod survey;
+pub(crate) mod subscription;
+pub(crate) mod survey;
 mod tokens;
 mod watcher;
 mod write;
@@ -47,10 +47,7 @@ use dueca_dco::{AnyDco, DataTimeSpec, Dco, GlobalId, NameSet};
 pub use self::builders::{ReadTokenBuilder, WriteTokenBuilder};
 use self::end::ChannelEnd;
 pub use self::entry::{EntryId, EntryInfo};
-pub(crate) use self::follower::Follower;
-#[cfg(feature = "cluster")]
-pub(crate) use self::handle::{Counted, EntryHandle, open_proxy};
-pub(crate) use self::handle::{Numbered, Tap, open_checked};
+use self::handle::Tap;
 pub use self::options::{Arity, Packing, ReadingMode, TimeAspect, Transport};
 pub use self::read::{EntryReader, NoData, ReadToken};
 pub use self::sample::Sample;
@@ -60,8 +57,8 @@ use crate::node::Shared;
 use crate::sys::Mutex;
 use crate::{Error, Result};
 
-/// Those that every node has, besides the project's.
-pub(crate) const BUILTIN_CLASSES: [&Class; 3] = [
+/// Every node has these classes, besides the project's.
+pub const BUILTIN_CLASSES: [&Class; 3] = [
     <GlobalId as Dco>::CLASS,
     <NameSet as Dco>::CLASS,
     <DataTimeSpec as Dco>::CLASS,
@@ -200,7 +197,7 @@ pub(crate) struct Directory {
     ends: Mutex<BTreeMap<Arc<str>, Weak<ChannelEnd>>>,
     /// Counts the tokens that came or went, in any channel.
     pub(crate) changes: AtomicU64,
-    followers: follower::Followers,
+    subscriptions: subscription::Subscriptions,
 }
 
 impl Directory {

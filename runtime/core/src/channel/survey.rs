@@ -1,51 +1,64 @@
-//! Listing the tokens of all channels.
+//! Listing the tokens of all channels, as plain data.
 
 use std::sync::Arc;
 
-use dueca_dco::json::Json;
+use dueca_dco::reflect::Class;
 
-use super::entry::Entry;
 use super::tokens::Reader;
-use super::{Directory, TimeAspect};
+use super::{Directory, EntryInfo};
 use crate::trigger::Source;
-use crate::wiring::Token;
 
-/// A reader's trigger, and the modules that write for it.
-type Written = (Arc<Source>, Vec<String>);
-
-fn entry_json(entry: &Entry) -> Json {
-    let info = &entry.info;
-    Json::object([
-        ("id", u64::from(info.id).into()),
-        ("label", (*info.label).into()),
-        ("class", info.class.name().into()),
-        ("writer", (*info.writer).into()),
-        ("events", (info.aspect == TimeAspect::Events).into()),
-        ("writes", entry.history.lock().writes().into()),
-    ])
+/// This lists who writes and reads a channel on one node.
+pub struct ChannelSurvey {
+    /// This is the channel's name.
+    pub name: Arc<str>,
+    /// These are the entries that this node writes, each with the count of its writes.
+    pub entries: Vec<(EntryInfo, u64)>,
+    /// These are the read tokens of modules.
+    pub readers: Vec<ReaderSurvey>,
 }
 
-fn reader_json(reader: &Reader) -> Json {
+/// This describes a module's read token.
+pub struct ReaderSurvey {
+    /// This is the name of the module.
+    pub module: Arc<str>,
+    /// The token reads this class, or else any.
+    pub class: Option<&'static Class>,
+    /// This is true if the token triggers an activity.
+    pub triggers: bool,
+    /// The token is attached to this many entries.
+    pub attached: usize,
+}
+
+/// This says that a module has a token for a channel.
+pub struct TokenUse {
+    /// This is the name of the channel.
+    pub channel: String,
+    /// This is the name of the module.
+    pub module: String,
+    /// This is true for a write token, and false for a read token.
+    pub writes: bool,
+}
+
+/// The source of a read token's trigger, and the modules that write what the token reads.
+type Written = (Arc<Source>, Vec<String>);
+
+fn survey_reader(reader: &Reader) -> ReaderSurvey {
     let mut targets = Vec::new();
     reader.source.copy_targets(&mut targets);
-    Json::object([
-        ("module", (*reader.spec.holder.name).into()),
-        (
-            "class",
-            reader
-                .spec
-                .class
-                .map_or(Json::Null, |class| class.name().into()),
-        ),
-        ("triggers", (!targets.is_empty()).into()),
-        ("attached", (reader.attached.len() as u64).into()),
-    ])
+    ReaderSurvey {
+        module: reader.spec.holder.name.clone(),
+        class: reader.spec.class,
+        triggers: !targets.is_empty(),
+        attached: reader.attached.len(),
+    }
 }
 
 impl Directory {
-    /// For the operator: the channels with the entries of `node`, and the modules that read them.
-    pub(crate) fn to_json(&self, node: u8) -> Json {
-        let channel = |end: &Arc<super::ChannelEnd>| {
+    /// Lists the channels with the entries that `node` writes, and the modules that read them.
+    pub(crate) fn survey(&self, node: u8) -> Vec<ChannelSurvey> {
+        let mut channels = Vec::new();
+        for end in self.all() {
             let tokens = end.tokens.lock();
             let entries = tokens
                 .entries()
@@ -54,26 +67,22 @@ impl Directory {
                 .readers
                 .values()
                 .filter(|reader| reader.spec.holder.module.is_some());
-            Json::object([
-                ("name", (*end.name).into()),
-                (
-                    "entries",
-                    Json::List(entries.map(|entry| entry_json(entry)).collect()),
-                ),
-                (
-                    "readers",
-                    Json::List(readers.map(|reader| reader_json(reader)).collect()),
-                ),
-            ])
-        };
-        Json::List(self.all().iter().map(channel).collect())
+            channels.push(ChannelSurvey {
+                name: end.name.clone(),
+                entries: entries
+                    .map(|entry| (entry.info.clone(), entry.history.lock().writes()))
+                    .collect(),
+                readers: readers.map(|reader| survey_reader(reader)).collect(),
+            });
+        }
+        channels
     }
 
-    /// The tokens of modules, by channel. A reader comes with its trigger and its writers.
-    pub(crate) fn survey(&self) -> (Vec<Token>, Vec<Written>) {
+    /// Lists the tokens of modules by channel, and for each reader the modules that write for it.
+    pub(crate) fn token_uses(&self) -> (Vec<TokenUse>, Vec<Written>) {
         let (mut all, mut sources) = (Vec::new(), Vec::new());
         for end in self.all() {
-            let token = |module: &str, writes| Token {
+            let token = |module: &str, writes| TokenUse {
                 channel: end.name.to_string(),
                 module: module.into(),
                 writes,

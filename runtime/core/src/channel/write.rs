@@ -75,7 +75,7 @@ impl Core {
         let validity = Validity::new();
         let (number, entry) = end.add_writer(holder, info, reservations, &validity);
         if let Some(entry) = &entry {
-            end.node.channels.followers.announce(&end, entry);
+            end.node.channels.subscriptions.announce(&end, entry);
         }
         let spare = entry
             .as_ref()

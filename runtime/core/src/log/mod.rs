@@ -16,7 +16,7 @@
 //! ```
 
 mod journal;
-mod message;
+pub(crate) mod message;
 mod thresholds;
 mod voice;
 mod writer;

@@ -6,11 +6,8 @@ use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use dueca_dco::AnyDco;
-use dueca_dco::reflect::Class;
-
 use super::value::short_name;
-use super::{Argument, Parameters, Table, members};
+use super::{Argument, Parameters, Table};
 use crate::executor::panicked;
 use crate::{Error, Result};
 
@@ -66,7 +63,7 @@ type Cast = Box<dyn Fn(&Form) -> Form>;
 #[derive(Clone)]
 pub struct Instance {
     pub(crate) class: String,
-    /// One for each type that it can be taken as.
+    /// It holds the object once for each type that it can be taken as.
     forms: Arc<Vec<Form>>,
 }
 
@@ -98,11 +95,13 @@ impl fmt::Debug for Instance {
 }
 
 /// A kind of object, without its Rust type.
-pub(crate) struct ObjectType {
-    pub(crate) name: String,
-    /// The names of what it can be taken as.
-    pub(crate) is_a: Vec<&'static str>,
-    pub(crate) table: Table,
+pub struct ObjectType {
+    /// Scripts create it by this name.
+    pub name: String,
+    /// These are the names of the types that a parameter can take it as.
+    pub is_a: Vec<&'static str>,
+    /// These are its parameters.
+    pub table: Table,
     blank: Box<dyn Fn() -> Box<dyn Any>>,
     complete: fn(Box<dyn Any>) -> Result<Form>,
     casts: Vec<Cast>,
@@ -126,26 +125,32 @@ impl ObjectType {
         }
     }
 
-    pub(super) fn of_class(class: &'static Class) -> Self {
+    /// Describes a kind of object at run time. `blank` makes the settings that the table is for, and
+    /// `complete` turns those into an `Arc` of the type that parameters take.
+    pub fn new(
+        name: &str,
+        is_a: Vec<&'static str>,
+        table: Table,
+        blank: impl Fn() -> Box<dyn Any> + 'static,
+        complete: fn(Box<dyn Any>) -> Result<Form>,
+    ) -> Self {
         Self {
-            name: class.name().into(),
-            is_a: class.ancestry().map(Class::name).collect(),
-            table: members::table(class),
-            blank: Box::new(|| Box::new(class.create())),
-            complete: |object| {
-                let object = object.downcast::<Box<dyn AnyDco>>().expect(OWN);
-                Ok(Box::new(Arc::<dyn AnyDco>::from(*object)))
-            },
+            name: name.into(),
+            is_a,
+            table,
+            blank: Box::new(blank),
+            complete,
             casts: Vec::new(),
         }
     }
 
-    /// The table, with the defaults.
-    pub(crate) fn describe(self) -> Table {
+    /// Returns the table, with the defaults filled in.
+    pub fn describe(self) -> Table {
         self.table.with_defaults(&mut *(self.blank)())
     }
 
-    pub(crate) fn create(&self, arguments: &[Argument]) -> Result<Instance> {
+    /// Makes an object with these parameters.
+    pub fn create(&self, arguments: &[Argument]) -> Result<Instance> {
         let mut object = (self.blank)();
         Table::apply(&self.name, &mut [(&self.table, &mut *object)], arguments)?;
         let own = catch_unwind(AssertUnwindSafe(|| (self.complete)(object)))

@@ -12,10 +12,14 @@ use crate::trigger::ManualTrigger;
 
 /// A commanded step in a module's life cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Transition {
+pub enum Transition {
+    /// The module goes from off to safe mode.
     InitialStart,
+    /// It goes from safe mode to on.
     Start,
+    /// It goes from on to safe mode.
     Stop,
+    /// It goes from safe mode to off.
     FinalStop,
 }
 

@@ -3,16 +3,15 @@
 //! A module lives on the thread of its priority level. Its activities and the calls below get
 //! `&mut self` there, one at a time, so it needs no lock and need not be `Send`.
 
-mod creatable;
+pub(crate) mod creatable;
 mod faults;
-mod hosted;
-mod members;
+pub(crate) mod hosted;
 mod parameters;
-mod registry;
+pub(crate) mod registry;
 mod setup;
 mod site;
 mod status;
-mod table;
+pub(crate) mod table;
 mod value;
 
 pub(crate) use self::creatable::ObjectType;
@@ -20,7 +19,7 @@ pub use self::creatable::{Instance, ObjectRegistration, ScriptCreatable};
 pub(crate) use self::hosted::{Hosted, Transition};
 pub use self::parameters::Parameters;
 pub use self::registry::Registry;
-pub(crate) use self::registry::{Factory, ModuleType, Recipe};
+pub(crate) use self::registry::{Factory, ModuleSpec, ModuleType};
 pub use self::setup::Setup;
 pub use self::status::ModuleState;
 pub(crate) use self::status::ModuleStatus;

@@ -14,7 +14,7 @@ use crate::Result;
 ///
 /// A script can write `_` for each `-` or `+` in a name. `dueca describe` shows the table.
 pub struct Parameters<S> {
-    table: Table,
+    pub(crate) table: Table,
     settings: PhantomData<fn(&mut S)>,
 }
 
@@ -128,30 +128,6 @@ impl<S: 'static> Parameters<S> {
     pub fn positional(&mut self) -> &mut Self {
         self.last().positional = true;
         self
-    }
-
-    /// Shows `value` as the default of the last parameter.
-    pub(crate) fn by_default(&mut self, value: impl Into<Value>) -> &mut Self {
-        let value = value.into();
-        self.last().get = Some(Box::new(move |_| Some(value.clone())));
-        self
-    }
-
-    /// A parameter that takes one of DUECA's own objects, of which only the class matters.
-    pub(crate) fn one_of(&mut self, name: &str, help: &str, classes: &'static [&str]) -> &mut Self {
-        let is_one = move |value: &Value| {
-            matches!(value, Value::Object(object) if classes.contains(&&*object.class))
-                .then_some(())
-        };
-        self.row(
-            name,
-            help,
-            Shape::Object(classes.join(" or ")),
-            move |_, argument| {
-                let wrong = || argument.wrong(&format!("a `{}` object", classes.join("` or `")));
-                argument.read(is_one).ok_or_else(wrong)
-            },
-        )
     }
 
     fn row(

@@ -5,8 +5,6 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Duration;
 
-use dueca_dco::reflect::Class;
-
 use super::site::{Common, Site};
 use super::{
     Argument, Hosted, Module, ModuleKind, ModuleStatus, ObjectRegistration, ObjectType, Parameters,
@@ -19,16 +17,22 @@ use crate::{Error, Result};
 
 /// A module as a script describes it.
 #[derive(Clone, Debug)]
-pub(crate) struct Recipe {
-    pub(crate) class: String,
-    pub(crate) entity: String,
-    pub(crate) part: String,
-    pub(crate) priority: PrioritySpec,
-    pub(crate) arguments: Vec<Argument>,
-    pub(crate) place: String,
+pub struct ModuleSpec {
+    /// The module's type is registered under this name.
+    pub class: String,
+    /// The module belongs to this entity.
+    pub entity: String,
+    /// The part tells modules of one class and entity apart. It may be empty.
+    pub part: String,
+    /// The module lives on this level.
+    pub priority: PrioritySpec,
+    /// These are its parameters, in the order in which they were given.
+    pub arguments: Vec<Argument>,
+    /// This is the `file:line` that creates it, or empty.
+    pub place: String,
 }
 
-impl Recipe {
+impl ModuleSpec {
     /// `entity` or `entity/part`.
     pub(crate) fn address(&self) -> String {
         if self.part.is_empty() {
@@ -38,7 +42,8 @@ impl Recipe {
         }
     }
 
-    pub(crate) fn name(&self) -> String {
+    /// Returns `class://entity` or `class://entity/part`.
+    pub fn name(&self) -> String {
         format!("{}://{}", self.class, self.address())
     }
 }
@@ -47,7 +52,7 @@ type Settings = Box<dyn Any + Send>;
 
 /// A [`Module`] without its Rust type.
 #[derive(Clone, Copy)]
-pub(crate) struct ModuleType {
+pub struct ModuleType {
     kind: ModuleKind,
     table: fn() -> Table,
     settings: fn() -> Settings,
@@ -55,8 +60,9 @@ pub(crate) struct ModuleType {
 }
 
 /// A module whose parameters have all been accepted.
-pub(crate) struct Factory {
-    pub(crate) recipe: Recipe,
+pub struct Factory {
+    /// This is what the script said of the module.
+    pub spec: ModuleSpec,
     module_type: ModuleType,
     settings: Settings,
     common: Common,
@@ -83,8 +89,8 @@ impl ModuleType {
         }
     }
 
-    /// Its own parameters and those of every module, each with its default.
-    pub(crate) fn describe(self) -> Table {
+    /// Lists its own parameters and those of every module, each with its default.
+    pub fn describe(self) -> Table {
         let mut table = (self.table)().with_defaults(&mut *(self.settings)());
         table
             .rows
@@ -92,17 +98,17 @@ impl ModuleType {
         table
     }
 
-    /// Applies the recipe's parameters. Nothing of the module itself runs yet.
-    pub(crate) fn configure(self, recipe: Recipe) -> Result<Factory> {
+    /// Applies the spec's parameters. Nothing of the module itself runs yet.
+    pub fn configure(self, spec: ModuleSpec) -> Result<Factory> {
         let (mut settings, mut common) = ((self.settings)(), Common::default());
         let tables = [(self.table)(), Parameters::declare(common_parameters)];
         Table::apply(
-            &recipe.class,
+            &spec.class,
             &mut [(&tables[0], &mut *settings), (&tables[1], &mut common)],
-            &recipe.arguments,
+            &spec.arguments,
         )?;
         Ok(Factory {
-            recipe,
+            spec,
             module_type: self,
             settings,
             common,
@@ -138,14 +144,14 @@ impl Factory {
     }
 
     pub(crate) fn status(&self, id: usize) -> Arc<ModuleStatus> {
-        let recipe = &self.recipe;
+        let spec = &self.spec;
         Arc::new(ModuleStatus::new(
             id,
-            &recipe.name(),
-            &recipe.entity,
-            &recipe.part,
+            &spec.name(),
+            &spec.entity,
+            &spec.part,
             self.module_type.kind,
-            recipe.priority,
+            spec.priority,
         ))
     }
 
@@ -154,7 +160,7 @@ impl Factory {
         let site = Site::new(
             worker.node.clone(),
             status.clone(),
-            self.recipe.address(),
+            self.spec.address(),
             self.common,
         );
         let made = within_module(status.id, || {
@@ -169,7 +175,7 @@ impl Factory {
             error
                 .with_os_call()
                 .context(format!("cannot create `{}`", status.name))
-                .at(&self.recipe.place)
+                .at(&self.spec.place)
         })
     }
 }
@@ -193,14 +199,5 @@ impl Registry {
     /// Lets scripts create `T`: as `dueca.SeaState` and `make-sea-state`, if `name` is `SeaState`.
     pub fn object<T: ScriptCreatable>(&mut self, name: &str) -> ObjectRegistration<'_, T> {
         ObjectRegistration::new(self.objects.push_mut(ObjectType::of::<T>(name)))
-    }
-
-    /// Adds those that have `(Option ScriptCreatable)`.
-    pub(crate) fn add_classes(&mut self, classes: &[&'static Class]) {
-        let creatable = classes
-            .iter()
-            .filter(|class| class.options().contains(&"ScriptCreatable"));
-        self.objects
-            .extend(creatable.map(|class| ObjectType::of_class(class)));
     }
 }

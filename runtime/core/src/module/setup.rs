@@ -70,8 +70,7 @@ impl<M: Module> Setup<M> {
         self.site.channels.node.mode
     }
 
-    #[doc(hidden)]
-    pub fn graphics(&self) -> Graphics {
+    pub(crate) fn graphics(&self) -> Graphics {
         self.site.channels.node.graphics
     }
 

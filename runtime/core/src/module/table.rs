@@ -9,39 +9,52 @@ use crate::{Error, Result};
 
 /// One parameter as a script gave it.
 #[derive(Clone, Debug)]
-pub(crate) struct Argument {
-    pub(crate) name: String,
-    pub(crate) value: Value,
-    /// Whether it is Scheme's list of all that follows a label, which may stand for its one item.
-    pub(crate) flat: bool,
-    /// `file:line`, or empty.
-    pub(crate) place: String,
+pub struct Argument {
+    /// This is the parameter's name in the script's own spelling.
+    pub name: String,
+    /// This is the value that was given.
+    pub value: Value,
+    /// This is true for Scheme's list of all that follows a label, which may stand for its one item.
+    pub flat: bool,
+    /// This is the `file:line` that gives it, or empty.
+    pub place: String,
 }
 
-pub(super) type Setter = Box<dyn Fn(&mut dyn Any, &Argument) -> Result>;
-pub(super) type Getter = Box<dyn Fn(&mut dyn Any) -> Option<Value>>;
+/// Gives an argument to the settings that the table is for.
+type Setter = Box<dyn Fn(&mut dyn Any, &Argument) -> Result>;
+/// Reads a parameter's value from such settings.
+type Getter = Box<dyn Fn(&mut dyn Any) -> Option<Value>>;
 
-pub(crate) struct Row {
-    pub(crate) name: String,
-    pub(crate) help: String,
-    pub(crate) shape: Shape,
-    /// Whether a Python script can give it by its place.
-    pub(crate) positional: bool,
-    /// Filled in by [`Table::with_defaults`].
-    pub(crate) default: Option<Value>,
+/// A row declares one parameter.
+pub struct Row {
+    /// The name has dashes, as Scheme writes it.
+    pub name: String,
+    /// This says what the parameter is for.
+    pub help: String,
+    /// This is the kind of value that it takes.
+    pub shape: Shape,
+    /// This is true if a Python script can give it by its place.
+    pub positional: bool,
+    /// [`Table::with_defaults`] fills this in.
+    pub default: Option<Value>,
     pub(super) set: Setter,
-    pub(super) get: Option<Getter>,
+    /// This reads the parameter's value from the settings, in order to show its default.
+    pub get: Option<Getter>,
 }
 
+/// A table has the parameters of a module or an object, without the Rust type of their settings.
 #[derive(Default)]
-pub(crate) struct Table {
-    pub(crate) description: String,
-    pub(crate) rows: Vec<Row>,
+pub struct Table {
+    /// This says what the module or the object is for.
+    pub description: String,
+    /// The parameters are in the order in which they were declared.
+    pub rows: Vec<Row>,
 }
 
 impl Argument {
-    /// The first reading of the value that `read` takes.
-    pub(super) fn read<T>(&self, mut read: impl FnMut(&Value) -> Option<T>) -> Option<T> {
+    /// Converts the value with `read`. The only item of a flat list is tried before the list
+    /// itself.
+    pub fn read<T>(&self, mut read: impl FnMut(&Value) -> Option<T>) -> Option<T> {
         let sole = match &self.value {
             Value::List(items) if self.flat && items.len() == 1 => items.first(),
             _ => None,
@@ -49,7 +62,8 @@ impl Argument {
         sole.and_then(&mut read).or_else(|| read(&self.value))
     }
 
-    pub(super) fn wrong(&self, expected: &str) -> Error {
+    /// Makes the error for a value that is not what was `expected`.
+    pub fn wrong(&self, expected: &str) -> Error {
         Error::new(match &self.value {
             Value::List(items) if self.flat && items.is_empty() => {
                 format!("expected {expected}, found nothing")
@@ -61,7 +75,8 @@ impl Argument {
 }
 
 impl Row {
-    pub(super) fn new(name: &str, help: &str, shape: Shape, set: Setter) -> Self {
+    /// Declares a parameter whose arguments go to `set`, with the settings.
+    pub fn new(name: &str, help: &str, shape: Shape, set: Setter) -> Self {
         Self {
             name: name.into(),
             help: help.into(),
@@ -73,14 +88,15 @@ impl Row {
         }
     }
 
-    /// As a Python keyword.
-    pub(crate) fn keyword(&self) -> String {
+    /// Spells the name as a Python keyword.
+    pub fn keyword(&self) -> String {
         self.name.replace(['-', '+'], "_")
     }
 }
 
 impl Table {
-    pub(crate) fn with_defaults(mut self, settings: &mut dyn Any) -> Self {
+    /// Takes each parameter's default from `settings`.
+    pub fn with_defaults(mut self, settings: &mut dyn Any) -> Self {
         for row in &mut self.rows {
             row.default = row.get.as_ref().and_then(|get| get(settings));
         }
@@ -97,7 +113,7 @@ impl Table {
     }
 
     /// Gives each argument, in order, to the first of `tables` that has its name. Reports all faults.
-    pub(crate) fn apply(
+    pub fn apply(
         owner: &str,
         tables: &mut [(&Table, &mut dyn Any)],
         arguments: &[Argument],

@@ -27,7 +27,7 @@ pub(crate) struct Alarms {
     /// Whether the main thread has an emergency stop to follow up.
     needs_follow_up: AtomicBool,
     /// The thread that tells the other nodes.
-    pub(super) announcer: OnceLock<Thread>,
+    pub(crate) announcer: OnceLock<Thread>,
     /// The message of the node-wide error, until its modules are reset.
     node_wide_error: Mutex<Option<Arc<str>>>,
 }
@@ -46,7 +46,7 @@ impl Alarms {
         self.tick.load(Acquire)
     }
 
-    pub(super) fn announced(&self) -> u64 {
+    pub(crate) fn announced(&self) -> u64 {
         self.announced.load(Acquire)
     }
 
@@ -58,7 +58,7 @@ impl Alarms {
         self.awaits_follow_up() && self.needs_follow_up.swap(false, AcqRel)
     }
 
-    pub(super) fn node_wide_error(&self) -> Option<Arc<str>> {
+    pub(crate) fn node_wide_error(&self) -> Option<Arc<str>> {
         self.node_wide_error.lock().clone()
     }
 
@@ -75,7 +75,7 @@ impl Shared {
     }
 
     /// Takes this node's critical activities out of work, until the next `on`.
-    pub(super) fn stop_work(&self, tick: Tick) {
+    pub(crate) fn stop_work(&self, tick: Tick) {
         self.alarms.tick.store(tick, Release);
         self.alarms.emergencies.fetch_add(1, AcqRel);
         self.wake_levels_for_alarm();

@@ -5,13 +5,13 @@ use std::marker::PhantomData;
 use super::Node;
 use crate::Result;
 use crate::activity::PrioritySpec;
-use crate::module::{Argument, Module, ModuleType, Recipe, Value};
+use crate::module::{Argument, Module, ModuleSpec, ModuleType, Value};
 
 /// What a script would say of a module.
 #[must_use = "`add` makes the module"]
 pub struct ModuleBuilder<'a, M> {
     node: &'a mut Node,
-    recipe: Recipe,
+    spec: ModuleSpec,
     module: PhantomData<fn() -> M>,
 }
 
@@ -37,7 +37,7 @@ impl<M> std::fmt::Debug for ModuleId<M> {
 
 impl<'a, M: Module> ModuleBuilder<'a, M> {
     pub(super) fn new(node: &'a mut Node, class: &str) -> Self {
-        let recipe = Recipe {
+        let spec = ModuleSpec {
             class: class.into(),
             entity: node.channels.holder.place.clone(),
             part: String::new(),
@@ -47,32 +47,32 @@ impl<'a, M: Module> ModuleBuilder<'a, M> {
         };
         Self {
             node,
-            recipe,
+            spec,
             module: PhantomData,
         }
     }
 
     /// The default is `test`.
     pub fn entity(mut self, entity: &str) -> Self {
-        self.recipe.entity = entity.into();
+        self.spec.entity = entity.into();
         self
     }
 
     /// The default is none.
     pub fn part(mut self, part: &str) -> Self {
-        self.recipe.part = part.into();
+        self.spec.part = part.into();
         self
     }
 
     /// The default is level 0, order 0.
     pub fn priority(mut self, priority: PrioritySpec) -> Self {
-        self.recipe.priority = priority;
+        self.spec.priority = priority;
         self
     }
 
     /// Gives a parameter.
     pub fn param(mut self, name: &str, value: impl Into<Value>) -> Self {
-        self.recipe.arguments.push(Argument {
+        self.spec.arguments.push(Argument {
             name: name.into(),
             value: value.into(),
             flat: false,
@@ -83,9 +83,11 @@ impl<'a, M: Module> ModuleBuilder<'a, M> {
 
     /// Makes the module.
     pub fn add(self) -> Result<ModuleId<M>> {
+        let factory = ModuleType::of::<M>().configure(self.spec)?;
         let id = self
             .node
-            .create(ModuleType::of::<M>().configure(self.recipe)?)?;
+            .modules
+            .create(factory, &mut self.node.sequencer)?;
         Ok(ModuleId {
             id,
             module: PhantomData,
@@ -95,10 +97,13 @@ impl<'a, M: Module> ModuleBuilder<'a, M> {
     /// Makes the module with these settings. Only `set-timing` and `check-timing` still count.
     pub fn add_with(self, settings: M::Settings) -> Result<ModuleId<M>> {
         let factory = ModuleType::of::<M>()
-            .configure(self.recipe)?
+            .configure(self.spec)?
             .with_settings(Box::new(settings));
         Ok(ModuleId {
-            id: self.node.create(factory)?,
+            id: self
+                .node
+                .modules
+                .create(factory, &mut self.node.sequencer)?,
             module: PhantomData,
         })
     }

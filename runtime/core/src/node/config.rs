@@ -37,10 +37,12 @@ impl Scheduling {
 
 /// What `dueca_cnf.py` says of GL windows. Sizes are in bits.
 #[derive(Clone, Copy, Debug)]
-#[allow(missing_docs)]
 pub struct Graphics {
+    /// A window's depth buffer has at least this size.
     pub depth_size: u8,
+    /// Its stencil buffer has at least this size.
     pub stencil_size: u8,
+    /// This is true if the windows of a node share textures, buffers and programs.
     pub shares_contexts: bool,
 }
 

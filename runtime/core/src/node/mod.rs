@@ -5,59 +5,44 @@
 //! nothing, so any number of them can exist in one process.
 
 mod alarms;
-#[cfg(not(feature = "cluster"))]
-mod alone;
-mod archivist;
 mod builder;
-#[cfg(feature = "cluster")]
-pub(crate) mod cluster;
 mod command;
-mod conductor;
-mod config;
-mod drive;
-mod elsewhere;
-mod ending;
-mod file_thread;
-mod inquiry;
-mod keeper;
-#[doc(hidden)]
-pub mod link;
-mod pilot;
-mod recording;
-mod recovery;
+pub(crate) mod config;
+mod modules;
+pub(crate) mod peers;
+mod run_plan;
+pub(crate) mod sequencer;
 mod shared;
-mod state;
-mod status;
-mod store;
-mod watchdog;
+mod start_sequence;
+pub(crate) mod state;
+mod stop_sequence;
+pub(crate) mod storage;
+mod turn;
+pub(crate) mod watchdog;
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use dueca_dco::Dco;
 
-use self::archivist::Archivist;
 pub use self::builder::{ModuleBuilder, ModuleId};
 pub use self::command::Command;
-use self::conductor::Conductor;
-#[doc(hidden)]
-pub use self::config::Graphics;
+pub(crate) use self::config::Graphics;
 pub use self::config::{Config, RunMode, Scheduling};
-pub(crate) use self::ending::PATIENCE_WITH_A_RUN;
-use self::pilot::{Approach, Descent};
+use self::modules::Modules;
+use self::peers::Peers;
+use self::run_plan::RunPlan;
+use self::sequencer::Sequencer;
 pub(crate) use self::shared::Shared;
+use self::start_sequence::PATIENCE_WHEN_FAST;
 pub use self::state::SimulationState;
 pub(crate) use self::state::StateChange;
-pub(crate) use self::status::add_stored_names;
-pub(crate) use self::store::{ReadyCommand, Store, StoredNames};
+use self::storage::Storage;
+pub(crate) use self::watchdog::LATEST_DATA;
 use self::watchdog::Watchdog;
-pub(crate) use self::watchdog::{LATEST_DATA, culprit};
 use crate::channel::{Channels, Data, Holder, ReadTokenBuilder, WriteTokenBuilder};
-use crate::executor::Workers;
 use crate::log::Message;
-use crate::module::{Factory, Module, ModuleState, ModuleStatus};
+use crate::module::{Module, ModuleState};
 use crate::time::{Tick, TimeSpec};
-use crate::wiring::Wiring;
 use crate::{Error, Result};
 
 /// One process's share of a simulation.
@@ -65,23 +50,17 @@ use crate::{Error, Result};
 /// The methods that move it on return an error if a module failed meanwhile.
 pub struct Node {
     pub(crate) shared: Arc<Shared>,
-    config: Config,
-    conductor: Conductor,
-    archivist: Archivist,
-    workers: Workers,
-    watchdog: Watchdog,
-    inquiries: inquiry::Inquiries,
+    pub(crate) config: Config,
+    pub(crate) sequencer: Sequencer,
+    pub(crate) plan: RunPlan,
+    pub(crate) storage: Storage,
+    pub(crate) modules: Modules,
+    pub(crate) watchdog: Watchdog,
     channels: Channels,
-    names: HashSet<Arc<str>>,
-    approach: Option<Approach>,
-    descent: Option<Descent>,
-    /// The ticks in `Advance` after which the node stops by itself.
-    duration: Option<Tick>,
-    /// Whether the node stops at the end of a replay.
-    pub(crate) stops_after_replay: bool,
-    is_scheduled: bool,
-    #[cfg(feature = "cluster")]
-    pub(crate) cluster: Option<Box<cluster::Cluster>>,
+    /// The other nodes, if there are any. It is `None` during a turn, which lends it this node.
+    pub(crate) peers: Option<Box<dyn Peers>>,
+    /// Tells whether the user has asked the process to stop, which ends the wait for a slow level.
+    pub(crate) is_interrupted: fn() -> bool,
 }
 
 impl Node {
@@ -101,23 +80,17 @@ impl Node {
             place: "test".into(),
         });
         Ok(Self {
-            conductor: Conductor::new(shared.clone(), &config),
-            archivist: Archivist::default(),
-            workers: Workers::start(&shared)?,
+            sequencer: Sequencer::new(shared.clone(), &config),
+            plan: RunPlan::new(config.block_advance),
+            storage: Storage::default(),
+            modules: Modules::start(&shared)?,
             watchdog: Watchdog::new(&shared),
             channels: Channels {
                 node: shared.clone(),
                 holder,
             },
-            inquiries: Default::default(),
-            names: HashSet::new(),
-            approach: None,
-            descent: None,
-            duration: None,
-            stops_after_replay: false,
-            is_scheduled: false,
-            #[cfg(feature = "cluster")]
-            cluster: None,
+            peers: None,
+            is_interrupted: || false,
             shared,
             config,
         })
@@ -128,111 +101,6 @@ impl Node {
         ModuleBuilder::new(self, name)
     }
 
-    pub(crate) fn create(&mut self, factory: Factory) -> Result<usize> {
-        let id = self.shared.modules.lock().len();
-        let status = factory.status(id);
-        if self.names.contains(&status.name) {
-            let error = Error::new(format!("there are two modules named `{}`", status.name));
-            return Err(error
-                .help("give them different parts")
-                .at(&factory.recipe.place));
-        }
-        self.shared.modules.lock().push(status.clone());
-        let own = status.clone();
-        if let Err(error) = self.workers.call(status.priority.level, move |worker| {
-            factory.build(own, worker)
-        }) {
-            self.conductor.broadcast(move |worker| {
-                worker.remove_activities(&[id]);
-                worker.remove_module(id);
-            });
-            return Err(error);
-        }
-        self.names.insert(status.name.clone());
-        self.conductor.add(status);
-        Ok(id)
-    }
-
-    /// Drops a module that is not on, with its tokens.
-    pub(crate) fn remove(&mut self, name: &str) {
-        let is_it = |member: &mut conductor::Member| {
-            *member.status.name == *name && member.node == self.shared.number
-        };
-        let removed = Vec::from_iter(self.conductor.members.extract_if(.., is_it));
-        for member in removed {
-            self.drop_modules(vec![&member.status]);
-            self.shared
-                .tracks
-                .lock()
-                .retain(|track| *track.entry.writer != *name);
-        }
-        self.names.remove(name);
-    }
-
-    /// Drops them in this order, each on its own level and after all its activities.
-    fn drop_modules(&mut self, modules: Vec<&ModuleStatus>) {
-        let ids = Arc::new(Vec::from_iter(modules.iter().map(|module| module.id)));
-        for level in 0..self.shared.mailboxes.len() {
-            let ids = ids.clone();
-            (self.workers).call(level, move |worker| worker.remove_activities(&ids));
-        }
-        for module in modules.into_iter().filter(|module| !module.is_remote) {
-            let id = module.id;
-            (self.workers).call(module.priority.level, move |worker| {
-                worker.remove_module(id)
-            });
-        }
-    }
-
-    pub(crate) fn store(&self) -> Store {
-        Store {
-            folder: self.config.folder.clone(),
-            node: self.shared.clone(),
-        }
-    }
-
-    pub(crate) fn module_names(&self) -> Vec<Arc<str>> {
-        self.names.iter().cloned().collect()
-    }
-
-    pub(crate) fn remove_all_but(&mut self, kept: &[Arc<str>]) {
-        let mut added = self.module_names();
-        added.retain(|name| !kept.contains(name));
-        added.iter().for_each(|name| self.remove(name));
-    }
-
-    /// Whether modules may come and go: none is on, and no command is under way.
-    pub(crate) fn check_stopped(&self) -> Result {
-        self.check_not_stopping()?;
-        if self.conductor.is_on() || !self.conductor.is_settled() {
-            return Err(
-                Error::new("the modules are not stopped").help("command `safe` or `off` first")
-            );
-        }
-        Ok(())
-    }
-
-    /// Who reads and writes what, once the modules' callbacks have opened their tokens too.
-    pub(crate) fn wiring(&mut self) -> Wiring {
-        let mut activities = Vec::new();
-        self.workers.run_local();
-        for level in 0..self.shared.mailboxes.len() {
-            activities.extend(self.workers.call(level, |worker| {
-                Vec::from_iter(worker.slots().filter_map(|slot| slot.wiring()))
-            }));
-        }
-        let members = self
-            .conductor
-            .members
-            .iter()
-            .filter(|member| member.node == self.shared.number);
-        Wiring::new(
-            &self.shared,
-            members.map(|member| &*member.status),
-            activities,
-        )
-    }
-
     /// A module of a [fast](RunMode::Fast) node, to look into or to change.
     ///
     /// # Panics
@@ -240,6 +108,7 @@ impl Node {
     /// In a real-time node, whose modules live on other threads, and after [`Self::stop`].
     pub fn get<M: Module>(&mut self, module: ModuleId<M>) -> &mut M {
         let hosted = self
+            .modules
             .workers
             .local()
             .and_then(|worker| worker.modules.get_mut(module.id)?.as_mut());
@@ -251,7 +120,7 @@ impl Node {
 
     /// Where a module is in its life cycle. One that has failed is `UnPrepared` until it is reset.
     pub fn module_state<M>(&self, module: ModuleId<M>) -> ModuleState {
-        match self.conductor.member(module.id) {
+        match self.sequencer.member(module.id) {
             Some(member) if !member.status.faults.is_failed() => member.status.state(),
             _ => ModuleState::UnPrepared,
         }
@@ -259,7 +128,7 @@ impl Node {
 
     /// Why a module has failed, until it is [reset](Command::Reset).
     pub fn fault<M>(&self, module: ModuleId<M>) -> Option<String> {
-        let message = self.conductor.member(module.id)?.status.faults.message()?;
+        let message = self.sequencer.member(module.id)?.status.faults.message()?;
         Some(message.to_string())
     }
 
@@ -286,9 +155,9 @@ impl Node {
 
     /// The simulation state that the modules have confirmed.
     pub fn state(&self) -> SimulationState {
-        match self.conductor.is_undefined() {
+        match self.sequencer.is_undefined() {
             true => SimulationState::Undefined,
-            false => self.conductor.state(),
+            false => self.sequencer.state(),
         }
     }
 
@@ -296,6 +165,70 @@ impl Node {
     pub fn messages(&mut self) -> Vec<String> {
         let messages = self.shared.take_messages(true);
         messages.iter().map(Message::brief).collect()
+    }
+
+    /// Starts the modules, and takes the simulation to `Advance`.
+    ///
+    /// The clock moves only if a module needs time to get there.
+    pub fn advance(&mut self) -> Result {
+        self.go_to(SimulationState::Advance)
+    }
+
+    /// Gives whatever commands lead to a steady state, and returns when that is confirmed.
+    pub fn go_to(&mut self, state: SimulationState) -> Result {
+        self.follow_up_alarms();
+        self.plan.head_for(state, true)?;
+        self.drive_until(|node| !node.plan.is_starting())
+    }
+
+    /// Gives one command, and returns when it has been sent. It takes effect after the lead.
+    pub fn command(&mut self, command: Command) -> Result {
+        if command != Command::Emergency {
+            self.settle();
+        }
+        self.obey(self.folders().read_for(command))?;
+        self.settle();
+        self.failures()
+    }
+
+    /// Lets time pass until all commands so far have taken effect, and their files are written.
+    pub fn wait(&mut self) -> Result {
+        let patience = self
+            .time()
+            .start()
+            .saturating_add(self.shared.clock.ticks(PATIENCE_WHEN_FAST));
+        self.drive_until(|node| {
+            node.is_settled() || node.has_ended() || node.time().start() > patience
+        })?;
+        match self.sequencer.why_unconfirmed() {
+            Some(reason) => Err(Error::new(reason)),
+            None => Ok(()),
+        }
+    }
+
+    /// Takes one step of the clock, and in a fast node runs everything that follows from it.
+    pub fn step(&mut self) -> Result {
+        self.run_until(self.time().end())
+    }
+
+    /// Takes the steps of `seconds`.
+    pub fn run_for(&mut self, seconds: f64) -> Result {
+        self.run_until(
+            self.time()
+                .start()
+                .saturating_add(self.shared.clock.ticks(seconds)),
+        )
+    }
+
+    /// Takes the steps that start before `tick`.
+    pub fn run_until(&mut self, tick: Tick) -> Result {
+        self.drive_until(|node| node.shared.clock.now() >= tick || node.has_ended())
+    }
+
+    /// Brings hardware to rest, stops the modules through safe mode, and drops them, last first.
+    pub fn stop(&mut self) -> Result {
+        self.plan.begin_stop(&self.sequencer);
+        self.drive_until(Self::has_ended).and(self.dispose())
     }
 }
 
@@ -311,9 +244,9 @@ impl Drop for Node {
             _ = self.stop();
         }
         if !self.shared.is_main() {
-            self.messages()
-                .iter()
-                .for_each(|message| eprintln!("{message}"));
+            for message in self.messages() {
+                eprintln!("{message}");
+            }
         }
     }
 }

@@ -31,22 +31,6 @@ pub enum SimulationState {
 }
 
 impl SimulationState {
-    /// By their numbers, but for `Undefined`.
-    pub(super) const ALL: [Self; 9] = {
-        use SimulationState::*;
-        [
-            Inactive,
-            HoldCurrent,
-            Advance,
-            Replay,
-            InactiveHoldCurrent,
-            CalibrateHoldCurrent,
-            AdvanceHoldCurrent,
-            ReplayHoldCurrent,
-            HoldCurrentInactive,
-        ]
-    };
-
     /// Whether the model integrates: in `Advance` and in `Replay`.
     pub fn is_moving(self) -> bool {
         matches!(self, Self::Advance | Self::Replay)
@@ -110,11 +94,13 @@ impl fmt::Display for SimulationState {
 
 /// A commanded state, and when it takes effect.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct StateChange {
-    pub(crate) state: SimulationState,
-    pub(crate) tick: Tick,
-    /// Counts the changes.
-    pub(crate) number: u64,
+pub struct StateChange {
+    /// This is the state that is commanded.
+    pub state: SimulationState,
+    /// It takes effect at this tick.
+    pub tick: Tick,
+    /// This counts the changes.
+    pub number: u64,
 }
 
 impl StateChange {

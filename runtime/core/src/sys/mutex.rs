@@ -16,8 +16,9 @@ use std::sync::atomic::{AtomicU32, fence};
 /// Critical sections take nanoseconds, so a short spin mostly spares the system call.
 const SPINS: usize = 100;
 
+/// This mutex has priority inheritance, so a real-time thread may share it with any other.
 #[derive(Default)]
-pub(crate) struct Mutex<T> {
+pub struct Mutex<T> {
     owner: AtomicU32,
     value: UnsafeCell<T>,
 }
@@ -25,7 +26,7 @@ pub(crate) struct Mutex<T> {
 // SAFETY: by the invariant, threads take turns with the value.
 unsafe impl<T: Send> Sync for Mutex<T> {}
 
-pub(crate) struct Guard<'a, T> {
+pub struct Guard<'a, T> {
     mutex: &'a Mutex<T>,
     thread: u32,
     /// Only the locking thread may unlock, so the guard stays on it.
@@ -54,15 +55,17 @@ fn futex(word: &AtomicU32, operation: libc::c_int) {
 }
 
 impl<T> Mutex<T> {
-    pub(crate) const fn new(value: T) -> Self {
+    /// Makes a mutex that is not locked.
+    pub const fn new(value: T) -> Self {
         Self {
             owner: AtomicU32::new(0),
             value: UnsafeCell::new(value),
         }
     }
 
+    /// Waits for the lock, which is held until the result is dropped.
     #[inline]
-    pub(crate) fn lock(&self) -> Guard<'_, T> {
+    pub fn lock(&self) -> Guard<'_, T> {
         let thread = thread_id();
         if self
             .owner

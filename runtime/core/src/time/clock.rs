@@ -13,10 +13,13 @@ const SECONDS_OF_NOTICE: f64 = 0.05;
 
 /// The timeline against the computer's own time, all in seconds.
 #[derive(Clone, Copy)]
-pub(crate) struct Pace {
-    pub(crate) local: f64,
-    pub(crate) timeline: f64,
-    pub(crate) rate: f64,
+pub struct Pace {
+    /// The pace holds from this moment of the computer's own time.
+    pub local: f64,
+    /// This is the place on the timeline at that moment.
+    pub timeline: f64,
+    /// The timeline moves this many seconds in each of the computer's own.
+    pub rate: f64,
 }
 
 impl Pace {
@@ -26,7 +29,8 @@ impl Pace {
         rate: 1.0,
     };
 
-    pub(crate) fn at(self, local: f64) -> f64 {
+    /// Returns the place on the timeline at a moment of the computer's own time.
+    pub fn at(self, local: f64) -> f64 {
         self.timeline + (local - self.local) * self.rate
     }
 }

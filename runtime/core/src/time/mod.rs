@@ -13,13 +13,11 @@
 //! assert_eq!(grid.span(), TimeSpec::new(120, 140));
 //! ```
 
-mod clock;
+pub(crate) mod clock;
 mod periodic;
 mod spec;
 
 pub(crate) use self::clock::Clock;
-#[cfg(feature = "cluster")]
-pub(crate) use self::clock::Pace;
 pub use self::periodic::PeriodicTimeSpec;
 pub use self::spec::TimeSpec;
 

@@ -15,6 +15,7 @@ mod and;
 mod filter;
 mod grid;
 mod handles;
+pub(crate) mod need;
 mod source;
 mod terms;
 mod tree;
@@ -26,10 +27,10 @@ use std::sync::atomic::{AtomicI64, Ordering};
 pub(crate) use self::filter::{Filter, MOST_WAITING};
 use self::grid::{Cut, GridControl};
 pub use self::handles::{AperiodicAlarm, ManualTrigger, PeriodicAlarm, TimeWarp, TriggerRegulator};
+use self::need::Need;
 pub(crate) use self::source::{Source, Target};
 use self::terms::Terms;
 pub(crate) use self::tree::Subscriber;
-use crate::wiring::Need;
 
 /// A source of spans, or a combination of them. Any number of activities can share one.
 #[derive(Clone)]
