@@ -17,7 +17,7 @@ const PROPORTIONAL_GAIN: f64 = 1.0;
 const INTEGRAL_GAIN: f64 = 0.25;
 /// The pace differs from the computer's own by at most this.
 const MOST_CORRECTION: f64 = 1e-3;
-/// What a second of age weighs against a reading's round trip.
+/// In choosing the best reading, each second of its age counts as this many seconds of round trip.
 const AGING: f64 = 1e-4;
 
 #[derive(Clone, Copy)]

@@ -29,7 +29,7 @@ pub(crate) struct Export {
     first: u64,
     /// The number of the next item.
     next: Option<u64>,
-    /// What the other node has, and the end of its span.
+    /// The last value that the other node has, with the end of its span. A diff is made against it.
     reference: Option<(Arc<dyn AnyDco>, Tick)>,
     /// The beats for which it is still looked at unasked. A write that was under way when it was
     /// opened does not announce itself.

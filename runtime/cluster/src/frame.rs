@@ -138,7 +138,7 @@ impl Outgoing {
 pub(crate) struct Incoming {
     /// The start of a record, with its length.
     partial: Vec<u8>,
-    /// What is still to come of one that is too large.
+    /// The bytes that are still to come of a record that is too large.
     to_skip: usize,
 }
 

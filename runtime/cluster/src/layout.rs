@@ -45,7 +45,7 @@ fn add_members(prefix: &str, object: &mut dyn Object, all: &mut Vec<(String, Str
     }
 }
 
-/// What the name of a type does not say.
+/// Describes what the name of a member's type does not say, and adds its nested members to `all`.
 fn details(path: &str, value: &mut dyn Reflect, all: &mut Vec<(String, String)>) -> String {
     let bits = 8 * size_of_val(value);
     match value.view_mut() {

@@ -125,7 +125,9 @@ impl Mesh {
 
     pub(crate) fn poll(&mut self) -> Vec<Event> {
         let now = Instant::now();
-        if now - std::mem::replace(&mut self.last_poll, now) > STALL {
+        let passed = now - self.last_poll;
+        self.last_poll = now;
+        if passed > STALL {
             self.judge_from = now + STALL / 2;
         }
         let mut events = Vec::new();

@@ -59,7 +59,8 @@ impl Packer {
     ) {
         let mut notices = lane.notices.take(&mut self.notices);
         let dropped = lane.notices.dropped();
-        let missed = std::mem::replace(&mut self.seen_dropped, dropped) != dropped;
+        let missed = dropped != self.seen_dropped;
+        self.seen_dropped = dropped;
         let mut exports = lane.exports.lock();
         let mut packed = notices.try_for_each(|notice| match notice {
             Notice::Opened(key) => {

@@ -34,7 +34,7 @@ pub(crate) struct Lane {
     pub(crate) proxies: Mutex<Proxies>,
     /// Records for the sending thread: control messages, or packed bulk.
     pub(crate) outbox: Mutex<Outgoing>,
-    /// What that thread has taken from there, and not sent yet.
+    /// This counts the bytes that the sending thread has taken from `outbox`, and has not sent yet.
     pub(crate) backlog: AtomicUsize,
     /// This counts the bytes of their frames that have been worked off here.
     pub(crate) taken: AtomicU64,
@@ -55,7 +55,7 @@ struct Reception {
     records: Incoming,
 }
 
-/// What waits for another thread, with its size.
+/// The frames or messages that wait for another thread, with their total size.
 #[derive(Default)]
 pub(crate) struct Waiting {
     pub(crate) items: VecDeque<Vec<u8>>,
@@ -95,7 +95,7 @@ pub(crate) struct Session {
     pub(crate) bulk_frames: Mutex<Waiting>,
     /// The number of the latest emergency stop that they have announced.
     emergency: Mutex<u64>,
-    /// Once it is closed: by entry, the number of the first item that has not come.
+    /// Closing the session notes here, for each entry, the number of the first item that has not come.
     pub(crate) next_items: Mutex<NextItems>,
     /// This counts the records of data.
     pub(crate) received: AtomicU64,

@@ -60,7 +60,7 @@ impl Error {
         })
     }
 
-    /// For the error of a module's code: says where a file operation without a path has failed.
+    /// Adds the line of a module's code at which a file operation has failed without naming its file.
     pub(crate) fn with_os_call(self) -> Self {
         self.each(|report| {
             if let Some(call) = report.os_call.take() {
@@ -87,7 +87,7 @@ impl Error {
         }
     }
 
-    /// Files stay in the order in which they come, and each gets its lines in order.
+    /// Sorts the errors of each file by their lines. The files stay in the order in which they come.
     pub(crate) fn in_order_of_place(mut self) -> Self {
         let mut files = Vec::new();
         self.0.sort_by_cached_key(|report| {

@@ -19,7 +19,7 @@ use winit::window::{Fullscreen, Window, WindowId};
 use crate::Options;
 use crate::input::{Input, Pointer};
 
-/// For a window that is not being drawn.
+/// A window that is not being drawn keeps at most this many inputs.
 const MOST_INPUTS: usize = 4096;
 const LIBRARIES: &str = "on Debian: `apt install libegl1 libgl1-mesa-dri libxkbcommon-x11-0 libxcursor1 libxi6 libx11-xcb1`";
 

@@ -34,7 +34,7 @@ pub enum Input {
     Close,
 }
 
-/// Of a mouse.
+/// A button of the mouse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(missing_docs)]

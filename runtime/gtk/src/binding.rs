@@ -312,7 +312,7 @@ pub(crate) fn load_choices(
     true
 }
 
-/// That of a value, or of what it can hold. It fills what is empty.
+/// Finds the enum type of a value, or of what the value can hold. To see that, it fills what is empty.
 fn enum_in(value: &mut dyn Reflect) -> Option<&'static Enum> {
     match value.view_mut() {
         ViewMut::Enum(choice) => Some(choice.enumeration()),

@@ -15,7 +15,7 @@ pub(crate) enum Field {
     Toggle(gtk4::Widget),
     Entry(gtk4::Editable),
     Label(gtk4::Label),
-    /// With the value of each item.
+    /// The list has the value that each item stands for.
     DropDown(gtk4::DropDown, Vec<String>),
     Combo(gtk4::ComboBox, Vec<String>),
     Chooser(gtk4::FileChooser),
@@ -114,7 +114,7 @@ impl Field {
             })
     }
 
-    /// `None` if nothing is chosen.
+    /// Reads the widget. Returns `None` if nothing is chosen in it.
     pub(crate) fn get(&self) -> Option<Content> {
         Some(match self {
             Self::Adjustment(adjustment) => Content::Number(adjustment.value()),

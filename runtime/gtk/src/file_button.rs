@@ -60,7 +60,9 @@ pub(crate) fn attach(
             gtk4::FileChooserDialog::new(title.as_deref(), parent.as_ref(), action, &answers),
             button.clone(),
         );
-        filter.iter().for_each(|filter| dialog.set_filter(filter));
+        if let Some(filter) = &filter {
+            dialog.set_filter(filter);
+        }
         dialog.set_default_response(ResponseType::Accept);
         dialog.connect_response(move |dialog, answer| {
             if answer == ResponseType::Accept {

@@ -16,7 +16,7 @@ pub(crate) struct Form {
     pub(crate) builder: gtk4::Builder,
     pub(crate) slips: spin::Slips,
     pub(crate) handlers: RefCell<Vec<NamedHandler>>,
-    /// By drop-down, the values that its texts stand for.
+    /// For the id of each drop-down, this has the values that its texts stand for.
     pub(crate) values: RefCell<HashMap<String, Vec<String>>>,
 }
 
@@ -52,10 +52,9 @@ impl Form {
             .objects()
             .filter(|(_, object)| !earlier.contains(object))
         {
-            object
-                .downcast_ref()
-                .into_iter()
-                .for_each(|button| spin::guard(id.clone(), button, &self.slips));
+            if let Some(button) = object.downcast_ref() {
+                spin::guard(id.clone(), button, &self.slips);
+            }
         }
         self.windows()
             .for_each(|window| window.set_hide_on_close(true));

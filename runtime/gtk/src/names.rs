@@ -16,7 +16,8 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// For the elements of arrays, with `%d` or the like of `%02d` for the index, from 0.
+    /// Sets the format for the elements of arrays. In it, `%d` or a form such as `%02d` stands for the
+    /// index, which counts from 0.
     #[must_use]
     pub const fn arrays(self, format: &'a str) -> Self {
         Self {
@@ -38,7 +39,7 @@ impl<'a> Names<'a> {
         fill(self.format, member, 0)
     }
 
-    /// `None` without a format that tells elements apart.
+    /// Returns the id of an array's element, or `None` without a format that tells elements apart.
     pub(crate) fn of_element(&self, member: &str, index: usize) -> Option<String> {
         let format = self
             .arrays

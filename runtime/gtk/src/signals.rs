@@ -20,7 +20,7 @@ pub struct Signal {
 }
 
 impl Signal {
-    /// That of the widget, for a handler that serves several.
+    /// Returns the id of the widget, for a handler that serves several widgets.
     pub fn id(&self) -> &str {
         &self.id
     }

@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use gtk4::prelude::*;
 
-/// By id, a wrong entry that GTK has undone, and that has not been reported or made good since.
+/// For the id of a spin button, this has a wrong entry that GTK has undone, until that is reported
+/// or corrected.
 pub(crate) type Slips = Rc<RefCell<HashMap<String, String>>>;
 
 pub(crate) fn guard(id: String, spin: &gtk4::SpinButton, slips: &Slips) {

@@ -18,7 +18,7 @@ use crate::shared_memory;
 /// A Zenoh session takes no new endpoint once it is open, so each peer that is dialled gets its own.
 struct Way {
     session: OnceLock<Session>,
-    /// By node.
+    /// The index is the number of the node that a publisher sends to.
     publishers: Vec<OnceLock<Publisher<'static>>>,
 }
 
@@ -105,7 +105,7 @@ impl Station {
         Ok(())
     }
 
-    /// For a session whose opening may wait for the other side.
+    /// Opens a session on another thread, since that may wait for the other side.
     fn open_later(self: &Arc<Self>, connect: Vec<(String, u16)>) -> Result<Arc<Way>> {
         let way = Way::new();
         let (station, own) = (self.clone(), way.clone());

@@ -19,7 +19,7 @@ pub(crate) struct Route {
     pub(crate) listen: Vec<SocketAddr>,
     /// Names stay names here, since a certificate is checked against them.
     pub(crate) connect: Vec<(String, u16)>,
-    /// What other peers dial.
+    /// Other peers dial this address.
     pub(crate) address: Option<String>,
     pub(crate) has_keys: bool,
 }

@@ -5,7 +5,7 @@
 use dueca::log::warn;
 use dueca_cluster::link::Endpoints;
 
-/// What one session sends from. The protocol has less than this under way to one node.
+/// One session sends from a pool of this size. The protocol has less than this under way to one node.
 pub(crate) const POOL_BYTES: u64 = 512 << 10;
 /// Zenoh's table of chunks, and its small segments. Each node maps those of all.
 const TABLE_BYTES: u64 = (1280 + 64) << 10;

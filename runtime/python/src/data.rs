@@ -79,7 +79,7 @@ fn to_python<'py>(py: Python<'py>, value: &dyn Reflect) -> PyResult<Bound<'py, P
     }
 }
 
-/// `None` if it has none of the members.
+/// Collects the attributes of `source` that are members of `class`. Returns `None` if there are none.
 fn attributes<'py>(
     source: &Bound<'py, PyAny>,
     class: &Class,

@@ -29,11 +29,11 @@ for item in gc.get_objects():
 type Extension = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
 static STARTED: OnceLock<Result<(), String>> = OnceLock::new();
-/// Those that are still to be applied.
+/// These extensions are still to be applied.
 static EXTENSIONS: Mutex<Vec<Extension>> = Mutex::new(Vec::new());
 static RUNNER: OnceLock<Py<PyModule>> = OnceLock::new();
 
-/// For the `main` of a machine class.
+/// The `main` of a machine class gives this to `dueca-launch`, which then runs the scripts in it.
 pub const EMBEDDED: EmbeddedPython = EmbeddedPython { start, run, finish };
 
 /// Adds classes and functions to Python's package `dueca`, before the scripts run.

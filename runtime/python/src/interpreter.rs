@@ -34,7 +34,7 @@ impl Interpreter {
         crate::embedding::prepare().map(|()| Self(PhantomData))
     }
 
-    /// For all that PyO3 can do. `work` gets the namespace.
+    /// Calls `work` with the namespace, so that it can do all that PyO3 can.
     pub fn with<R>(
         &self,
         work: impl for<'py> FnOnce(&Bound<'py, PyDict>) -> PyResult<R>,

@@ -7,7 +7,8 @@ use std::mem::MaybeUninit;
 
 use pyo3::ffi;
 
-/// With the packages of the `python3` that it was built with, also if that is of a virtual environment.
+/// Starts Python with the packages of the `python3` that this was built with, also if that belongs to
+/// a virtual environment.
 pub(crate) fn initialize() -> Result<(), String> {
     let program = CString::new(env!("DUECA_PYTHON")).map_err(|error| error.to_string())?;
     let (mut early, mut config) = (

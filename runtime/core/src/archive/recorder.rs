@@ -22,7 +22,7 @@ pub(crate) struct Track {
 
 /// Replays what was written with one token. Recording takes no call: the node reads along.
 pub struct Recorder {
-    /// `None` if the token is not valid, so that its module never starts.
+    /// It has no track if its token is not valid, and its module never starts then.
     track: Option<Arc<Track>>,
     tape: Arc<Tape>,
     next: usize,

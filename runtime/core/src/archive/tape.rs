@@ -147,7 +147,7 @@ pub(crate) fn read_tapes(
     Ok((tapes, length.or(last).unwrap_or_default(), phase))
 }
 
-/// For each recorded track, its place among `tracks`.
+/// Finds the index in `tracks` of each track that the header lists.
 fn columns(header: &Json, granule: f64, tracks: &[Arc<Track>]) -> Result<Vec<usize>> {
     let version = header.get("version").number();
     if version != Some(VERSION) {

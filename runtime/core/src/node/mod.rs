@@ -142,7 +142,7 @@ impl Node {
         self.channels.write_token()
     }
 
-    /// For watchers, and for tokens without a compile-time type.
+    /// Gives access to watchers, and to tokens without a compile-time type.
     pub fn channels(&self) -> &Channels {
         &self.channels
     }

@@ -64,10 +64,11 @@ impl StopSequence {
         (self.is_hurried, self.give_up_at, self.leave_at) = (true, 0, None);
         self.poll(sequencer);
         sequencer.broadcast(|worker| {
-            worker
-                .slots()
-                .filter(|slot| !slot.is_critical())
-                .for_each(|slot| slot.control(Control::Off(0)))
+            for slot in worker.slots() {
+                if !slot.is_critical() {
+                    slot.control(Control::Off(0));
+                }
+            }
         });
     }
 

@@ -14,13 +14,13 @@ use roxmltree::{Document, Node};
 use self::packing::Packed;
 use crate::file_button::FileButton;
 
-/// Of `<object>` and all other elements together.
+/// Elements may be nested this deep, counting `<object>` and all others together.
 const MOST_DEPTH: usize = 200;
 
 #[derive(Default)]
 pub(crate) struct Converted {
     pub(crate) text: String,
-    /// What was left out, with its line.
+    /// Each remark has a line number, and says what was left out there.
     pub(crate) remarks: Vec<(usize, String)>,
     pub(crate) file_buttons: Vec<FileButton>,
     pub(crate) handlers: Vec<NamedHandler>,
@@ -258,9 +258,9 @@ impl Converter<'_> {
         if is_widget && !is_window && !is_shown && !is_internal {
             self.set("visible", "false");
         }
-        orientation
-            .iter()
-            .for_each(|orientation| self.set("orientation", orientation));
+        if let Some(orientation) = orientation {
+            self.set("orientation", orientation);
+        }
         if let Some(style) = property(node, "layout-style")
             .filter(|style| class == "GtkBox" && ["end", "center"].contains(style))
         {

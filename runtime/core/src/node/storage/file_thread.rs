@@ -28,7 +28,11 @@ impl FileThread {
         if node.clock.real_time && self.thread.is_none() {
             let (sender, jobs) = mpsc::channel::<Job>();
             let builder = thread::Builder::new().name("files".into());
-            let thread = builder.spawn(move || jobs.into_iter().for_each(|job| job()));
+            let thread = builder.spawn(move || {
+                for job in jobs {
+                    job();
+                }
+            });
             self.thread = thread.ok().map(|thread| (sender, thread));
         }
         let (node, unfinished) = (node.clone(), self.unfinished.clone());
