@@ -82,7 +82,7 @@ pub(super) fn graph(arguments: GraphArguments) -> Result {
 
 pub(super) fn freeze(arguments: FreezeArguments) -> Result {
     let project = Project::find()?;
-    let nodes = match arguments.place.ensemble(&project)? {
+    let nodes = match arguments.place.multi_node_platform(&project)? {
         Some(_) if arguments.out.is_some() => {
             bail!("`--out` takes what one node describes"; "name it with `--node`")
         }
@@ -99,7 +99,7 @@ pub(super) fn freeze(arguments: FreezeArguments) -> Result {
         let leader = platform
             .leader()
             .ok()
-            .filter(|leader| platform.is_ensemble() && leader.name != node.name);
+            .filter(|leader| platform.has_several_nodes() && leader.name != node.name);
         if let Some(model) = leader.and_then(|leader| leader.script(1)) {
             command.arg("--model").arg(model);
         }

@@ -95,14 +95,14 @@ fn send(host: &str, node_folder: &Path, keys: &Keys) -> Result {
 
 pub(super) fn run(arguments: Arguments) -> Result {
     let project = Project::find()?;
-    let mut ensembles = project.platforms();
-    ensembles.retain(|name| project.platform(name).is_ensemble());
-    let only = ensembles.first().filter(|_| ensembles.len() == 1);
+    let mut multi_node = project.platforms();
+    multi_node.retain(|name| project.platform(name).has_several_nodes());
+    let only = multi_node.first().filter(|_| multi_node.len() == 1);
     let platform = project.platform(&project.choose_platform(
         arguments.platform.as_ref().or(only).map(String::as_str),
         None,
     )?);
-    if !platform.is_ensemble() {
+    if !platform.has_several_nodes() {
         bail!("platform `{}` does not have several nodes", platform.name; "name one that has with `--platform`");
     }
     let folders = Vec::from_iter(

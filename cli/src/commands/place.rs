@@ -21,7 +21,7 @@ pub(super) struct Place {
 impl Place {
     /// The one node that is meant. Of a whole platform, that is node 0.
     pub(super) fn node(&self, project: &Project) -> Result<NodeFolder> {
-        match self.ensemble(project)? {
+        match self.multi_node_platform(project)? {
             Some(platform) => platform.leader().cloned(),
             None => project.node(self.platform.as_deref(), self.node.as_deref()),
         }
@@ -62,11 +62,11 @@ impl Place {
     }
 
     /// The platform, if all its nodes are meant.
-    pub(super) fn ensemble(&self, project: &Project) -> Result<Option<Platform>> {
+    pub(super) fn multi_node_platform(&self, project: &Project) -> Result<Option<Platform>> {
         let name = project.choose_platform(self.platform.as_deref(), self.node.as_deref())?;
         let is_named = self.node.is_some() || project.current_node(&name)?.is_some();
         Ok((!is_named)
             .then(|| project.platform(&name))
-            .filter(Platform::is_ensemble))
+            .filter(Platform::has_several_nodes))
     }
 }

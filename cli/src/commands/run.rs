@@ -9,8 +9,8 @@ use super::build::Flags;
 use super::place::Place;
 use super::seconds;
 use crate::build::{self, BINARY};
-use crate::ensemble::{self, Member};
 use crate::error::{Context, Result, bail};
+use crate::multi_node::{self, Member};
 use crate::project::{Mapping, NodeFolder, Platform, Project};
 use crate::{data, files, ssh, ui};
 
@@ -142,7 +142,7 @@ impl Arguments {
 pub(super) fn run(arguments: Arguments) -> Result {
     let project = Project::find()?;
     if (arguments.fast || arguments.frozen.is_some())
-        && arguments.place.ensemble(&project)?.is_some()
+        && arguments.place.multi_node_platform(&project)?.is_some()
     {
         match arguments.fast {
             true => {
@@ -161,8 +161,8 @@ pub(super) fn run(arguments: Arguments) -> Result {
 
 /// `flags` are for the one node, or for node 0.
 pub(super) fn start(project: &Project, place: &Place, build: &Flags, flags: &[String]) -> Result {
-    if let Some(platform) = place.ensemble(project)? {
-        return ensemble::run(&platform.name, members(project, &platform, build, flags)?);
+    if let Some(platform) = place.multi_node_platform(project)? {
+        return multi_node::run(&platform.name, members(project, &platform, build, flags)?);
     }
     let node = place.node(project)?;
     let mut command = build_nodes(project, &[&node], build)?.remove(0);

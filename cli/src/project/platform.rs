@@ -61,7 +61,7 @@ impl NodeFolder {
 
 impl Platform {
     /// Whether its folders are one simulation, and not so many that each run alone.
-    pub(crate) fn is_ensemble(&self) -> bool {
+    pub(crate) fn has_several_nodes(&self) -> bool {
         self.nodes.len() > 1 && self.nodes.iter().all(|(_, script)| script.count != Some(1))
     }
 

@@ -36,14 +36,17 @@ fn running_target(run_folder: &Path, confirms: bool) -> Option<Target> {
 /// Node 0 if it runs here, and otherwise every node of the platform that does.
 fn targets_in(project: &Project, name: &str) -> Vec<Target> {
     let platform = project.platform(name);
-    let leader = platform.leader().ok().filter(|_| platform.is_ensemble());
+    let leader = platform
+        .leader()
+        .ok()
+        .filter(|_| platform.has_several_nodes());
     if let Some(target) = leader.and_then(|node| running_target(&node.path, true)) {
         return vec![target];
     }
     let folder = project.root.join("run").join(name);
     files::subfolders(&folder)
         .iter()
-        .filter_map(|node| running_target(&folder.join(node), !platform.is_ensemble()))
+        .filter_map(|node| running_target(&folder.join(node), !platform.has_several_nodes()))
         .collect()
 }
 
