@@ -21,6 +21,7 @@ mod platforms;
 mod policies;
 mod process;
 mod real_projects;
+mod releases;
 mod releasing;
 mod remotes;
 mod replaying;

@@ -8,15 +8,16 @@ use std::path::{Path, PathBuf};
 use dueca_codegen::internal::{Diagnostic, is_keyword};
 use minijinja::{Value, context};
 
+use super::pins::Pins;
 use super::settings::Settings;
 use super::stand_ins::StandIns;
 use super::workspace::{place_number, quoted};
 use super::{Options, cargo, components, hints, stubs, tracked};
-use crate::embedded::{self, render};
-use crate::error::{Context, Result, bail, choices, error};
-use crate::project::{ClassConfig, Module, ModuleKind, Needs, Project, Toml};
+use crate::embedded::render;
+use crate::error::{Context, Result, choices, error};
+use crate::project::{ClassConfig, Module, ModuleKind, Needs, Project};
 use crate::scaffold::Script;
-use crate::{files, git, ui};
+use crate::{files, ui};
 
 pub(crate) const BINARY: &str = "dueca_run.x";
 
@@ -46,7 +47,6 @@ impl<'a> ClassCrate<'a> {
         needs: &Needs,
         config: ClassConfig,
         settings: &'a Settings<'a>,
-        locked: bool,
     ) -> Result<Self> {
         let this = Self {
             project,
@@ -80,23 +80,7 @@ impl<'a> ClassCrate<'a> {
                 context!(net => net, python => python, modules => modules, sources => this.sources(needs)?, language => format!("{:?}", Script::of(project))),
             ),
         )?;
-
-        let pinned = match fs::read(this.tracked_lock()) {
-            // Cargo would blame its own copy for a fault, such as a merge conflict.
-            Ok(pinned) => Toml::read(&this.tracked_lock()).map(|_| pinned)?,
-            Err(_) if locked => bail!(
-                "there is no `{}` to keep to", ui::shown(&this.tracked_lock());
-                "build once without `--locked`, and commit that file"
-            ),
-            // The runtime's dependencies start at the versions that it was tested with.
-            Err(_) => embedded::file("seed.lock").into(),
-        };
-        files::write(&this.folder.join("Cargo.lock"), pinned)?;
         Ok(this)
-    }
-
-    fn tracked_lock(&self) -> PathBuf {
-        self.project.class_folder(self.class).join("Cargo.lock")
     }
 
     /// The elements of a Rust list: each repository's name and commit.
@@ -168,6 +152,8 @@ impl<'a> ClassCrate<'a> {
                 }
             ),
         );
+        let pins = Pins::new(project, class, &self.folder, needs, self.settings);
+        pins.prepare(options.locked)?;
         let outcome = cargo::build(project, &self.folder, self.settings, &self.config, options)?;
         let Some(built) = outcome.binary else {
             let of_modules = linked(needs).filter_map(|(module, _)| hints::of_module(module));
@@ -188,7 +174,9 @@ impl<'a> ClassCrate<'a> {
                 )
                 .into());
         };
-        self.keep_lock()?;
+        if !options.locked {
+            pins.keep()?;
+        }
         hints::of_shared_symbols(needs, &outcome.scripts)
             .into_iter()
             .for_each(ui::warn);
@@ -199,18 +187,6 @@ impl<'a> ClassCrate<'a> {
         tracked::write_first(project, &project.root.join("build/.gitignore"), "*\n")?;
         link_current(project)?;
         ui::status("Built", ui::shown(&binary));
-        Ok(())
-    }
-
-    fn keep_lock(&self) -> Result {
-        let used = self.folder.join("Cargo.lock");
-        let pinned = fs::read(&used).on("read", &used)?;
-        let (project, kept) = (self.project, self.tracked_lock());
-        if files::edit(&files::behind_link(&kept, &project.home), &pinned)? {
-            git::stage(&project.root, &kept);
-            // So that a module's tests use the crates that its binary does.
-            tracked::update(project, &project.home.join("Cargo.lock"), &pinned)?;
-        }
         Ok(())
     }
 }

@@ -1,11 +1,14 @@
 //! From a project to a binary per machine class.
 
 mod cargo;
+mod cargo_lock;
 mod class;
 mod comm_objects;
 pub(crate) mod components;
 mod hints;
 mod lints;
+mod pins;
+mod runtime;
 mod settings;
 mod stand_ins;
 mod stubs;
@@ -101,12 +104,7 @@ pub(crate) fn build(project: &Project, classes: &[String], options: &Options) ->
         ui::diagnostics(&warnings);
         refuse_cpp(class, list, needs, options.skip_cpp)?;
         crates.push(class::ClassCrate::write(
-            project,
-            class,
-            needs,
-            config,
-            &settings,
-            options.locked,
+            project, class, needs, config, &settings,
         )?);
     }
     // A plain cargo may be waiting for the turn, while it holds cargo's own lock.
