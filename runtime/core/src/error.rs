@@ -1,6 +1,7 @@
+use std::any::Any;
 use std::collections::HashSet;
 use std::fmt;
-use std::panic::Location;
+use std::panic::{AssertUnwindSafe, Location, catch_unwind};
 
 /// The result of a module's code. `?` turns any error into an [`Error`].
 pub type Result<T = (), E = Error> = std::result::Result<T, E>;
@@ -195,4 +196,22 @@ impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{self}")
     }
+}
+
+/// Runs a module's code. A failure comes back as words that can follow the name of what failed.
+#[inline(always)]
+pub(crate) fn guarded<T>(code: impl FnOnce() -> Result<T>) -> Result<T, String> {
+    match catch_unwind(AssertUnwindSafe(code)) {
+        Ok(Ok(value)) => Ok(value),
+        Ok(Err(error)) => Err(format!("failed: {}", error.with_os_call())),
+        Err(panic) => Err(panicked(&*panic)),
+    }
+}
+
+pub(crate) fn panicked(panic: &(dyn Any + Send)) -> String {
+    let text = panic
+        .downcast_ref::<String>()
+        .map(String::as_str)
+        .or_else(|| panic.downcast_ref().copied());
+    format!("panicked: {}", text.unwrap_or("with no message"))
 }

@@ -47,6 +47,7 @@ pub mod activity;
 pub mod archive;
 pub mod calibrate;
 pub mod channel;
+mod config;
 mod error;
 mod executor;
 mod files;
@@ -56,6 +57,7 @@ pub mod log;
 pub mod module;
 pub mod node;
 pub mod queue;
+mod status;
 #[allow(unsafe_code)]
 mod sys;
 pub mod time;

@@ -46,9 +46,14 @@ impl<T> Shared<T> {
     }
 }
 
+// The queue never relies on the address of an item, so it can be moved whatever its items are.
+impl<T> Unpin for Queue<T> {}
+
 /// The reading end. Items come in the order in which they were pushed.
 pub struct Queue<T> {
     shared: Arc<Shared<T>>,
+    /// The oldest item, once it has been shown. A ring cannot lend an item out for a change.
+    front: Option<T>,
     rings: Vec<Consumer<Ticketed<T>>>,
     /// The first ticket and the index of each ring that had items at the last search.
     ///
@@ -71,6 +76,7 @@ impl<T> Queue<T> {
         };
         Self {
             shared: Arc::new(shared),
+            front: None,
             rings: Vec::with_capacity(USUAL_RINGS),
             heads: BinaryHeap::with_capacity(USUAL_RINGS),
             issued: 0,
@@ -87,6 +93,23 @@ impl<T> Queue<T> {
 
     /// Takes the oldest item. After [`Self::front`], that is the item which it showed.
     pub fn pop(&mut self) -> Option<T> {
+        self.front.take().or_else(|| self.pop_from_rings())
+    }
+
+    /// The oldest item. It stays at the front of the queue until [`Self::pop`] takes it.
+    pub fn front(&mut self) -> Option<&T> {
+        self.front_mut().map(|item| &*item)
+    }
+
+    /// Like [`Self::front`], to change the item or to take parts of it before it is popped.
+    pub fn front_mut(&mut self) -> Option<&mut T> {
+        if self.front.is_none() {
+            self.front = self.pop_from_rings();
+        }
+        self.front.as_mut()
+    }
+
+    fn pop_from_rings(&mut self) -> Option<T> {
         let ring = self.oldest_ring()?;
         let (_, item) = self.rings[ring].pop().ok()?;
         self.heads.pop();
@@ -94,30 +117,22 @@ impl<T> Queue<T> {
         Some(item)
     }
 
-    /// The oldest item. It stays at the front of the queue until [`Self::pop`] takes it.
-    pub fn front(&mut self) -> Option<&T> {
-        let ring = self.oldest_ring()?;
-        self.rings[ring].peek().ok().map(|(_, item)| item)
-    }
-
     /// The number of items at this moment.
     pub fn len(&mut self) -> usize {
         self.update_rings();
-        self.rings.iter().map(Consumer::slots).sum()
+        usize::from(self.front.is_some()) + self.rings.iter().map(Consumer::slots).sum::<usize>()
     }
 
     /// Whether there is no item at this moment.
     pub fn is_empty(&mut self) -> bool {
-        self.heads.is_empty() && self.len() == 0
+        self.front.is_none() && self.heads.is_empty() && self.len() == 0
     }
 
     fn update_rings(&mut self) {
         if self.shared.has_new_rings.swap(false, Ordering::Acquire) {
-            self.shared
-                .new_rings
-                .lock()
-                .iter_mut()
-                .for_each(|new| self.rings.append(new));
+            if let Some(new) = &mut *self.shared.new_rings.lock() {
+                self.rings.append(new);
+            }
         }
         // Removing a ring would shift the indices in `heads`.
         if !self.heads.is_empty() {
@@ -227,7 +242,12 @@ mod tests {
                     model.push_back(item);
                 }
                 4..8 => assert_eq!(queue.pop(), model.pop_front()),
-                8 => assert_eq!(queue.front(), model.front()),
+                8 if random.bool() => assert_eq!(queue.front(), model.front()),
+                8 => {
+                    for front in [queue.front_mut(), model.front_mut()].into_iter().flatten() {
+                        *front += 10_000;
+                    }
+                }
                 _ => *writer = queue.writer(),
             }
             assert_eq!(queue.is_empty(), model.is_empty());

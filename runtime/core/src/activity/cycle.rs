@@ -5,40 +5,46 @@ use std::time::{Duration, Instant};
 
 use super::run_state::RunInfo;
 use super::safety::BodyKind;
-use super::{ActivityStatus, RunState};
-use crate::executor::Mailbox;
-use crate::module::ModuleKind;
-use crate::node::{Shared, SimulationState, StateChange};
+use super::{ActivityContext, LevelQueue, RunState};
+use crate::status::{ActivityStatus, ModuleKind, SimulationState, StateChange};
 use crate::time::TimeSpec;
 
 /// One run of an activity. It converts into its [`TimeSpec`], so reads and writes take it as it is.
+// Each run sets the first two fields, so they lie next to the fields of the slot that it needs.
+#[repr(C)]
 pub struct Cycle {
     pub(super) time: TimeSpec,
-    pub(super) run: RunInfo,
     pub(super) backlog: usize,
+    /// This and `kind` are copies, which spare most runs a detour through the node.
+    pub(super) granule: f64,
+    pub(super) kind: ModuleKind,
+    pub(super) run: RunInfo,
     pub(super) change: StateChange,
     pub(super) state_is_new: bool,
     pub(super) blocked: Cell<Duration>,
     pub(super) anomalies: Cell<u32>,
     pub(super) activity: Arc<ActivityStatus>,
-    pub(super) mailbox: Arc<Mailbox>,
-    pub(super) node: Arc<Shared>,
+    pub(super) level: Arc<dyn LevelQueue>,
+    pub(super) node: Arc<ActivityContext>,
 }
 
 impl Cycle {
     /// The time to compute for.
+    #[inline]
     pub fn time(&self) -> TimeSpec {
         self.time
     }
 
     /// The length of that time in seconds.
+    #[inline]
     pub fn dt(&self) -> f64 {
         self.time.seconds(self.granule())
     }
 
     /// Seconds per tick.
+    #[inline]
     pub fn granule(&self) -> f64 {
-        self.node.clock.granule
+        self.granule
     }
 
     /// The real time since the start of this cycle's span was due. It is zero in a fast run.
@@ -53,7 +59,7 @@ impl Cycle {
     ///
     /// A simulation module sees `HoldCurrent`, `Advance` and `Replay`; a hardware module sees all.
     pub fn state(&self) -> SimulationState {
-        match self.activity.module.kind {
+        match self.kind {
             ModuleKind::Simulation => self.change.state.of_model(),
             ModuleKind::Hardware if self.is_in_transition() => self.change.state,
             ModuleKind::Hardware => self.change.state.end(),
@@ -84,7 +90,7 @@ impl Cycle {
 
     /// Asks for another state, as the operator would. A refusal is logged.
     pub fn request_state(&self, state: SimulationState) {
-        self.node.request_state(state, &self.activity.module);
+        self.node.state_requests.add(state, &self.activity.module);
     }
 
     /// Where the activity is between being switched on and off.
@@ -135,19 +141,19 @@ impl Cycle {
     /// Runs `wait`, such as a blocking read, and leaves its time out of the computing time.
     pub fn blocking_wait<R>(&self, wait: impl FnOnce() -> R) -> R {
         let start = Instant::now();
-        self.mailbox.monitor.blocked.store(true, Ordering::Relaxed);
+        self.level.set_blocked(true);
         let result = wait();
-        self.mailbox.monitor.blocked.store(false, Ordering::Relaxed);
+        self.level.set_blocked(false);
         self.blocked.update(|blocked| blocked + start.elapsed());
         result
     }
 
     /// Another module with an activity on this one's priority level.
     pub(crate) fn neighbour(&self) -> Option<Arc<str>> {
-        let (own, all) = (&self.activity, self.node.activities.lock());
+        let (own, all) = (&self.activity, self.node.statuses.activities.lock());
         let other = all
             .iter()
-            .find(|other| other.level == own.level && other.module.name != own.module.name);
+            .find(|other| other.level() == own.level() && other.module.name != own.module.name);
         other.map(|other| other.module.name.clone())
     }
 
@@ -159,7 +165,7 @@ impl Cycle {
     /// Stops the module as an error would: its critical activities go to their safe bodies.
     pub fn critical_error(&self, reason: impl std::fmt::Display) {
         let (activity, time) = (&self.activity, self.time);
-        self.node.fault(
+        self.node.alarms.fault(
             &activity.module,
             format_args!("{activity} met a critical error at {time}: {reason}"),
         );
@@ -169,7 +175,7 @@ impl Cycle {
     /// sending data to other nodes. True only the first time, until those modules are reset.
     pub fn critical_error_node_wide(&self, reason: impl std::fmt::Display) -> bool {
         let (activity, time) = (&self.activity, self.time);
-        self.node.node_wide_error(
+        self.node.alarms.raise_node_wide_error(
             &activity.module,
             format_args!("{activity} met a critical error at {time}: {reason}"),
         )

@@ -3,6 +3,8 @@
 //! Each priority level runs one activity at a time, to completion. The runtime switches a module's
 //! activities on and off with the module, so most modules never keep an [`Activity`].
 
+mod alarms;
+mod context;
 mod cycle;
 mod run_state;
 mod safety;
@@ -13,62 +15,34 @@ mod window;
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::atomic::Ordering;
 
+pub(crate) use self::alarms::Alarms;
+pub(crate) use self::context::{ActivityContext, LevelQueue, Place};
 pub use self::cycle::Cycle;
 pub use self::run_state::RunState;
-pub(crate) use self::slot::{Body, Control, Plan, Slot};
-pub use self::timing::{Statistics, TimingCheck, TimingReport};
-use crate::executor::{Mailbox, Message};
-use crate::module::ModuleStatus;
+pub(crate) use self::slot::{Body, Control, LoneBody, Plan, Slot};
+pub use self::timing::TimingCheck;
+use crate::status::ActivityStatus;
+pub use crate::status::{PrioritySpec, Statistics, TimingReport};
 use crate::sys::Mutex;
 use crate::time::{PeriodicTimeSpec, Tick};
 use crate::trigger::Trigger;
-
-/// Where and how soon an activity runs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct PrioritySpec {
-    /// The thread. Level 0 is the lowest, and is not real-time.
-    pub level: usize,
-    /// The rank within the level: smaller runs first, and 100 weighs as much as one tick.
-    pub order: i32,
-}
-
-impl PrioritySpec {
-    /// A level and an order.
-    pub const fn new(level: usize, order: i32) -> Self {
-        Self { level, order }
-    }
-}
-
-/// What other threads can know of an activity.
-pub(crate) struct ActivityStatus {
-    pub(crate) id: u32,
-    pub(crate) name: String,
-    pub(crate) module: Arc<ModuleStatus>,
-    pub(crate) level: usize,
-    pub(crate) state: AtomicU8,
-    pub(crate) report: Mutex<Option<TimingReport>>,
-}
-
-impl fmt::Display for ActivityStatus {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "activity `{}` of `{}`", self.name, self.module.name)
-    }
-}
 
 /// Steers an activity, from any thread. Orders take effect before its level's next run.
 #[derive(Clone)]
 pub struct Activity {
     pub(crate) status: Arc<ActivityStatus>,
-    pub(crate) mailbox: Arc<Mailbox>,
-    /// Its place among the activities of that mailbox.
-    pub(crate) slot: u32,
+    /// Orders are sent under this lock, so that none is under way while the activity moves.
+    pub(crate) place: Arc<Mutex<Place>>,
+    /// Whether [`Self::set_priority`] can move it.
+    pub(crate) is_movable: bool,
 }
 
 impl Activity {
-    fn send(&self, control: Control) -> &Self {
-        self.mailbox.send(Message::Control(self.slot, control));
+    pub(crate) fn send(&self, control: Control) -> &Self {
+        let place = self.place.lock();
+        place.level.order(place.slot, control);
         self
     }
 
@@ -138,6 +112,29 @@ impl Activity {
     /// Changes the rank within the level.
     pub fn set_order(&self, order: i32) -> &Self {
         self.send(Control::Order(order))
+    }
+
+    /// The priority level that it runs on.
+    pub fn level(&self) -> usize {
+        self.status.level()
+    }
+
+    /// Moves it to another level and rank, once its present run has ended: DUECA's `changePriority`.
+    /// Its queued runs move along. A level that the node lacks becomes the highest, with a warning.
+    ///
+    /// Only an activity from [`Setup::activity_at`](crate::module::Setup::activity_at) can change
+    /// its level. Any other borrows its module, or is critical and must always be within reach of
+    /// the emergency stop. For those this returns false and changes nothing, unless the level is
+    /// the one that they have.
+    pub fn set_priority(&self, priority: PrioritySpec) -> bool {
+        if self.is_movable {
+            self.send(Control::Move(self.clone(), priority));
+        } else if priority.level == self.level() {
+            self.set_order(priority.order);
+        } else {
+            return false;
+        }
+        true
     }
 
     /// Detaches the trigger.

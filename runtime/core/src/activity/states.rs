@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::node::{SimulationState, StateChange};
+use crate::status::{SimulationState, StateChange};
 use crate::time::{Tick, TimeSpec};
 
 /// An activity that never runs must not collect changes for ever.

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::status::TimingReport;
+
 /// The limits of a timing check. Both count from when the start of a run's span was due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TimingCheck {
@@ -28,36 +30,6 @@ impl TimingCheck {
             ..self
         }
     }
-}
-
-/// The least, the mean and the most of some times.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-#[allow(missing_docs)]
-pub struct Statistics {
-    pub min: Duration,
-    pub mean: Duration,
-    pub max: Duration,
-}
-
-/// What a timing check found in one series of runs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct TimingReport {
-    /// The number of runs.
-    pub runs: u16,
-    /// How late they started.
-    pub start: Statistics,
-    /// How late they ended.
-    pub completion: Statistics,
-    /// How long they computed: the time of a run, less its blocking waits.
-    pub computing: Statistics,
-    /// The runs that ended after the warning limit, but not after the critical one.
-    pub warnings: u16,
-    /// The runs that ended after the critical limit.
-    pub criticals: u16,
-    /// The calls of [`Cycle::report_anomaly`](super::Cycle::report_anomaly).
-    pub anomalies: u32,
 }
 
 /// The times of one run.
@@ -124,6 +96,7 @@ impl Checker {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::status::Statistics;
 
     #[test]
     fn a_report_sums_up_one_series_after_the_discarded_runs() {

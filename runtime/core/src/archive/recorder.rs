@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::tape::Tape;
 use crate::activity::Cycle;
 use crate::channel::{Data, EntryInfo, TimeAspect, WriteToken};
-use crate::node::SimulationState;
+use crate::status::SimulationState;
 use crate::sys::Mutex;
 use crate::time::TimeSpec;
 use crate::{Error, Result};

@@ -7,6 +7,7 @@ use super::{
     Arity, Channels, Data, EntryId, EntryInfo, Packing, ReadToken, ReadingMode, TimeAspect,
     Transport, WriteToken,
 };
+use crate::sys::Dense;
 use crate::{Error, Result};
 
 const DEFAULT_SECONDS: f64 = 0.2;
@@ -30,7 +31,7 @@ impl<T: Data + ?Sized> ReadTokenBuilder<T> {
             aspect: None,
             arity: Arity::OnlyOneEntry,
             mode: ReadingMode::AdaptEventStream,
-            span: channels.node.clock.ticks(DEFAULT_SECONDS),
+            span: channels.directory.clock.ticks(DEFAULT_SECONDS),
             depth: 1,
         };
         Self {
@@ -79,7 +80,7 @@ impl<T: Data + ?Sized> ReadTokenBuilder<T> {
 
     /// How far behind the newest data this reader may look. The default is 0.2 s.
     pub fn keep_seconds(mut self, seconds: f64) -> Self {
-        self.spec.span = self.channels.node.clock.ticks(seconds);
+        self.spec.span = self.channels.directory.clock.ticks(seconds);
         self
     }
 
@@ -112,11 +113,11 @@ pub struct WriteTokenBuilder<T: ?Sized> {
     channel: Option<String>,
     info: EntryInfo,
     reservations: u32,
-    value: Box<T>,
+    value: Dense<T>,
 }
 
 impl<T: Data + ?Sized> WriteTokenBuilder<T> {
-    pub(super) fn new(channels: Channels, value: Box<T>) -> Self {
+    pub(super) fn new(channels: Channels, value: Dense<T>) -> Self {
         let info = EntryInfo {
             id: 0,
             creation: 0,
@@ -126,7 +127,7 @@ impl<T: Data + ?Sized> WriteTokenBuilder<T> {
             arity: Arity::OnlyOneEntry,
             packing: Packing::OnlyFullPacking,
             transport: Transport::Regular,
-            origin: channels.holder.id(channels.node.number),
+            origin: channels.holder.id(channels.directory.node),
             writer: channels.holder.name.clone(),
             unreadable: None,
         };
@@ -205,7 +206,7 @@ impl<T: Data + ?Sized> WriteTokenBuilder<T> {
             self.info,
             // It keeps all until the other nodes have heard of it.
             self.reservations
-                .saturating_add((self.channels.node.node_count > 1).into()),
+                .saturating_add(self.channels.directory.clock.has_peers().into()),
             self.value,
         ))
     }

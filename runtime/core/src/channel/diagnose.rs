@@ -10,7 +10,6 @@ use super::tokens::Tokens;
 use super::{Directory, TimeAspect};
 use crate::error::nearest;
 use crate::log::Category;
-use crate::node::Shared;
 
 /// A message lists at most this many entries of a channel.
 const MOST_LISTED: usize = 20;
@@ -29,10 +28,11 @@ struct Finding {
 impl Directory {
     /// Warns, once each, of the tokens that are at odds with an entry. Returns for each module
     /// with a token that is not valid, its number and the reason.
-    pub(crate) fn diagnose(&self, node: &Shared) -> Vec<(usize, String)> {
+    pub(crate) fn diagnose(&self) -> Vec<(usize, String)> {
         let findings = self.examine(true).into_iter().filter_map(|finding| {
             if finding.is_news {
-                node.warn(Category::Chn, format_args!("{}", finding.reason));
+                self.log
+                    .warn(Category::Chn, format_args!("{}", finding.reason));
             }
             Some((finding.module?, finding.reason))
         });

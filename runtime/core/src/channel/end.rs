@@ -7,15 +7,16 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
+use dueca_dco::GlobalId;
+
 use super::entry::Entry;
 use super::selection::ReaderSpec;
-use super::tokens::{Attachment, Effects, Reader, Refused, Tokens};
-use super::{Arity, EntryId, EntryInfo, Holder};
+use super::tokens::{Attachments, Effects, Reader, Refused, Tokens};
+use super::{Arity, Directory, EntryId, EntryInfo, Holder};
 use crate::log::Category;
-use crate::node::Shared;
-use crate::sys::Mutex;
+use crate::sys::{DenseArc, Mutex};
 use crate::time::TimeSpec;
-use crate::trigger::{Source, Target};
+use crate::trigger::{Source, Targets};
 
 /// Whether a token is valid, and the trigger for the first time that it is.
 pub(super) struct Validity {
@@ -29,7 +30,7 @@ impl Validity {
         Arc::new(Self {
             valid: false.into(),
             announced: false.into(),
-            source: Source::patient("token valid"),
+            source: Source::keeping_early_spans("token valid"),
         })
     }
 
@@ -47,7 +48,7 @@ impl Validity {
 
 /// Tells a token when to fetch its copy again, without a detour through the channel.
 pub(super) struct VersionWatch {
-    version: Arc<AtomicU64>,
+    version: DenseArc<AtomicU64>,
     seen: u64,
 }
 
@@ -59,32 +60,34 @@ impl VersionWatch {
         }
     }
 
-    pub(super) fn address(&self) -> usize {
-        Arc::as_ptr(&self.version).addr()
-    }
-
     #[inline]
     pub(super) fn has_changed(&mut self) -> bool {
         let version = self.version.load(Ordering::Acquire);
-        std::mem::replace(&mut self.seen, version) != version
+        let has_changed = version != self.seen;
+        if has_changed {
+            self.seen = version;
+        }
+        has_changed
     }
 }
 
 pub(super) struct ChannelEnd {
     pub(super) name: Arc<str>,
-    pub(super) node: Arc<Shared>,
-    pub(super) version: Arc<AtomicU64>,
+    pub(super) id: GlobalId,
+    pub(super) directory: Arc<Directory>,
+    pub(super) version: DenseArc<AtomicU64>,
     /// Counts the writes to entries that a [`Join`](super::join::Join) had marked.
     pub(super) marked_writes: AtomicU64,
     pub(super) tokens: Mutex<Tokens>,
 }
 
 impl ChannelEnd {
-    pub(super) fn new(name: Arc<str>, node: Arc<Shared>) -> Self {
+    pub(super) fn new(name: Arc<str>, id: GlobalId, directory: Arc<Directory>) -> Self {
         Self {
             name,
-            node,
-            version: Arc::new(1.into()),
+            id,
+            directory,
+            version: DenseArc::new(1.into()),
             marked_writes: 0.into(),
             tokens: Mutex::default(),
         }
@@ -95,7 +98,7 @@ impl ChannelEnd {
         let mut tokens = self.tokens.lock();
         let result = change(&mut tokens, &mut effects);
         self.version.fetch_add(1, Ordering::Release);
-        self.node.channels.changes.fetch_add(1, Ordering::Release);
+        self.directory.changes.fetch_add(1, Ordering::Release);
         for number in &effects.readers {
             let reader = &tokens.readers[number];
             let is_valid = !reader.attached.is_empty() || !reader.spec.arity.needs_entry();
@@ -105,11 +108,11 @@ impl ChannelEnd {
         // allocations.
         drop(tokens);
         for entry in effects.entries {
-            entry.reserve(&self.node);
+            entry.reserve(&self.directory.clock);
         }
         for (holder, unread) in effects.unread {
             let (holder, name) = (&holder.name, &self.name);
-            self.node.warn(
+            self.directory.log.warn(
                 Category::Chn,
                 format_args!("`{holder}` leaves {unread} items of `{name}` unread"),
             );
@@ -145,7 +148,7 @@ impl ChannelEnd {
         reservations: u32,
         validity: &Validity,
     ) -> (u64, Option<Arc<Entry>>) {
-        let mut entry = Entry::new(info, reservations, &self.node.clock);
+        let mut entry = Entry::new(info, reservations, &self.directory.clock);
         let (number, entry) = self.change(|tokens, effects| {
             let number = tokens.new_number();
             match self.admit(tokens, &entry.info) {
@@ -195,7 +198,7 @@ impl ChannelEnd {
             }
         }
         // An entry of another node keeps its id, unless one here has taken that in the same instant.
-        let preferred = (new.origin.location != self.node.number).then_some(new.id);
+        let preferred = (new.origin.location != self.directory.node).then_some(new.id);
         tokens.ids.take(preferred).ok_or_else(|| {
             format!(
                 "`{writer}` cannot write `{name}`, which has {} entries already",
@@ -209,7 +212,7 @@ impl ChannelEnd {
     }
 
     #[cold]
-    pub(super) fn copy_attachments(&self, reader: u64, into: &mut Vec<Attachment>) {
+    pub(super) fn copy_attachments(&self, reader: u64, into: &mut Attachments) {
         into.clear();
         if let Some(reader) = self.tokens.lock().readers.get(&reader) {
             into.extend(reader.attached.values().cloned());
@@ -217,7 +220,7 @@ impl ChannelEnd {
     }
 
     #[cold]
-    pub(super) fn copy_targets(&self, writer: u64, into: &mut Vec<Target>) {
+    pub(super) fn copy_targets(&self, writer: u64, into: &mut Targets) {
         into.clear();
         let tokens = self.tokens.lock();
         if let Some(writer) = tokens.writers.get(&writer) {
@@ -230,6 +233,6 @@ impl ChannelEnd {
 
 impl Drop for ChannelEnd {
     fn drop(&mut self) {
-        self.node.channels.forget(&self.name);
+        self.directory.forget(&self.name, self.id);
     }
 }

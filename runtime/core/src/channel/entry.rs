@@ -5,9 +5,8 @@ use dueca_dco::{AnyDco, GlobalId};
 
 use super::history::History;
 use super::{Arity, Packing, TimeAspect, Transport};
-use crate::node::{LATEST_DATA, Shared};
-use crate::sys::Mutex;
-use crate::time::Clock;
+use crate::sys::{DenseArc, Mutex};
+use crate::time::{Clock, LATEST_DATA};
 
 /// The number of an entry in its channel. It counts from 0, and is used again when it is free.
 pub type EntryId = u16;
@@ -50,7 +49,7 @@ const MOST_LATE_SECONDS: f64 = 10.0;
 const USUAL_LATE_SECONDS: f64 = 0.05;
 
 pub(super) struct Entry {
-    pub(super) history: Mutex<History>,
+    pub(super) history: DenseArc<Mutex<History>>,
     pub(super) info: EntryInfo,
     /// A default object.
     pub(super) prototype: Box<dyn AnyDco>,
@@ -60,11 +59,11 @@ impl Entry {
     pub(super) fn new(info: EntryInfo, reservations: u32, clock: &Clock) -> Self {
         let prototype = info.class.create();
         Self {
-            history: Mutex::new(History::new(
+            history: DenseArc::new(Mutex::new(History::new(
                 size_of_val(&*prototype),
                 reservations,
                 clock.ticks(MOST_LATE_SECONDS),
-            )),
+            ))),
             info,
             prototype,
         }
@@ -77,18 +76,17 @@ impl Entry {
         spare.unwrap_or_else(|| self.new_value())
     }
 
-    fn new_value(&self) -> Arc<dyn AnyDco> {
+    pub(super) fn new_value(&self) -> Arc<dyn AnyDco> {
         self.prototype.clone_any().into()
     }
 
     /// Allocates what a writer at every step of the clock will need, so that it need not.
-    pub(super) fn reserve(&self, node: &Shared) {
-        let clock = &node.clock;
+    pub(super) fn reserve(&self, clock: &Clock) {
         let most = (MOST_RESERVED_BYTES / size_of_val(&*self.prototype).max(1))
             .clamp(4, MOST_RESERVED_ITEMS);
         let least_span = if clock.real_time {
             clock.ticks(USUAL_LATE_SECONDS)
-                + node.allow_for_others(LATEST_DATA + 2.0 * USUAL_LATE_SECONDS)
+                + clock.allow_for_others(LATEST_DATA + 2.0 * USUAL_LATE_SECONDS)
         } else {
             0
         };

@@ -9,10 +9,10 @@ use super::cursors::CursorId;
 use super::end::{ChannelEnd, Validity};
 use super::entry::Entry;
 use super::selection::{ReaderSpec, Selection};
+use super::tokens::Attachments;
 use super::{
     Arity, Channels, Directory, EntryInfo, Holder, ReadingMode, WriteToken, WriteTokenBuilder,
 };
-use crate::node::Shared;
 use crate::time::TimeSpec;
 use crate::trigger::{Source, Target};
 use crate::{Error, Result};
@@ -41,9 +41,9 @@ pub struct EntryUse {
 
 impl Channels {
     /// Opens tokens for a holder that is no module.
-    pub(crate) fn of(node: &Arc<Shared>, name: &str) -> Self {
+    pub(crate) fn of(directory: &Arc<Directory>, name: &str) -> Self {
         Self {
-            node: node.clone(),
+            directory: directory.clone(),
             holder: holder(name),
         }
     }
@@ -114,7 +114,7 @@ impl EntryHandle {
 
     /// Tells whether this is the local copy of an entry of another node.
     pub fn is_proxy(&self) -> bool {
-        self.entry.info.origin.location != self.end.node.number
+        self.entry.info.origin.location != self.end.directory.node
     }
 
     /// Gives up this many of the reservations that make the entry keep its data.
@@ -152,7 +152,7 @@ impl EntryHandle {
             depth: 1,
         };
         let reader = self.end.add_reader(spec, Validity::new(), source);
-        let mut attached = Vec::new();
+        let mut attached = Attachments::new();
         self.end.copy_attachments(reader, &mut attached);
         Tap {
             reader,
@@ -198,13 +198,13 @@ impl Drop for Tap {
 
 /// Opens a writer for an entry of another node. It fails if a writer here is in its way.
 pub(crate) fn open_proxy(
-    node: &Arc<Shared>,
+    directory: &Arc<Directory>,
     channel: &str,
     info: EntryInfo,
 ) -> Result<WriteToken<dyn AnyDco>> {
-    let channels = Channels::of(node, &info.writer);
+    let channels = Channels::of(directory, &info.writer);
     let (end, value) = (channels.end(Some(channel), None)?, info.class.create());
-    let token = WriteToken::new(end.clone(), channels.holder, info, 0, value);
+    let token = WriteToken::new(end.clone(), channels.holder, info, 0, value.into());
     accepted(&end, token)
 }
 

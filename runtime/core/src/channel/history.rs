@@ -95,6 +95,22 @@ impl History {
         self.items.reserve_exact(self.spare.len() + 1);
     }
 
+    pub(super) fn spare_count(&self) -> usize {
+        self.spare.len()
+    }
+
+    /// Takes other spare values and another ring for its items, unless it has been written.
+    pub(super) fn exchange_store(
+        &mut self,
+        spare: &mut Vec<Arc<dyn AnyDco>>,
+        ring: &mut VecDeque<Item>,
+    ) {
+        if self.items.is_empty() && spare.len() >= self.spare.len() {
+            std::mem::swap(&mut self.spare, spare);
+            std::mem::swap(&mut self.items, ring);
+        }
+    }
+
     pub(super) fn add_cursor(&mut self, holder: &Arc<str>, takes_reservation: bool) -> CursorId {
         self.reservations = self.reservations.saturating_sub(takes_reservation.into());
         self.cursors.get_or_insert_default().add(holder, self.first)
@@ -128,8 +144,34 @@ impl History {
         self.cursors.as_ref()?.slowest()
     }
 
-    /// Adds an item. Returns the value to fill next, which a reader may still hold.
+    /// The short way of [`Self::push`], for a stream that runs steadily: the new item takes the
+    /// place of the oldest, and nothing else happens. It returns the value that has expired, or
+    /// gives `value` back if there is more to do.
     #[inline]
+    pub(super) fn replace_oldest(
+        &mut self,
+        time: TimeSpec,
+        value: Arc<dyn AnyDco>,
+        done_before: Tick,
+    ) -> Result<Arc<dyn AnyDco>, Arc<dyn AnyDco>> {
+        let has_claims = self.cursors.is_some() | (self.reservations > 0) | self.is_marked;
+        let is_level_late = time.start().saturating_sub(self.span / 2) > done_before;
+        if has_claims || is_level_late || time.is_point() || self.items.len() <= self.depth {
+            return Err(value);
+        }
+        // The item after the oldest starts no earlier than that ends, so it has not expired.
+        let expired_before = time.start().saturating_sub(self.span);
+        let expires_alone =
+            |old: &mut Item| old.time.start() < expired_before && expired_before <= old.time.end();
+        let Some(oldest) = self.items.pop_front_if(expires_alone) else {
+            return Err(value);
+        };
+        self.first += 1;
+        self.items.push_back(Item { time, value });
+        Ok(oldest.value)
+    }
+
+    /// Adds an item. Returns the value to fill next, which a reader may still hold.
     pub(super) fn push(
         &mut self,
         item: Item,
@@ -266,8 +308,14 @@ impl History {
         newest.filter(fits).or_else(|| unordered.rfind(fits))
     }
 
+    /// The short way of [`Self::read`], for a read by time that asks for a stream's newest item.
+    #[inline]
+    pub(super) fn newest_holding(&self, tick: Tick) -> Option<&Item> {
+        let holds = |item: &&Item| item.time.start() <= tick && tick < item.time.end();
+        self.items.back().filter(holds)
+    }
+
     /// `serial` is the reader, if it has a cursor.
-    #[inline(always)]
     pub(super) fn read(
         &mut self,
         selector: Selector,

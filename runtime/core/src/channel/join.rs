@@ -53,7 +53,7 @@ impl Join {
     ) -> Option<(Item, &'a Attachment)> {
         self.update(end, tick);
         for attachment in &attached[self.unreadable..] {
-            let Attachment { entry, serial } = attachment;
+            let Attachment { entry, serial, .. } = attachment;
             let selector = match serial {
                 Some(_) => Selector::OrEarlier(tick),
                 None => Selector::Matching(tick),
@@ -79,7 +79,7 @@ impl Join {
         tick: Tick,
     ) -> bool {
         self.update(end, tick);
-        for Attachment { entry, serial } in &attached[self.invisible..] {
+        for Attachment { entry, serial, .. } in &attached[self.invisible..] {
             let mut history = entry.history.lock();
             if history.has_visible(tick, *serial) {
                 return true;
@@ -99,7 +99,7 @@ impl Join {
         self.update(end, tick);
         *self.visible.get_or_insert_with(|| {
             let mut count = 0;
-            for Attachment { entry, serial } in attached {
+            for Attachment { entry, serial, .. } in attached {
                 let mut history = entry.history.lock();
                 count += history.visible(tick, *serial);
                 history.mark();

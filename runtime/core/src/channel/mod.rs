@@ -17,9 +17,11 @@
 //! # Ok::<(), dueca::Error>(())
 //! ```
 
+mod arrange;
 mod builders;
 mod cursors;
 mod diagnose;
+mod directory;
 mod end;
 mod entry;
 pub(crate) mod handle;
@@ -37,14 +39,13 @@ mod tokens;
 mod watcher;
 mod write;
 
-use std::collections::BTreeMap;
-use std::sync::atomic::AtomicU64;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
 use dueca_dco::reflect::{Class, Object};
 use dueca_dco::{AnyDco, DataTimeSpec, Dco, GlobalId, NameSet};
 
 pub use self::builders::{ReadTokenBuilder, WriteTokenBuilder};
+pub(crate) use self::directory::Directory;
 use self::end::ChannelEnd;
 pub use self::entry::{EntryId, EntryInfo};
 use self::handle::Tap;
@@ -53,8 +54,7 @@ pub use self::read::{EntryReader, NoData, ReadToken};
 pub use self::sample::Sample;
 pub use self::watcher::{ChannelWatcher, EntryChange};
 pub use self::write::{WriteError, WriteGuard, WriteToken};
-use crate::node::Shared;
-use crate::sys::Mutex;
+use crate::sys::Dense;
 use crate::{Error, Result};
 
 /// Every node has these classes, besides the project's.
@@ -137,7 +137,7 @@ impl Holder {
 /// Opens tokens for one module. Keep it to open more of them while running.
 #[derive(Clone)]
 pub struct Channels {
-    pub(crate) node: Arc<Shared>,
+    pub(crate) directory: Arc<Directory>,
     pub(crate) holder: Arc<Holder>,
 }
 
@@ -149,12 +149,12 @@ impl Channels {
 
     /// Starts a token that writes `T`.
     pub fn write_token<T: Dco>(&self) -> WriteTokenBuilder<T> {
-        WriteTokenBuilder::new(self.clone(), Box::default())
+        WriteTokenBuilder::new(self.clone(), Dense::default())
     }
 
     /// Starts a token that writes a class known only at run time.
     pub fn write_token_of(&self, class: &Class) -> WriteTokenBuilder<dyn AnyDco> {
-        WriteTokenBuilder::new(self.clone(), class.create())
+        WriteTokenBuilder::new(self.clone(), class.create().into())
     }
 
     /// Starts to follow the entries of a channel as they come and go.
@@ -182,41 +182,6 @@ impl Channels {
                 "a name reads `Class://entity` or `Class://entity/part`, like `{example}`"
             )));
         }
-        let mut ends = self.node.channels.ends.lock();
-        Ok(ends.get(&name).and_then(Weak::upgrade).unwrap_or_else(|| {
-            let end = Arc::new(ChannelEnd::new(name.clone(), self.node.clone()));
-            ends.insert(name, Arc::downgrade(&end));
-            end
-        }))
-    }
-}
-
-/// A node's channels. Each lives as long as a token or a watcher holds it.
-#[derive(Default)]
-pub(crate) struct Directory {
-    ends: Mutex<BTreeMap<Arc<str>, Weak<ChannelEnd>>>,
-    /// Counts the tokens that came or went, in any channel.
-    pub(crate) changes: AtomicU64,
-    subscriptions: subscription::Subscriptions,
-}
-
-impl Directory {
-    fn all(&self) -> Vec<Arc<ChannelEnd>> {
-        self.ends
-            .lock()
-            .values()
-            .filter_map(Weak::upgrade)
-            .collect()
-    }
-
-    pub(crate) fn names(&self) -> Vec<Arc<str>> {
-        self.all().iter().map(|end| end.name.clone()).collect()
-    }
-
-    fn forget(&self, name: &str) {
-        let mut ends = self.ends.lock();
-        if ends.get(name).is_some_and(|end| end.strong_count() == 0) {
-            ends.remove(name);
-        }
+        Ok(self.directory.end(name))
     }
 }

@@ -2,11 +2,13 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use dueca_dco::GlobalId;
+
 use super::end::{ChannelEnd, Validity, VersionWatch};
 use super::history::{Item, Selector};
 use super::join::Join;
 use super::selection::ReaderSpec;
-use super::tokens::Attachment;
+use super::tokens::{Attachment, Attachments};
 use super::{Data, EntryInfo, Sample};
 use crate::time::TimeSpec;
 use crate::trigger::{Source, Trigger, operators};
@@ -47,12 +49,13 @@ pub struct ReadToken<T: ?Sized> {
 
 /// The part that is the same for every class, and so is compiled only once.
 struct Core {
-    attached: Vec<Attachment>,
+    attached: Attachments,
     version: VersionWatch,
     /// Only for a token that can have several entries.
     join: Option<Box<Join>>,
     end: Arc<ChannelEnd>,
     number: u64,
+    holder: GlobalId,
     validity: Arc<Validity>,
     trigger: Trigger,
 }
@@ -62,11 +65,13 @@ impl Core {
         let (validity, source) = (Validity::new(), Source::of_channel(&end.name, &end.version));
         let trigger = Trigger::from_source(&source);
         let join = (!spec.arity.is_single()).then(Box::default);
+        let holder = spec.holder.id(end.directory.node);
         let number = end.add_reader(spec, validity.clone(), source);
         Self {
-            attached: Vec::with_capacity(1),
+            attached: Attachments::new(),
             version: VersionWatch::new(&end),
             join,
+            holder,
             end,
             number,
             validity,
@@ -104,17 +109,8 @@ impl Drop for Core {
     }
 }
 
-#[inline]
-fn fetch(attachment: &Attachment, selector: Selector) -> Option<Item> {
-    let entry = &attachment.entry;
-    entry
-        .history
-        .lock()
-        .read(selector, entry.info.aspect, attachment.serial)
-}
-
 /// Reads from the first of `attached`, if there is one.
-#[inline]
+#[inline(always)]
 fn read<T: Data + ?Sized>(
     end: &ChannelEnd,
     attached: &[Attachment],
@@ -124,16 +120,27 @@ fn read<T: Data + ?Sized>(
     if let Some(one) = attached.first()
         && let Some(item) = fetch(one, selector)
     {
-        return Ok(Sample::new(item, &one.entry.info));
+        return Ok(Sample::new(item, one));
     }
     Err(no_data(end, attached, time))
 }
 
+#[inline(always)]
+fn fetch(attachment: &Attachment, selector: Selector) -> Option<Item> {
+    let mut history = attachment.history.lock();
+    if let (None, Selector::Matching(tick) | Selector::OrEarlier(tick)) =
+        (attachment.serial, selector)
+        && let Some(newest) = history.newest_holding(tick)
+    {
+        return Some(newest.clone());
+    }
+    history.read(selector, attachment.aspect, attachment.serial)
+}
+
 #[cold]
 fn no_data(end: &ChannelEnd, attached: &[Attachment], time: TimeSpec) -> NoData {
-    let has_expired = |one: &Attachment| {
-        one.serial.is_none() && one.entry.history.lock().has_expired(time.start())
-    };
+    let has_expired =
+        |one: &Attachment| one.serial.is_none() && one.history.lock().has_expired(time.start());
     NoData {
         channel: end.name.clone(),
         time,
@@ -171,12 +178,12 @@ macro_rules! reads {
         /// The time of the oldest item that can still be read.
         pub fn oldest_time(&mut self) -> Option<TimeSpec> {
             let one = self.first().1.first()?;
-            one.entry.history.lock().oldest_time(one.serial)
+            one.history.lock().oldest_time(one.serial)
         }
 
         /// The time of the newest item.
         pub fn latest_time(&mut self) -> Option<TimeSpec> {
-            self.first().1.first()?.entry.history.lock().latest_time()
+            self.first().1.first()?.history.lock().latest_time()
         }
 
         /// Skips one unread item. Like the other flushes, it is for serial readers and returns
@@ -207,9 +214,9 @@ macro_rules! reads {
 }
 
 fn flush(attachment: &Attachment, count: fn(usize) -> usize) -> usize {
-    attachment.serial.map_or(0, |reader| {
-        attachment.entry.history.lock().flush(reader, count)
-    })
+    attachment
+        .serial
+        .map_or(0, |reader| attachment.history.lock().flush(reader, count))
 }
 
 impl<T: Data + ?Sized> ReadToken<T> {
@@ -223,6 +230,18 @@ impl<T: Data + ?Sized> ReadToken<T> {
     /// The name of the channel.
     pub fn channel(&self) -> &str {
         &self.core.end.name
+    }
+
+    /// The module that opened the token, as it stands in the `origin` of what that module writes:
+    /// DUECA's `getTokenHolder`.
+    pub fn holder(&self) -> GlobalId {
+        self.core.holder
+    }
+
+    /// This node's number, and a number that none of its other channels has at the same time:
+    /// DUECA's `getChannelId`. The numbers are apart from those of modules.
+    pub fn channel_id(&self) -> GlobalId {
+        self.core.end.id
     }
 
     /// Whether it has the entries that its arity asks for. A module starts once its tokens are valid.
@@ -259,7 +278,7 @@ impl<T: Data + ?Sized> ReadToken<T> {
         let time = time.into();
         self.core.joined(
             |join, end, attached| match join.read(end, attached, time.start()) {
-                Some((item, from)) => Ok(Sample::new(item, &from.entry.info)),
+                Some((item, from)) => Ok(Sample::new(item, from)),
                 None => Err(no_data(end, attached, time)),
             },
         )
@@ -303,14 +322,24 @@ impl<T: Data + ?Sized> EntryReader<'_, T> {
 
     /// How many items start at or before `time`. A serial reader counts the unread ones.
     pub fn visible(&mut self, time: impl Into<TimeSpec>) -> usize {
-        let (Attachment { entry, serial }, tick) = (self.attachment, time.into().start());
-        entry.history.lock().visible(tick, *serial)
+        let (
+            Attachment {
+                history, serial, ..
+            },
+            tick,
+        ) = (self.attachment, time.into().start());
+        history.lock().visible(tick, *serial)
     }
 
     /// Whether [`Self::visible`] is above 0: DUECA's `haveVisibleSetsInEntry`.
     pub fn has_visible(&mut self, time: impl Into<TimeSpec>) -> bool {
-        let (Attachment { entry, serial }, tick) = (self.attachment, time.into().start());
-        entry.history.lock().has_visible(tick, *serial)
+        let (
+            Attachment {
+                history, serial, ..
+            },
+            tick,
+        ) = (self.attachment, time.into().start());
+        history.lock().has_visible(tick, *serial)
     }
 
     fn first(&self) -> (&ChannelEnd, &[Attachment]) {

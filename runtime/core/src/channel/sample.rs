@@ -11,7 +11,8 @@ use std::sync::Arc;
 use dueca_dco::{AnyDco, GlobalId};
 
 use super::history::Item;
-use super::{Data, EntryId, EntryInfo};
+use super::tokens::Attachment;
+use super::{Data, EntryId};
 use crate::time::TimeSpec;
 
 /// Shares a written value, and dereferences to it. It can be kept as long as needed.
@@ -30,15 +31,15 @@ unsafe impl<T: Data + ?Sized> Sync for Sample<T> {}
 
 impl<T: Data + ?Sized> Sample<T> {
     #[inline]
-    pub(super) fn new(item: Item, entry: &EntryInfo) -> Self {
+    pub(super) fn new(item: Item, from: &Attachment) -> Self {
         let data =
             T::cast(&*item.value).expect("a token attaches only to entries that it can read");
         Self {
             data: data.into(),
             owner: item.value,
             time: item.time,
-            entry: entry.id,
-            origin: entry.origin,
+            entry: from.id,
+            origin: from.origin,
         }
     }
 

@@ -6,7 +6,7 @@ use dueca_dco::reflect::Class;
 
 use super::tokens::Reader;
 use super::{Directory, EntryInfo};
-use crate::trigger::Source;
+use crate::trigger::{Source, Targets};
 
 /// This lists who writes and reads a channel on one node.
 pub struct ChannelSurvey {
@@ -44,7 +44,7 @@ pub struct TokenUse {
 type Written = (Arc<Source>, Vec<String>);
 
 fn survey_reader(reader: &Reader) -> ReaderSurvey {
-    let mut targets = Vec::new();
+    let mut targets = Targets::new();
     reader.source.copy_targets(&mut targets);
     ReaderSurvey {
         module: reader.spec.holder.name.clone(),

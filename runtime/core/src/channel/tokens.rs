@@ -6,22 +6,34 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use dueca_dco::GlobalId;
+use smallvec::SmallVec;
+
 use super::cursors::CursorId;
 use super::end::Validity;
 use super::entry::Entry;
-use super::history::MANY_UNREAD;
+use super::history::{History, MANY_UNREAD};
 use super::ids::Ids;
 use super::selection::{BySelection, ReaderSpec, Selection};
 use super::watcher::Watch;
-use super::{EntryChange, Holder, ReadingMode};
+use super::{EntryChange, EntryId, Holder, ReadingMode, TimeAspect};
+use crate::sys::{DenseArc, Mutex};
 use crate::trigger::Source;
 
+/// A reader's link to an entry. It repeats what a read needs of the entry, to spare a detour.
 #[derive(Clone)]
 pub(super) struct Attachment {
     pub(super) entry: Arc<Entry>,
+    pub(super) history: DenseArc<Mutex<History>>,
     /// The reader's cursor, if it reads this entry serially.
     pub(super) serial: Option<CursorId>,
+    pub(super) aspect: TimeAspect,
+    pub(super) id: EntryId,
+    pub(super) origin: GlobalId,
 }
+
+/// A token's copy of its attachments. The usual single one lies in the token itself.
+pub(super) type Attachments = SmallVec<[Attachment; 1]>;
 
 pub(super) struct Reader {
     pub(super) spec: ReaderSpec,
@@ -194,7 +206,11 @@ impl Tokens {
         drop(history);
         let attachment = Attachment {
             entry: entry.clone(),
+            history: entry.history.clone(),
             serial,
+            aspect: entry.info.aspect,
+            id: entry.info.id,
+            origin: entry.info.origin,
         };
         attached.insert(entry.info.creation, attachment);
         if spec.arity.is_single() {
@@ -229,7 +245,7 @@ impl Tokens {
 
 fn detach(attachment: &Attachment, holder: &Arc<Holder>, effects: &mut Effects) {
     if let Some(cursor) = attachment.serial {
-        let unread = attachment.entry.history.lock().remove_cursor(cursor);
+        let unread = attachment.history.lock().remove_cursor(cursor);
         if unread > MANY_UNREAD {
             effects.unread.push((holder.clone(), unread));
         }

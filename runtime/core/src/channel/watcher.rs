@@ -43,7 +43,7 @@ impl ChannelWatcher {
     pub(super) fn new(end: Arc<ChannelEnd>) -> Self {
         let watch = Arc::new(Watch {
             changes: Mutex::default(),
-            source: Source::patient(&end.name),
+            source: Source::keeping_early_spans(&end.name),
         });
         let number = end.tokens.lock().add_watch(&watch);
         Self { end, watch, number }

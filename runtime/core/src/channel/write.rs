@@ -3,17 +3,17 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use dueca_dco::{AnyDco, UnpackError};
+use dueca_dco::{AnyDco, GlobalId, UnpackError};
 
 use super::cursors::Trouble;
 use super::end::{ChannelEnd, Validity, VersionWatch};
 use super::entry::Entry;
-use super::history::{Item, Selector};
+use super::history::{History, Item, Selector};
 use super::{Data, EntryInfo, Holder, TimeAspect};
-use crate::executor::Footprint;
 use crate::log::Category;
+use crate::sys::{Dense, DenseArc, Footprint, Mutex};
 use crate::time::{Tick, TimeSpec};
-use crate::trigger::{Target, Trigger};
+use crate::trigger::{Targets, Trigger};
 
 /// Why nothing was written.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,18 +48,20 @@ impl std::error::Error for WriteError {}
 /// Writes one entry of a channel. The entry goes when the token does.
 pub struct WriteToken<T: ?Sized> {
     /// The value last written, which the next write starts from.
-    value: Box<T>,
+    value: Dense<T>,
     core: Core,
 }
 
 /// The part that is the same for every class, and so is compiled only once.
 struct Core {
     entry: Option<Arc<Entry>>,
+    /// The entry's history, which a write reaches without a detour through the entry.
+    history: Option<DenseArc<Mutex<History>>>,
     /// The shared value to fill at the next write.
     spare: Option<Arc<dyn AnyDco>>,
     /// `None` if the token is not valid.
     aspect: Option<TimeAspect>,
-    targets: Vec<Target>,
+    targets: Targets,
     version: VersionWatch,
     done_before: Arc<AtomicU64>,
     /// The end of the stream so far.
@@ -67,31 +69,31 @@ struct Core {
     warned_of_old_time: bool,
     end: Arc<ChannelEnd>,
     number: u64,
+    holder: GlobalId,
     validity: Arc<Validity>,
 }
 
 impl Core {
     fn new(end: Arc<ChannelEnd>, holder: Arc<Holder>, info: EntryInfo, reservations: u32) -> Self {
         let validity = Validity::new();
+        let holder_id = holder.id(end.directory.node);
         let (number, entry) = end.add_writer(holder, info, reservations, &validity);
         if let Some(entry) = &entry {
-            end.node.channels.subscriptions.announce(&end, entry);
+            end.directory.subscriptions.announce(&end, entry);
         }
-        let spare = entry
-            .as_ref()
-            .and_then(|entry| entry.history.lock().take_spare(None));
-        let targets = Vec::with_capacity(4);
         Self {
             aspect: entry.as_ref().map(|entry| entry.info.aspect),
+            history: entry.as_ref().map(|entry| entry.history.clone()),
             entry,
-            spare,
-            targets,
+            spare: None,
+            targets: Targets::new(),
             version: VersionWatch::new(&end),
-            done_before: end.node.done_before.clone(),
+            done_before: end.directory.done_before.clone(),
             written_until: 0,
             warned_of_old_time: false,
             end,
             number,
+            holder: holder_id,
             validity,
         }
     }
@@ -109,7 +111,6 @@ impl Core {
     }
 
     fn publish(&mut self, mut time: TimeSpec, value: &mut dyn AnyDco) {
-        let Some(entry) = &self.entry else { return };
         if !time.is_point() {
             if time.end() <= self.written_until {
                 return self.drop_old(time, value);
@@ -120,47 +121,51 @@ impl Core {
         if self.version.has_changed() {
             self.end.copy_targets(self.number, &mut self.targets);
         }
-        let mut shared = self.spare.take();
-        while !shared
-            .as_mut()
-            .and_then(Arc::get_mut)
-            .is_some_and(|shared| shared.assign_any(value))
-        {
-            shared = Some(entry.free_value(shared));
+        let is_copied = (self.spare.as_mut().and_then(Arc::get_mut))
+            .is_some_and(|spare| spare.assign_any(value));
+        if !is_copied {
+            self.copy_to_another_spare(value);
         }
-        let own = std::ptr::from_mut(value).addr();
-        let Some(value) = shared else { return };
-
-        let mut history = entry.history.lock();
-        self.spare = history.push(
-            Item { time, value },
-            self.done_before.load(Ordering::Relaxed),
-            || self.end.node.clock.now(),
-        );
-        let front = history.front_address();
-        let trouble = history.check_limit();
-        if history.take_mark() {
-            self.end.marked_writes.fetch_add(1, Ordering::Release);
-        }
-        drop(history);
-        // The offsets take in the newest item before the oldest, and the fields around this token.
-        Footprint([
-            own,
-            self.spare
+        let (Some(history), Some(copy)) = (&self.history, self.spare.take()) else {
+            return;
+        };
+        let done_before = self.done_before.load(Ordering::Relaxed);
+        let mut locked = history.lock();
+        let (spare, trouble) = match locked.replace_oldest(time, copy, done_before) {
+            Ok(expired) => (Some(expired), None),
+            Err(value) => push(&mut locked, Item { time, value }, done_before, &self.end),
+        };
+        let oldest = locked.front_address();
+        drop(locked);
+        let footprint = Footprint {
+            history: std::ptr::from_ref(&**history).addr(),
+            oldest,
+            spare: spare
                 .as_ref()
-                .map_or(own, |spare| Arc::as_ptr(spare).addr()),
-            std::ptr::from_ref(&entry.history).addr() + 16,
-            front - 64,
-            self.targets.as_ptr().addr(),
-            self.version.address(),
-            std::ptr::from_ref(self).addr() - 48,
-        ])
-        .leave();
+                .map_or(oldest, |spare| Arc::as_ptr(spare).addr()),
+        };
+        footprint.leave();
+        self.spare = spare;
 
         // After the lock, or a reader of higher priority would wake only to wait for it.
-        self.targets.iter().for_each(|target| target.send(time));
-        if let Some((reader, trouble)) = trouble {
-            self.warn_of_reader(&reader, trouble);
+        for target in &self.targets {
+            target.send(time);
+        }
+        if let Some(trouble) = trouble {
+            self.warn_of_reader(&trouble.0, trouble.1);
+        }
+    }
+
+    /// For a writer whose spare value is missing, or is still held by a reader.
+    #[cold]
+    fn copy_to_another_spare(&mut self, value: &dyn AnyDco) {
+        let Some(entry) = &self.entry else { return };
+        loop {
+            let held = self.spare.take();
+            let spare = self.spare.insert(entry.free_value(held));
+            if Arc::get_mut(spare).is_some_and(|spare| spare.assign_any(value)) {
+                return;
+            }
         }
     }
 
@@ -168,7 +173,7 @@ impl Core {
     fn drop_old(&mut self, time: TimeSpec, value: &mut dyn AnyDco) {
         if let Some(entry) = self.entry.as_ref().filter(|_| !self.warned_of_old_time) {
             let (writer, name, until) = (&entry.info.writer, &self.end.name, self.written_until);
-            self.end.node.warn(Category::Chn, format_args!(
+            self.end.directory.log.warn(Category::Chn, format_args!(
                 "`{writer}` wrote `{name}` for {time}, but the stream has data until {until}; such writes are dropped"
             ));
         }
@@ -178,13 +183,13 @@ impl Core {
 
     #[cold]
     fn warn_of_reader(&self, reader: &str, trouble: Trouble) {
-        let (node, name) = (&self.end.node, &self.end.name);
+        let (log, name) = (&self.end.directory.log, &self.end.name);
         match trouble {
-            Trouble::FarBehind(count) => node.warn(Category::Chn, format_args!(
+            Trouble::FarBehind(count) => log.warn(Category::Chn, format_args!(
                 "`{reader}` has over {count} unread items in `{name}`; \
                  read or flush them, or open the token with `ReadingMode::JumpToMatchTime`"
             )),
-            Trouble::LosingData(limit) => node.warn(Category::Chn, format_args!(
+            Trouble::LosingData(limit) => log.warn(Category::Chn, format_args!(
                 "`{reader}` is losing items of `{name}`, which keeps at most {limit} unread ones"
             )),
         }
@@ -206,6 +211,21 @@ impl Core {
     }
 }
 
+/// Adds an item of any kind. Returns the value to fill next, and a reader to warn about.
+#[inline(never)]
+fn push(
+    history: &mut History,
+    item: Item,
+    done_before: Tick,
+    end: &ChannelEnd,
+) -> (Option<Arc<dyn AnyDco>>, Option<(Arc<str>, Trouble)>) {
+    let spare = history.push(item, done_before, || end.directory.clock.now());
+    if history.take_mark() {
+        end.marked_writes.fetch_add(1, Ordering::Release);
+    }
+    (spare, history.check_limit())
+}
+
 impl Drop for Core {
     fn drop(&mut self) {
         self.end.remove_writer(self.number);
@@ -218,7 +238,7 @@ impl<T: Data + ?Sized> WriteToken<T> {
         holder: Arc<Holder>,
         info: EntryInfo,
         reservations: u32,
-        value: Box<T>,
+        value: Dense<T>,
     ) -> Self {
         Self {
             value,
@@ -229,6 +249,18 @@ impl<T: Data + ?Sized> WriteToken<T> {
     /// The name of the channel.
     pub fn channel(&self) -> &str {
         &self.core.end.name
+    }
+
+    /// The module that opened the token, as it stands in the `origin` of what that module writes:
+    /// DUECA's `getTokenHolder`.
+    pub fn holder(&self) -> GlobalId {
+        self.core.holder
+    }
+
+    /// This node's number, and a number that none of its other channels has at the same time:
+    /// DUECA's `getChannelId`. The numbers are apart from those of modules.
+    pub fn channel_id(&self) -> GlobalId {
+        self.core.end.id
     }
 
     /// The entry's id and options, if the token is valid.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{Ordering, fence};
 use std::thread::{self, Thread};
 
-use super::{Mailbox, Message, Worker};
+use super::{Levels, Worker};
 
 pub(crate) struct SharedJob {
     work: Box<dyn Fn(&mut Worker) + Send + Sync>,
@@ -33,7 +33,7 @@ pub(crate) struct Broadcasts {
 impl Broadcasts {
     pub(crate) fn send(
         &mut self,
-        mailboxes: &[Arc<Mailbox>],
+        levels: &Levels,
         work: impl Fn(&mut Worker) + Send + Sync + 'static,
     ) {
         self.free_finished();
@@ -41,9 +41,7 @@ impl Broadcasts {
             work: Box::new(work),
             sender: thread::current(),
         });
-        for mailbox in mailboxes {
-            mailbox.send(Message::Shared(job.clone()));
-        }
+        levels.send_to_all(&job);
         self.jobs.push(job);
         self.sent += 1;
     }

@@ -5,8 +5,10 @@
 //! Everything reaches a worker through its mailbox.
 
 mod broadcast;
-mod footprint;
+mod hosted;
 mod inbox;
+mod levels;
+mod local;
 mod mailbox;
 mod ready;
 mod serve;
@@ -14,16 +16,13 @@ mod threads;
 mod trace;
 mod worker;
 
-use std::any::Any;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 pub(crate) use self::broadcast::Broadcasts;
-pub(crate) use self::footprint::Footprint;
+pub(crate) use self::hosted::{AnyModule, Hosted};
+pub(crate) use self::levels::Levels;
 pub(crate) use self::mailbox::{Mailbox, Message};
 pub(crate) use self::threads::Workers;
 pub(crate) use self::trace::Trace;
 pub(crate) use self::worker::Worker;
-use crate::Result;
 
 /// What `inbox` is built from. Its test under loom puts loom's models here.
 mod sync {
@@ -31,22 +30,4 @@ mod sync {
     pub(super) use std::thread::Thread;
 
     pub(super) use crate::sys::Mutex;
-}
-
-/// Runs a module's code. A failure comes back as words that can follow the name of what failed.
-#[inline(always)]
-pub(crate) fn guarded<T>(code: impl FnOnce() -> Result<T>) -> Result<T, String> {
-    match catch_unwind(AssertUnwindSafe(code)) {
-        Ok(Ok(value)) => Ok(value),
-        Ok(Err(error)) => Err(format!("failed: {}", error.with_os_call())),
-        Err(panic) => Err(panicked(&*panic)),
-    }
-}
-
-pub(crate) fn panicked(panic: &(dyn Any + Send)) -> String {
-    let text = panic
-        .downcast_ref::<String>()
-        .map(String::as_str)
-        .or_else(|| panic.downcast_ref().copied());
-    format!("panicked: {}", text.unwrap_or("with no message"))
 }

@@ -8,7 +8,10 @@ use crate::time::{Tick, TimeSpec};
 /// How much `order` one tick is worth.
 const TICK_WEIGHT: i64 = 100;
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+/// Later ticks rank as this one does, so that a rank cannot overflow.
+const LAST_RANKED_TICK: Tick = ((i64::MAX - i32::MAX as i64) / TICK_WEIGHT) as Tick;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Run {
     level: u8,
     rank: Reverse<i64>,
@@ -33,14 +36,18 @@ impl Ready {
         self.runs.reserve(runs);
     }
 
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.first.is_none()
+    }
+
     pub(super) fn len(&self) -> usize {
         self.runs.len() + usize::from(self.first.is_some())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, slot: u32, level: usize, order: i32, time: TimeSpec) {
-        let start = i64::try_from(time.start()).unwrap_or(i64::MAX);
-        let rank = (start.saturating_mul(TICK_WEIGHT)).saturating_add(order.into());
+        let rank = time.start().min(LAST_RANKED_TICK) as i64 * TICK_WEIGHT + i64::from(order);
         self.push_ranked(slot, level, rank, time, time.start());
     }
 
@@ -50,7 +57,7 @@ impl Ready {
         self.push_ranked(slot, level, i64::MIN, time, oldest.min(time.start()));
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_ranked(&mut self, slot: u32, level: usize, rank: i64, time: TimeSpec, turn: Tick) {
         self.arrivals += 1;
         let run = Run {
@@ -62,11 +69,26 @@ impl Ready {
             start: time.start(),
             end: time.end(),
         };
-        match &mut self.first {
+        match self.first {
             None => self.first = Some(run),
-            Some(first) if run > *first => self.runs.push(std::mem::replace(first, run)),
-            Some(_) => self.runs.push(run),
+            Some(first) => self.push_beside(first, run),
         }
+    }
+
+    #[inline(never)]
+    fn push_beside(&mut self, first: Run, run: Run) {
+        self.first = Some(first.max(run));
+        self.runs.push(first.min(run));
+    }
+
+    /// Removes the runs of one activity, and returns them in their order.
+    pub(super) fn take_runs_of(&mut self, slot: u32) -> Vec<TimeSpec> {
+        self.runs.extend(self.first.take());
+        let mut taken = Vec::from_iter(self.runs.iter().copied().filter(|run| run.slot == slot));
+        taken.sort_by_key(|&run| Reverse(run));
+        self.runs.retain(|run| run.slot != slot);
+        self.first = self.runs.pop();
+        Vec::from_iter(taken.iter().map(|run| TimeSpec::new(run.start, run.end)))
     }
 
     /// The slot of the next run, and the oldest tick that is still to be run for.
@@ -77,15 +99,10 @@ impl Ready {
 
     #[inline]
     pub(super) fn pop(&mut self) -> Option<(u32, TimeSpec)> {
-        let run = self
-            .first
-            .as_ref()
-            .map(|run| (run.slot, TimeSpec::new(run.start, run.end)));
-        self.first = if self.runs.is_empty() {
-            None
-        } else {
-            self.runs.pop()
-        };
-        run
+        let run = self.first.take()?;
+        if !self.runs.is_empty() {
+            self.first = self.runs.pop();
+        }
+        Some((run.slot, TimeSpec::new(run.start, run.end)))
     }
 }

@@ -6,16 +6,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc;
 use std::thread::{self, JoinHandle};
 
-use super::Worker;
+use super::{Levels, Worker};
 use crate::log::Category;
-use crate::node::{Scheduling, Shared};
+use crate::sys::Scheduling;
 use crate::{Error, Result, sys};
 
 /// Room for the largest channel types, which are built on the stack. Only what is used costs memory.
 const STACK_BYTES: usize = 64 << 20;
 
 pub(crate) struct Workers {
-    node: Arc<Shared>,
+    levels: Arc<Levels>,
     local: Option<Box<Worker>>,
     threads: Vec<JoinHandle<()>>,
     /// The request for low CPU latency, which holds while this is open.
@@ -23,26 +23,26 @@ pub(crate) struct Workers {
 }
 
 impl Workers {
-    pub(crate) fn start(node: &Arc<Shared>) -> Result<Self> {
+    pub(crate) fn start(levels: &Arc<Levels>) -> Result<Self> {
         let mut workers = Self {
-            node: node.clone(),
+            levels: levels.clone(),
             local: None,
             threads: Vec::new(),
             low_latency: None,
         };
-        if !node.clock.real_time {
+        if !levels.context.clock.real_time {
             workers.local = Some(Box::new(Worker::new(
-                node.clone(),
-                node.mailboxes[0].clone(),
+                levels.clone(),
+                levels.mailboxes[0].clone(),
             )));
             return Ok(workers);
         }
-        for (level, mailbox) in node.mailboxes.iter().enumerate() {
-            let (node, own) = (node.clone(), mailbox.clone());
+        for (level, mailbox) in levels.mailboxes.iter().enumerate() {
+            let (levels, own) = (levels.clone(), mailbox.clone());
             let builder = thread::Builder::new()
                 .name(format!("level {level}"))
                 .stack_size(STACK_BYTES);
-            let thread = builder.spawn(move || Worker::new(node, own).serve());
+            let thread = builder.spawn(move || Worker::new(levels, own).serve());
             let thread = thread.map_err(|error| {
                 Error::from(error).context(format!("cannot start priority level {level}"))
             })?;
@@ -58,9 +58,9 @@ impl Workers {
 
     /// Lets the worker on this thread, if there is one, do all that it has.
     pub(crate) fn run_local(&mut self) {
-        self.local
-            .iter_mut()
-            .for_each(|worker| worker.run_until_idle());
+        if let Some(worker) = &mut self.local {
+            worker.run_until_idle();
+        }
     }
 
     /// Runs `job` on the worker of `level`, and waits for it.
@@ -70,7 +70,7 @@ impl Workers {
         job: impl FnOnce(&mut Worker) -> R + Send + 'static,
     ) -> R {
         let (sender, receiver) = mpsc::sync_channel(1);
-        self.node
+        self.levels
             .mailbox(level)
             .post(move |worker| _ = sender.send(job(worker)));
         self.run_local();
@@ -81,8 +81,8 @@ impl Workers {
 
     /// Gives each level above 0 its scheduling class. Modules are made before this, so that neither
     /// their set-up nor the threads that they start run at a real-time priority.
-    pub(crate) fn set_scheduling(&mut self, levels: &[Scheduling]) {
-        let classes = std::iter::once(&Scheduling::Nice(0)).chain(levels);
+    pub(crate) fn set_scheduling(&mut self, above_0: &[Scheduling]) {
+        let classes = std::iter::once(&Scheduling::Nice(0)).chain(above_0);
         let classes = Vec::from_iter(classes.take(self.threads.len()).copied());
         let mut lock_error = None;
         if classes.iter().any(|class| class.is_real_time()) {
@@ -91,13 +91,13 @@ impl Workers {
             self.low_latency = sys::request_low_latency().ok();
         }
         let warned = Arc::new(AtomicBool::new(false));
-        for (mailbox, class) in self.node.mailboxes.iter().zip(classes) {
+        for (mailbox, class) in self.levels.mailboxes.iter().zip(classes) {
             let (warned, lock_error) = (warned.clone(), lock_error.clone());
             mailbox.post(move |worker| {
                 if let Some(advice) = schedule_level(class, lock_error)
                     && !warned.swap(true, Ordering::Relaxed)
                 {
-                    worker.node.warn(
+                    worker.node.log.warn(
                         Category::Act,
                         format_args!("{advice} to `/etc/security/limits.conf`, and log in again"),
                     );
@@ -134,10 +134,12 @@ fn schedule_level(class: Scheduling, lock_error: Option<String>) -> Option<Strin
 
 impl Drop for Workers {
     fn drop(&mut self) {
-        for mailbox in &self.node.mailboxes {
+        for mailbox in &self.levels.mailboxes {
             mailbox.post(Worker::dismiss);
         }
         self.run_local();
-        self.threads.drain(..).for_each(|thread| _ = thread.join());
+        for thread in self.threads.drain(..) {
+            _ = thread.join();
+        }
     }
 }

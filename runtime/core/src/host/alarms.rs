@@ -11,19 +11,19 @@ pub struct Alarms<'a>(pub(super) &'a Shared);
 impl Alarms<'_> {
     /// Gives the emergency stop of the whole simulation. The main thread follows it up in its next turn.
     pub fn emergency_stop(&self) {
-        self.0.emergency_stop();
+        self.0.alarms.emergency_stop();
     }
 
     /// Gives that stop for a known tick. It takes no lock and does not allocate, so a signal handler
     /// may call it.
     pub fn emergency_stop_at(&self, tick: Tick) {
-        self.0.emergency_stop_at(tick);
+        self.0.alarms.emergency_stop_at(tick);
     }
 
     /// Takes only this node's critical activities out of work, until the next `on`. Nothing is
     /// followed up, and no other node is told.
     pub fn stop_work(&self, tick: Tick) {
-        self.0.stop_work(tick);
+        self.0.alarms.stop_work(tick);
     }
 
     /// Counts the stops of either kind.

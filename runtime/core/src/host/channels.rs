@@ -88,7 +88,7 @@ impl ChannelDirectory<'_> {
         label: &str,
         aspect: TimeAspect,
     ) -> Result<EntryWriter> {
-        let channels = Channels::of(self.0, writer);
+        let channels = Channels::of(&self.0.channels, writer);
         let builder = channels
             .write_token_of(class)
             .label(label)
@@ -112,7 +112,7 @@ impl ChannelDirectory<'_> {
             writer: entry.writer,
             unreadable: entry.unreadable,
         };
-        open_proxy(self.0, &entry.channel, info).map(EntryWriter)
+        open_proxy(&self.0.channels, &entry.channel, info).map(EntryWriter)
     }
 }
 

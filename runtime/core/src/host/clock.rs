@@ -74,6 +74,6 @@ impl Clock<'_> {
     /// Starts the clock with tick 0 at this place on the timeline, and wakes the levels.
     pub fn start_at(self, epoch: f64) {
         self.0.clock.start_at(epoch);
-        self.0.wake_levels();
+        self.0.levels.wake();
     }
 }

@@ -50,17 +50,17 @@ impl NodeHandle {
 
     /// Returns how many priority levels have a worker. With one thread, level 0 stands for all.
     pub fn level_count(&self) -> usize {
-        self.0.mailboxes.len()
+        self.0.levels.mailboxes.len()
     }
 
     /// Shows what a level is doing.
     pub fn level(&self, level: usize) -> LevelStatus<'_> {
-        LevelStatus::of(&self.0.mailboxes[level])
+        LevelStatus::of(&self.0.levels.mailboxes[level])
     }
 
     /// Tells whether a level has no work. Unlike [`Self::level`], it takes the lock of its inbox.
     pub fn is_idle(&self, level: usize) -> bool {
-        self.0.mailboxes[level].is_idle()
+        self.0.levels.mailboxes[level].is_idle()
     }
 
     /// Names what a level is running, for a message.
@@ -75,7 +75,7 @@ impl NodeHandle {
 
     /// Lists all activities that the node has had. The index of each is its id.
     pub fn activities(&self) -> Vec<ActivityInfo> {
-        let all = self.0.activities.lock().clone();
+        let all = self.0.statuses.activities.lock().clone();
         all.iter().map(|status| ActivityInfo::of(status)).collect()
     }
 }
@@ -85,51 +85,51 @@ impl NodeHandle {
     /// Logs a message, with the file and line of the caller.
     #[track_caller]
     pub fn log(&self, level: Level, category: Category, text: fmt::Arguments<'_>) {
-        self.0.log(level, category, text);
+        self.0.log.write(level, category, text);
     }
 
     /// Logs a warning.
     #[track_caller]
     pub fn warn(&self, category: Category, text: fmt::Arguments<'_>) {
-        self.0.warn(category, text);
+        self.0.log.warn(category, text);
     }
 
     /// Logs an error, and makes the run end with one.
     #[track_caller]
     pub fn failure(&self, category: Category, text: fmt::Arguments<'_>) {
-        self.0.failure_in(category, text);
+        self.0.log.failure_in(category, text);
     }
 
     /// Counts the failures so far.
     pub fn failure_count(&self) -> u32 {
-        self.0.failure_count.load(Relaxed)
+        self.0.log.failure_count.load(Relaxed)
     }
 
     /// Lists the lowest level that is logged in each category.
     pub fn log_levels(&self) -> Vec<(Category, Level)> {
         Category::ALL
-            .map(|category| (category, self.0.log_level(category)))
+            .map(|category| (category, self.0.log.log_level(category)))
             .into()
     }
 
     /// Gives this node the messages of the whole process: those of other threads, of the `log` crate
     /// and of panics. The caller must then collect them with [`Self::take_messages`].
     pub fn capture_process_log(&self) {
-        become_main(&self.0);
+        become_main(&self.0.log);
     }
 
     /// Takes the messages so far. With `is_last`, it also reports all that were dropped.
     pub fn take_messages(&self, is_last: bool) -> Vec<LogMessage> {
-        self.0.take_messages(is_last)
+        self.0.log.take_messages(is_last)
     }
 
     /// Takes the messages that another node than node 0 has collected, in order to send them there.
     pub fn take_messages_for_leader(&self) -> VecDeque<LogMessage> {
-        self.0.journal.take_passed_on()
+        self.0.log.take_passed_on()
     }
 
     /// Adds the messages of another node to those of node 0.
     pub fn add_remote_messages(&self, messages: impl IntoIterator<Item = LogMessage>) {
-        self.0.journal.pass_on(messages);
+        self.0.log.pass_on(messages);
     }
 }

@@ -8,9 +8,10 @@ use super::{ModuleReport, Order, RemoteStatus, Saved, TrackName};
 use crate::activity::PrioritySpec;
 use crate::archive::Track;
 use crate::log::Category;
-use crate::module::{ModuleKind, ModuleStatus};
+use crate::module::ModuleKind;
 use crate::node::sequencer::Member;
 use crate::node::{Node, SimulationState};
+use crate::status::ModuleStatus;
 use crate::time::Tick;
 
 /// This is node 0's side of the protocol between nodes.
@@ -40,7 +41,7 @@ impl AsLeader<'_> {
 
     /// Counts failures of another node as this node's, so that the run ends with an error.
     pub fn add_failures(&mut self, count: u32) {
-        self.0.shared.failure_count.fetch_add(count, Relaxed);
+        self.0.shared.log.failure_count.fetch_add(count, Relaxed);
     }
 
     /// Numbers the changes of state from at least this on. Node 0 may be new to a simulation that has run.
@@ -56,7 +57,7 @@ impl AsLeader<'_> {
             false => ModuleKind::Simulation,
         };
         let priority = PrioritySpec::new(report.level, 0);
-        let mut all = self.0.shared.modules.lock();
+        let mut all = self.0.shared.statuses.modules.lock();
         let id = all.len();
         let mut status = ModuleStatus::new(id, &report.name, &report.entity, "", kind, priority);
         status.is_remote = true;
@@ -123,7 +124,7 @@ impl AsLeader<'_> {
         let Some(member) = self.0.sequencer.member(id) else {
             return false;
         };
-        self.0.shared.request_state(state, &member.status);
+        self.0.shared.state_requests.add(state, &member.status);
         true
     }
 
@@ -159,7 +160,7 @@ impl AsLeader<'_> {
                 continue;
             };
             if let Some(reason) = entry.unreadable() {
-                shared.warn(
+                shared.log.warn(
                     Category::Sts,
                     format_args!("`{key}` cannot be recorded: {reason}"),
                 );

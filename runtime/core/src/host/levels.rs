@@ -6,9 +6,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use crate::activity::{ActivityStatus, TimingReport};
+use crate::activity::TimingReport;
 use crate::executor::{Mailbox, Trace};
 use crate::node::sequencer::Sequencer;
+use crate::status::ActivityStatus;
 use crate::sys::Mutex;
 
 /// This shows a priority level at one moment.
@@ -61,7 +62,7 @@ impl ActivityInfo {
         Self {
             module: status.module.name.clone(),
             name: status.name.clone(),
-            level: status.level,
+            level: status.level(),
             timing: *status.report.lock(),
         }
     }
@@ -86,7 +87,7 @@ pub struct TracedRuns {
 
 impl RunTrace {
     pub(super) fn start(sequencer: &mut Sequencer, span: Range<Instant>) -> Self {
-        let levels = sequencer.node.mailboxes.len();
+        let levels = sequencer.node.levels.mailboxes.len();
         let empty = Mutex::new(Vec::from_iter(
             (0..levels).map(|_| Trace::new(span.clone())),
         ));
@@ -103,7 +104,7 @@ impl RunTrace {
         sequencer: &mut Sequencer,
         patience: Duration,
     ) -> Option<TracedRuns> {
-        let (now, levels) = (Instant::now(), sequencer.node.mailboxes.len());
+        let (now, levels) = (Instant::now(), sequencer.node.levels.mailboxes.len());
         if now > self.end && !self.is_collecting {
             self.is_collecting = true;
             let returned = self.returned.clone();

@@ -5,10 +5,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::thread::Thread;
 
 use super::{EntryHandle, Tap};
+use crate::activity::LevelQueue;
 use crate::channel::ReadingMode;
 use crate::executor::{Mailbox, Message};
 use crate::time::TimeSpec;
-use crate::trigger::Target;
+use crate::trigger::{Delivery, Listener, Target};
 
 // A notice travels as a span for an activity. The key takes the place of the activity's slot, and
 // these take that of its input.
@@ -40,8 +41,8 @@ impl NoticeQueue {
     /// Taps all items of `entry` for `reader`, with a notice of `key` for each write.
     pub fn tap(&self, entry: &EntryHandle, reader: &str, key: u32) -> Tap {
         let target = Target {
-            mailbox: self.0.clone(),
-            activity: key,
+            listener: self.0.clone(),
+            slot: key,
             input: WRITTEN,
         };
         entry.tap(reader, ReadingMode::ReadAllData, Some(target))
@@ -49,7 +50,11 @@ impl NoticeQueue {
 
     /// Queues [`Notice::Opened`], for the items that were written before the entry was tapped.
     pub fn notify_opened(&self, key: u32) {
-        self.0.send_span(key, OPENED, TimeSpec::START_OF_TIME);
+        self.0.deliver(Delivery {
+            slot: key,
+            input: OPENED,
+            span: TimeSpec::START_OF_TIME,
+        });
     }
 
     /// Wakes the owner without a notice.
@@ -66,8 +71,12 @@ impl NoticeQueue {
     pub fn take<'a>(&self, buffer: &'a mut NoticeBuffer) -> impl Iterator<Item = Notice> + use<'a> {
         self.0.take(&mut buffer.0);
         buffer.0.drain(..).filter_map(|message| match message {
-            Message::Span(key, OPENED, _) => Some(Notice::Opened(key)),
-            Message::Span(key, ..) => Some(Notice::Written(key)),
+            Message::Span(Delivery {
+                slot: key,
+                input: OPENED,
+                ..
+            }) => Some(Notice::Opened(key)),
+            Message::Span(Delivery { slot: key, .. }) => Some(Notice::Written(key)),
             _ => None,
         })
     }

@@ -91,7 +91,7 @@ impl Status {
             tick: clock.now(),
             commanded: sequencer.change.state,
             confirmed: node.state(),
-            failures: node.shared.failure_count.load(Ordering::Relaxed),
+            failures: node.shared.log.failure_count.load(Ordering::Relaxed),
             commanded_stage: sequencer.stage_at(Tick::MAX),
             confirmed_stage: sequencer.stage_at(clock.now()),
             is_stopping: node.plan.is_stopping(),

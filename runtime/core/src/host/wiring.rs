@@ -29,7 +29,7 @@ impl Wiring {
     pub(super) fn of(node: &mut Node) -> Self {
         let (workers, mut activities) = (&mut node.modules.workers, Vec::new());
         workers.run_local();
-        for level in 0..node.shared.mailboxes.len() {
+        for level in 0..node.shared.levels.mailboxes.len() {
             activities.extend(workers.call(level, |worker| {
                 Vec::from_iter(worker.slots().filter_map(|slot| slot.wiring()))
             }));

@@ -15,22 +15,22 @@
 //! # }
 //! ```
 
-mod journal;
+mod context;
+mod logger;
 pub(crate) mod message;
 mod thresholds;
-mod voice;
 mod writer;
 
 use std::fmt;
 use std::str::FromStr;
 
-pub(crate) use self::journal::Journal;
+#[doc(hidden)]
+pub use self::context::say;
+pub(crate) use self::context::{LogContext, become_main, call_module, within_module};
+pub(crate) use self::logger::Logger;
 pub(crate) use self::message::Message;
 #[doc(hidden)]
 pub use self::thresholds::is_wanted_anywhere;
-#[doc(hidden)]
-pub use self::voice::say;
-pub(crate) use self::voice::{Voice, become_main, within_module};
 #[doc(hidden)]
 pub use self::writer::Point;
 use crate::Error;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::value::short_name;
 use super::{Argument, Parameters, Table};
-use crate::executor::panicked;
+use crate::error::panicked;
 use crate::{Error, Result};
 
 /// A helper that a script can create, and give to any number of modules and other helpers.

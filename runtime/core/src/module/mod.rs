@@ -4,40 +4,27 @@
 //! `&mut self` there, one at a time, so it needs no lock and need not be `Send`.
 
 pub(crate) mod creatable;
-mod faults;
-pub(crate) mod hosted;
+mod declarations;
 mod parameters;
 pub(crate) mod registry;
 mod setup;
-mod site;
-mod status;
 pub(crate) mod table;
 mod value;
 
 pub(crate) use self::creatable::ObjectType;
 pub use self::creatable::{Instance, ObjectRegistration, ScriptCreatable};
-pub(crate) use self::hosted::{Hosted, Transition};
+pub(crate) use self::declarations::ModuleContext;
 pub use self::parameters::Parameters;
 pub use self::registry::Registry;
 pub(crate) use self::registry::{Factory, ModuleSpec, ModuleType};
 pub use self::setup::Setup;
-pub use self::status::ModuleState;
-pub(crate) use self::status::ModuleStatus;
 pub(crate) use self::table::{Argument, Row, Table};
 pub use self::value::{Parameter, Shape, Value};
 use crate::Result;
+use crate::executor::AnyModule;
+use crate::status::Transition;
+pub use crate::status::{ModuleKind, ModuleState};
 use crate::time::Tick;
-
-/// How a module takes part in the simulation states.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ModuleKind {
-    /// It sees `HoldCurrent`, `Advance` and `Replay`, and follows a change at once.
-    Simulation,
-    /// It sees every state, and ends each transition with
-    /// [`Cycle::transition_complete`](crate::activity::Cycle::transition_complete).
-    Hardware,
-}
 
 /// A part of a simulation, which a script can create by name.
 ///
@@ -90,5 +77,24 @@ pub trait Module: Sized + 'static {
     fn final_stop(&mut self, tick: Tick) -> Result {
         _ = tick;
         Ok(())
+    }
+}
+
+impl<M: Module> AnyModule for M {
+    fn is_ready(&mut self, state: ModuleState) -> bool {
+        if state == ModuleState::UnPrepared {
+            self.is_initial_prepared()
+        } else {
+            self.is_prepared()
+        }
+    }
+
+    fn follow(&mut self, transition: Transition, tick: Tick) -> Result {
+        match transition {
+            Transition::InitialStart => self.initial_start(tick),
+            Transition::Start => self.start(tick),
+            Transition::Stop => self.stop(tick),
+            Transition::FinalStop => self.final_stop(tick),
+        }
     }
 }

@@ -5,14 +5,16 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::site::{Common, Site};
+use super::declarations::{Common, Declarations};
 use super::{
-    Argument, Hosted, Module, ModuleKind, ModuleStatus, ObjectRegistration, ObjectType, Parameters,
+    Argument, Module, ModuleContext, ModuleKind, ObjectRegistration, ObjectType, Parameters,
     ScriptCreatable, Setup, Table,
 };
 use crate::activity::{PrioritySpec, TimingCheck};
-use crate::executor::{Worker, panicked};
+use crate::error::panicked;
+use crate::executor::{Hosted, Worker};
 use crate::log::within_module;
+use crate::status::ModuleStatus;
 use crate::{Error, Result};
 
 /// A module as a script describes it.
@@ -56,7 +58,7 @@ pub struct ModuleType {
     kind: ModuleKind,
     table: fn() -> Table,
     settings: fn() -> Settings,
-    new: fn(Settings, Site) -> (Result<Hosted>, Site),
+    new: fn(Settings, Declarations) -> (Result<Hosted>, Declarations),
 }
 
 /// A module whose parameters have all been accepted.
@@ -74,16 +76,16 @@ impl ModuleType {
             kind: M::KIND,
             table: || Parameters::declare(M::parameters),
             settings: || Box::new(M::Settings::default()),
-            new: |settings, site| {
+            new: |settings, declared| {
                 let settings = settings
                     .downcast()
                     .expect("settings come from the same module type");
-                let mut setup = Setup::new(site);
+                let mut setup = Setup::new(declared);
                 let module = M::new(*settings, &mut setup);
-                let site = setup.finish();
+                let declared = setup.finish();
                 (
-                    module.map(|module| Hosted::new(module, site.status.clone())),
-                    site,
+                    module.map(|module| Hosted::new(module, declared.status.clone())),
+                    declared,
                 )
             },
         }
@@ -156,21 +158,21 @@ impl Factory {
     }
 
     /// Makes the module on the worker that it will live on.
-    pub(crate) fn build(self, status: Arc<ModuleStatus>, worker: &mut Worker) -> Result {
-        let site = Site::new(
-            worker.node.clone(),
-            status.clone(),
-            self.spec.address(),
-            self.common,
-        );
+    pub(crate) fn build(
+        self,
+        status: Arc<ModuleStatus>,
+        node: ModuleContext,
+        worker: &mut Worker,
+    ) -> Result {
+        let declared = Declarations::new(node, status.clone(), self.spec.address(), self.common);
         let made = within_module(status.id, || {
             catch_unwind(AssertUnwindSafe(|| {
-                (self.module_type.new)(self.settings, site)
+                (self.module_type.new)(self.settings, declared)
             }))
         });
         let made = made.map_err(|panic| Error::new(panicked(&*panic)));
-        let installed =
-            made.and_then(|(module, site)| module.map(|module| site.install(module, worker)));
+        let installed = made
+            .and_then(|(module, declared)| module.map(|module| declared.install(module, worker)));
         installed.map_err(|error| {
             error
                 .with_os_call()

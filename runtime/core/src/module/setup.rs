@@ -7,19 +7,18 @@ use std::sync::atomic::Ordering;
 use dueca_dco::{Dco, Wire, json};
 
 use super::Module;
-use super::site::Site;
+use super::declarations::Declarations;
 use crate::activity::{Activity, Body, Control, Cycle, PrioritySpec};
 use crate::archive::{Recorder, Snapshot, StateHooks};
 use crate::channel::{Channels, Data, ReadTokenBuilder, WriteToken, WriteTokenBuilder};
-use crate::executor::Message;
-use crate::node::{Graphics, RunMode};
+use crate::config::{Graphics, RunMode};
 use crate::time::PeriodicTimeSpec;
 use crate::trigger::{ManualTrigger, PeriodicAlarm, Trigger};
 use crate::{Error, Result};
 
 /// What [`Module::new`] opens its tokens and declares its activities with.
 pub struct Setup<M> {
-    site: Site,
+    declared: Declarations,
     module: PhantomData<fn(&mut M)>,
 }
 
@@ -30,54 +29,54 @@ fn own<M: Module>(module: &mut dyn Any) -> &mut M {
 }
 
 fn on_module<M: Module>(mut body: impl FnMut(&mut M, &Cycle) -> Result + 'static) -> Body {
-    Box::new(move |module, cycle| body(own(module), cycle))
+    Body::on_module(move |module, cycle| body(own(module), cycle))
 }
 
 impl<M: Module> Setup<M> {
-    pub(super) fn new(site: Site) -> Self {
+    pub(super) fn new(declared: Declarations) -> Self {
         Self {
-            site,
+            declared,
             module: PhantomData,
         }
     }
 
-    pub(super) fn finish(self) -> Site {
-        self.site
+    pub(super) fn finish(self) -> Declarations {
+        self.declared
     }
 
     /// The module's name: `class://entity`, or `class://entity/part`.
     pub fn name(&self) -> &str {
-        &self.site.status.name
+        &self.declared.status.name
     }
 
     /// The entity that the script put the module in.
     pub fn entity(&self) -> &str {
-        &self.site.status.entity
+        &self.declared.status.entity
     }
 
     /// The part that the script gave the module, which may be empty.
     pub fn part(&self) -> &str {
-        &self.site.status.part
+        &self.declared.status.part
     }
 
     /// The priority that the script gave the module.
     pub fn priority(&self) -> PrioritySpec {
-        self.site.status.priority
+        self.declared.status.priority
     }
 
     /// How the node uses threads and time.
     pub fn run_mode(&self) -> RunMode {
-        self.site.channels.node.mode
+        self.declared.node.mode
     }
 
     pub(crate) fn graphics(&self) -> Graphics {
-        self.site.channels.node.graphics
+        self.declared.node.graphics
     }
 
     /// A trigger that is pulled for the tick of each [`Module::start`]. An activity that pulls it
     /// again at the end of each run goes on, as quickly as it can, until the module stops.
     pub fn when_started(&mut self) -> ManualTrigger {
-        self.site
+        self.declared
             .starters
             .push_mut(ManualTrigger::new("start"))
             .clone()
@@ -85,7 +84,7 @@ impl<M: Module> Setup<M> {
 
     /// Seconds per tick.
     pub fn granule(&self) -> f64 {
-        self.site.channels.node.clock.granule
+        self.declared.node.levels.context.clock.granule
     }
 
     /// The script's `set-timing`, or else the steps of the node's clock.
@@ -93,9 +92,9 @@ impl<M: Module> Setup<M> {
     /// If a module calls neither this nor [`Self::clock`], `set-timing` becomes the
     /// [time spec](Activity::set_time_spec) of its activities.
     pub fn timing(&self) -> PeriodicTimeSpec {
-        self.site.timing_used.set(true);
-        let increment = self.site.channels.node.clock.increment;
-        self.site
+        self.declared.timing_used.set(true);
+        let increment = self.declared.node.levels.context.clock.increment;
+        self.declared
             .common
             .timing
             .unwrap_or(PeriodicTimeSpec::new(0, increment))
@@ -113,13 +112,13 @@ impl<M: Module> Setup<M> {
 
     /// Starts a token that writes `T`.
     pub fn write_token<T: Dco>(&self) -> WriteTokenBuilder<T> {
-        self.site.channels.write_token()
+        self.declared.channels.write_token()
     }
 
     /// For watchers, for tokens without a compile-time type, and for tokens that are opened later.
     pub fn channels(&self) -> &Channels {
-        self.site.status.may_read.store(true, Ordering::Relaxed);
-        &self.site.channels
+        self.declared.status.may_read.store(true, Ordering::Relaxed);
+        &self.declared.channels
     }
 
     /// An activity on the module's own level. It runs while the module is on.
@@ -131,7 +130,8 @@ impl<M: Module> Setup<M> {
         trigger: impl Into<Trigger>,
         body: impl FnMut(&mut M, &Cycle) -> Result + 'static,
     ) -> Activity {
-        self.site.add(name, trigger.into(), false, on_module(body))
+        self.declared
+            .add(name, trigger.into(), false, on_module(body))
     }
 
     /// An activity that must not stop, such as one that drives hardware.
@@ -153,7 +153,8 @@ impl<M: Module> Setup<M> {
                 safe(module, cycle)
             }
         };
-        self.site.add(name, trigger.into(), true, on_module(body))
+        self.declared
+            .add(name, trigger.into(), true, on_module(body))
     }
 
     /// An activity that runs from now on, whether the module is on or not. It is for
@@ -165,9 +166,7 @@ impl<M: Module> Setup<M> {
         body: impl FnMut(&mut M, &Cycle) -> Result + 'static,
     ) -> Activity {
         let activity = self.activity(name, trigger, body);
-        activity
-            .mailbox
-            .send(Message::Control(activity.slot, Control::Always));
+        activity.send(Control::Always);
         activity
     }
 
@@ -180,8 +179,8 @@ impl<M: Module> Setup<M> {
         trigger: impl Into<Trigger>,
         body: impl FnMut(&Cycle) -> Result + Send + 'static,
     ) -> Activity {
-        let plan = self.site.plan(name, trigger.into(), priority, false);
-        self.site.add_at(plan, body)
+        let plan = self.declared.plan(name, trigger.into(), priority, false);
+        self.declared.add_at(plan, Box::new(body))
     }
 
     /// A critical activity at another priority. Its two bodies share `state`.
@@ -194,10 +193,15 @@ impl<M: Module> Setup<M> {
         safe: fn(&mut S, &Cycle) -> Result,
         work: fn(&mut S, &Cycle) -> Result,
     ) -> Activity {
-        let plan = self.site.plan(name, trigger.into(), priority, true);
-        self.site.add_at(plan, move |cycle| {
-            (if cycle.is_working() { work } else { safe })(&mut state, cycle)
-        })
+        let plan = self.declared.plan(name, trigger.into(), priority, true);
+        let body = move |cycle: &Cycle| {
+            if cycle.is_working() {
+                work(&mut state, cycle)
+            } else {
+                safe(&mut state, cycle)
+            }
+        };
+        self.declared.add_at(plan, Box::new(body))
     }
 
     /// Makes a field part of the module's snapshots, which initial conditions are made of.
@@ -226,10 +230,10 @@ impl<M: Module> Setup<M> {
         mut load: impl FnMut(&mut M, Snapshot) -> Result + 'static,
     ) {
         assert!(
-            self.site.pieces.iter().all(|piece| piece.name != name),
+            self.declared.pieces.iter().all(|piece| piece.name != name),
             "two snapshots of one module are named `{name}`"
         );
-        self.site.pieces.push(StateHooks {
+        self.declared.pieces.push(StateHooks {
             name: name.into(),
             save: Box::new(move |module| save(own(module))),
             load: Box::new(move |module, snapshot| load(own(module), snapshot)),
@@ -241,7 +245,7 @@ impl<M: Module> Setup<M> {
     /// A recording knows it as `channel;label`, which must be unique.
     pub fn recorder<T: Data + ?Sized>(&mut self, token: &WriteToken<T>) -> Result<Recorder> {
         let label = token.entry().map_or("", |entry| &entry.label);
-        self.site.recorder(
+        self.declared.recorder(
             format!("{};{label}", token.channel()),
             token.channel(),
             token.entry(),
@@ -251,6 +255,6 @@ impl<M: Module> Setup<M> {
     /// Makes each transition of the simulation state wait for this simulation module's
     /// [`Cycle::transition_complete`], as it does for a hardware module.
     pub fn confirm_transitions(&mut self) {
-        self.site.status.confirms.store(true, Ordering::Relaxed);
+        self.declared.status.confirms.store(true, Ordering::Relaxed);
     }
 }

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::{Shape, Value};
-use crate::executor::panicked;
+use crate::error::panicked;
 use crate::{Error, Result};
 
 /// One parameter as a script gave it.

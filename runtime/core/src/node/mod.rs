@@ -4,17 +4,14 @@
 //! steps its clock and reads the results, as the [crate's example](crate) does. Nodes share
 //! nothing, so any number of them can exist in one process.
 
-mod alarms;
 mod builder;
 mod command;
-pub(crate) mod config;
 mod modules;
 pub(crate) mod peers;
 mod run_plan;
 pub(crate) mod sequencer;
 mod shared;
 mod start_sequence;
-pub(crate) mod state;
 mod stop_sequence;
 pub(crate) mod storage;
 mod turn;
@@ -26,22 +23,21 @@ use dueca_dco::Dco;
 
 pub use self::builder::{ModuleBuilder, ModuleId};
 pub use self::command::Command;
-pub(crate) use self::config::Graphics;
-pub use self::config::{Config, RunMode, Scheduling};
 use self::modules::Modules;
 use self::peers::Peers;
 use self::run_plan::RunPlan;
 use self::sequencer::Sequencer;
 pub(crate) use self::shared::Shared;
 use self::start_sequence::PATIENCE_WHEN_FAST;
-pub use self::state::SimulationState;
-pub(crate) use self::state::StateChange;
 use self::storage::Storage;
-pub(crate) use self::watchdog::LATEST_DATA;
 use self::watchdog::Watchdog;
 use crate::channel::{Channels, Data, Holder, ReadTokenBuilder, WriteTokenBuilder};
+pub use crate::config::{Config, RunMode};
 use crate::log::Message;
 use crate::module::{Module, ModuleState};
+pub use crate::status::SimulationState;
+pub(crate) use crate::status::StateChange;
+pub use crate::sys::Scheduling;
 use crate::time::{Tick, TimeSpec};
 use crate::{Error, Result};
 
@@ -86,7 +82,7 @@ impl Node {
             modules: Modules::start(&shared)?,
             watchdog: Watchdog::new(&shared),
             channels: Channels {
-                node: shared.clone(),
+                directory: shared.channels.clone(),
                 holder,
             },
             peers: None,
@@ -163,7 +159,7 @@ impl Node {
 
     /// Takes the log so far, as lines like `warning: text`. What is left when the node is dropped goes to stderr.
     pub fn messages(&mut self) -> Vec<String> {
-        let messages = self.shared.take_messages(true);
+        let messages = self.shared.log.take_messages(true);
         messages.iter().map(Message::brief).collect()
     }
 
@@ -243,7 +239,7 @@ impl Drop for Node {
         if !std::thread::panicking() {
             _ = self.stop();
         }
-        if !self.shared.is_main() {
+        if !self.shared.log.is_main() {
             for message in self.messages() {
                 eprintln!("{message}");
             }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::sequencer::Sequencer;
 use super::{Scheduling, Shared};
-use crate::executor::Workers;
-use crate::module::{Factory, ModuleStatus};
+use crate::executor::{Broadcasts, Workers};
+use crate::module::Factory;
+use crate::status::ModuleStatus;
 use crate::{Error, Result};
 
 /// The modules of this node, and the workers that they live on.
@@ -21,7 +22,7 @@ impl Modules {
     pub(super) fn start(node: &Arc<Shared>) -> Result<Self> {
         Ok(Self {
             node: node.clone(),
-            workers: Workers::start(node)?,
+            workers: Workers::start(&node.levels)?,
             names: HashSet::new(),
             is_scheduled: false,
         })
@@ -33,7 +34,7 @@ impl Modules {
 
     /// Makes a module, puts it under the sequencer's command, and returns its id.
     pub(crate) fn create(&mut self, factory: Factory, sequencer: &mut Sequencer) -> Result<usize> {
-        let id = self.node.modules.lock().len();
+        let id = self.node.statuses.modules.lock().len();
         let status = factory.status(id);
         if self.names.contains(&status.name) {
             let error = Error::new(format!("there are two modules named `{}`", status.name));
@@ -41,11 +42,12 @@ impl Modules {
                 .help("give them different parts")
                 .at(&factory.spec.place));
         }
-        self.node.modules.lock().push(status.clone());
+        self.node.statuses.modules.lock().push(status.clone());
         let (own, level) = (status.clone(), status.priority.level);
+        let context = self.node.module_context();
         let built = self
             .workers
-            .call(level, move |worker| factory.build(own, worker));
+            .call(level, move |worker| factory.build(own, context, worker));
         if let Err(error) = built {
             sequencer.broadcast(move |worker| {
                 worker.remove_activities(&[id]);
@@ -72,12 +74,13 @@ impl Modules {
 
     /// Drops modules in the given order, each on its own level and after all its activities.
     pub(super) fn drop_in_order(&mut self, modules: Vec<&ModuleStatus>) {
-        let ids = Arc::new(Vec::from_iter(modules.iter().map(|module| module.id)));
-        for level in 0..self.node.mailboxes.len() {
-            let ids = ids.clone();
-            self.workers
-                .call(level, move |worker| worker.remove_activities(&ids));
-        }
+        let ids = Vec::from_iter(modules.iter().map(|module| module.id));
+        // Only a job for all levels at once is sure to meet an activity that is moving.
+        let mut jobs = Broadcasts::default();
+        jobs.send(&self.node.levels, move |worker| {
+            worker.remove_activities(&ids)
+        });
+        self.wait_for_levels();
         for module in modules.into_iter().filter(|module| !module.is_remote) {
             let (id, level) = (module.id, module.priority.level);
             self.workers
@@ -87,7 +90,7 @@ impl Modules {
 
     /// Returns when every level has done the jobs that it has been sent.
     pub(super) fn wait_for_levels(&mut self) {
-        for level in 0..self.node.mailboxes.len() {
+        for level in 0..self.node.levels.mailboxes.len() {
             self.workers.call(level, |_| ());
         }
     }
@@ -96,6 +99,7 @@ impl Modules {
     pub(crate) fn schedule_levels(&mut self, levels: &[Scheduling]) {
         if !self.is_scheduled {
             self.is_scheduled = true;
+            self.node.channels.arrange_values();
             self.workers.set_scheduling(levels);
         }
     }

@@ -79,7 +79,7 @@ impl RunPlan {
     /// Stops without waiting for hardware to come to rest, or for queued runs.
     pub(crate) fn hurry(&mut self, sequencer: &mut Sequencer) {
         self.begin_stop(sequencer);
-        sequencer.node.stop_work(sequencer.node.clock.now());
+        sequencer.node.alarms.stop_work(sequencer.node.clock.now());
         if let Some(stop) = &mut self.stop {
             stop.hurry(sequencer);
         }
@@ -127,7 +127,7 @@ impl RunPlan {
         match start.poll(sequencer) {
             Ok(Progress::UnderWay) => return,
             Ok(Progress::Arrived) => {}
-            Err(error) => sequencer.node.failure(format_args!("{error}")),
+            Err(error) => sequencer.node.log.failure(format_args!("{error}")),
         }
         self.start = None;
     }
@@ -143,12 +143,12 @@ impl RunPlan {
                 sequencer.request_state(state, sequencer.state_tick())
             };
             if let Err(error) = granted {
-                sequencer.node.warn(
+                sequencer.node.log.warn(
                     Category::Sts,
                     format_args!("`{name}` asked for {state}: {error}"),
                 );
             } else if let Some(goal) = self.unreachable_goal(before, sequencer.change.state) {
-                sequencer.node.warn(
+                sequencer.node.log.warn(
                     Category::Sts,
                     format_args!(
                         "`{name}` has asked for {state}, which ends the run before {goal}"
@@ -196,7 +196,7 @@ impl RunPlan {
             return;
         }
         if replay.is_none() {
-            sequencer.node.warn(
+            sequencer.node.log.warn(
                 Category::Sts,
                 format_args!("no replay is prepared, so the simulation goes back to HoldCurrent"),
             );

@@ -103,7 +103,7 @@ impl StartSequence {
         }
         if waited >= BEFORE_WARNING && patience > PATIENCE_WITH_TOKENS && !self.warned {
             self.warned = true;
-            sequencer.node.warn(
+            sequencer.node.log.warn(
                 Category::Sts,
                 format_args!("waiting to go to {}: {}", self.target, reason()),
             );

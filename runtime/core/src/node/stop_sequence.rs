@@ -6,7 +6,7 @@ use super::SimulationState;
 use super::sequencer::{SECONDS_FOR_SAFE_BODIES, Sequencer, Stage};
 use crate::activity::Control;
 use crate::log::Category;
-use crate::module::Transition;
+use crate::status::Transition;
 use crate::time::Tick;
 
 /// After these seconds, hardware that has not come to rest is stopped where it is.
@@ -99,6 +99,7 @@ impl StopSequence {
                 .unwrap_or_else(|| "the hardware is not at rest".into());
             sequencer
                 .node
+                .log
                 .failure(format_args!("stopping though {reason}"));
             return self.give_up(sequencer);
         }
@@ -108,7 +109,7 @@ impl StopSequence {
         {
             self.explain_at = None;
             if let Some(reason) = sequencer.why_unconfirmed() {
-                sequencer.node.warn(
+                sequencer.node.log.warn(
                     Category::Sts,
                     format_args!("waiting to stop: {reason}; Ctrl-C stops without waiting"),
                 );
@@ -145,7 +146,7 @@ impl StopSequence {
         }
         if self.explain_at.is_some() {
             self.explain_at = None;
-            sequencer.node.warn(Category::Sts, format_args!(
+            sequencer.node.log.warn(Category::Sts, format_args!(
                 "waiting to stop: safe bodies get {SECONDS_FOR_SAFE_BODIES} s to bring the hardware to rest; Ctrl-C stops without waiting"));
         }
         self.stop_modules(sequencer);

@@ -26,11 +26,7 @@ impl Node {
 
     /// Takes the failures that the node's owner has not been told of.
     pub(super) fn failures(&self) -> Result {
-        Error::all(
-            std::mem::take(&mut *self.shared.failures.lock())
-                .into_iter()
-                .map(Error::new),
-        )
+        Error::all(self.shared.log.take_failures().into_iter().map(Error::new))
     }
 
     /// Lets time pass: a step of a fast clock, or a short sleep.
@@ -41,7 +37,7 @@ impl Node {
         if !clock.is_started() && self.shared.number == 0 {
             self.settle();
             self.shared.clock.start();
-            self.shared.wake_levels();
+            self.shared.levels.wake();
         } else if clock.real_time {
             std::thread::park_timeout(POLL_PERIOD);
         } else {
@@ -126,7 +122,7 @@ impl Node {
 
     pub(crate) fn obey(&mut self, command: ReadyCommand) -> Result {
         if let ReadyCommand::Other(Command::Emergency) = command {
-            self.shared.emergency_stop();
+            self.shared.alarms.emergency_stop();
             self.follow_up_operator_stop();
             return Ok(());
         }

@@ -7,16 +7,13 @@ use std::time::{Duration, Instant};
 use super::Shared;
 use crate::executor::Mailbox;
 use crate::log::Category;
-use crate::time::Tick;
+use crate::time::{LATEST_DATA, Tick};
 
 /// A node that is stopping waits this long for a run to end.
 pub const PATIENCE_WITH_A_RUN: Duration = Duration::from_secs(5);
 const LONG_RUN: Duration = Duration::from_millis(500);
 /// If more time has passed between two looks, the whole process may have stood still.
 const MOST_PER_LOOK: Duration = Duration::from_millis(250);
-
-/// Data of another node may come this many seconds late. A node that is silent for longer is lost.
-pub(crate) const LATEST_DATA: f64 = 1.0;
 
 struct LevelWatch {
     runs: u64,
@@ -42,7 +39,7 @@ impl Watchdog {
         };
         Self {
             node: node.clone(),
-            levels: node.mailboxes.iter().map(watch).collect(),
+            levels: node.levels.mailboxes.iter().map(watch).collect(),
             last_look: Instant::now(),
         }
     }
@@ -50,10 +47,16 @@ impl Watchdog {
     /// Notes how far each level has come, and warns of a long run and of lost triggers.
     pub(super) fn look(&mut self) {
         let node = &*self.node;
-        node.done_before
+        node.channels
+            .done_before
             .fetch_max(done_before(node), Ordering::Relaxed);
         let passed = std::mem::replace(&mut self.last_look, Instant::now()).elapsed();
-        for (level, (seen, mailbox)) in self.levels.iter_mut().zip(&node.mailboxes).enumerate() {
+        for (level, (seen, mailbox)) in self
+            .levels
+            .iter_mut()
+            .zip(&node.levels.mailboxes)
+            .enumerate()
+        {
             let monitor = &mailbox.monitor;
             let runs = monitor.runs.load(Ordering::Relaxed);
             seen.busy_for += passed.min(MOST_PER_LOOK);
@@ -65,7 +68,7 @@ impl Watchdog {
             if seen.busy_for > LONG_RUN && !excused && !seen.warned_of_run {
                 seen.warned_of_run = true;
                 let run = describe_run(node, level);
-                node.warn(
+                node.log.warn(
                     Category::Act,
                     format_args!(
                         "{run} has run for over {LONG_RUN:?}, and holds up priority level {level}"
@@ -75,7 +78,7 @@ impl Watchdog {
             if monitor.dropped.load(Ordering::Relaxed) > 0 && !seen.warned_of_loss {
                 seen.warned_of_loss = true;
                 let run = describe_run(node, level);
-                node.warn(
+                node.log.warn(
                     Category::Act,
                     format_args!("priority level {level} is losing triggers, while {run} runs"),
                 );
@@ -96,7 +99,7 @@ impl Watchdog {
     }
 
     pub(crate) fn owes_safe_runs(&self, level: usize) -> bool {
-        let monitor = &self.node.mailboxes[level].monitor;
+        let monitor = &self.node.levels.mailboxes[level].monitor;
         monitor.owes_safe_runs.load(Ordering::Acquire)
     }
 
@@ -117,7 +120,7 @@ impl Watchdog {
         self.levels_busy_for(PATIENCE_WITH_A_RUN)
             .into_iter()
             .any(|level| {
-                let monitor = &self.node.mailboxes[level].monitor;
+                let monitor = &self.node.levels.mailboxes[level].monitor;
                 monitor.is_critical.load(Ordering::Relaxed)
             })
     }
@@ -135,7 +138,7 @@ impl Watchdog {
             false => "",
         };
         let run = describe_run(&self.node, level);
-        self.node.failure(format_args!(
+        self.node.log.failure(format_args!(
             "{run} does not return; the modules are left as they are{hazard}"
         ));
     }
@@ -153,36 +156,36 @@ fn done_before(node: &Shared) -> Tick {
         }
     };
     let now = node.clock.now();
-    (node.mailboxes.iter().enumerate())
+    (node.levels.mailboxes.iter().enumerate())
         .map(of_level)
         .fold(now, Tick::min)
-        .saturating_sub(node.allow_for_others(LATEST_DATA))
+        .saturating_sub(node.clock.allow_for_others(LATEST_DATA))
 }
 
 /// Whether an activity of this worker may read a channel.
 fn has_readers(node: &Shared, level: usize) -> bool {
-    let last = node.mailboxes.len() - 1;
-    node.activities.lock().iter().any(|activity| {
-        activity.level.min(last) == level && activity.module.may_read.load(Ordering::Relaxed)
+    let last = node.levels.mailboxes.len() - 1;
+    node.statuses.activities.lock().iter().any(|activity| {
+        activity.level().min(last) == level && activity.module.may_read.load(Ordering::Relaxed)
     })
 }
 
 /// Names what a worker is running, for a message.
 pub(crate) fn describe_run(node: &Shared, level: usize) -> String {
-    match node.mailboxes[level]
+    match node.levels.mailboxes[level]
         .monitor
         .running
         .load(Ordering::Relaxed)
         .checked_sub(1)
     {
-        Some(id) => node.activities.lock()[id as usize].to_string(),
+        Some(id) => node.statuses.activities.lock()[id as usize].to_string(),
         None => "a call of a module".into(),
     }
 }
 
 /// Whether no run from before `tick` is to be expected any more.
 pub(crate) fn is_past(node: &Shared, tick: Tick) -> bool {
-    node.clock.now() >= tick.saturating_add(node.allow_for_others(LATEST_DATA / 2.0))
+    node.clock.now() >= tick.saturating_add(node.clock.allow_for_others(LATEST_DATA / 2.0))
         && is_drained(node, tick)
 }
 
@@ -194,9 +197,9 @@ pub(crate) fn is_drained(node: &Shared, tick: Tick) -> bool {
 /// Whether the workers that are not `left_out` are drained up to `tick`.
 fn is_drained_but(node: &Shared, tick: Tick, left_out: &[usize]) -> bool {
     let idle_after = || {
-        let levels = (0..node.mailboxes.len()).filter(|level| !left_out.contains(level));
+        let levels = (0..node.levels.mailboxes.len()).filter(|level| !left_out.contains(level));
         let runs = levels.map(|level| {
-            let mailbox = &node.mailboxes[level];
+            let mailbox = &node.levels.mailboxes[level];
             let idle =
                 mailbox.monitor.next_tick.load(Ordering::Acquire) >= tick && mailbox.is_idle();
             idle.then(|| mailbox.monitor.runs.load(Ordering::Relaxed))

@@ -2,7 +2,23 @@
 
 use std::io;
 
-use crate::node::Scheduling;
+/// How the kernel schedules a priority level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scheduling {
+    /// Time-shared, with a nice value from -20 to 20.
+    Nice(i32),
+    /// Real-time and round-robin, with a priority from 1 to 99.
+    RoundRobin(i32),
+    /// Real-time and first in, first out, with a priority from 1 to 99.
+    Fifo(i32),
+}
+
+impl Scheduling {
+    pub(crate) fn is_real_time(self) -> bool {
+        !matches!(self, Self::Nice(_))
+    }
+}
 
 pub(crate) fn schedule_this_thread(scheduling: Scheduling) -> io::Result<()> {
     // By default the kernel may end a normal thread's sleep 50 µs late, to save power.

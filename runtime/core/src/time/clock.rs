@@ -5,10 +5,12 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use super::Tick;
-use crate::node::{Config, RunMode};
 use crate::sys::Mutex;
 
-/// For the other nodes to hear of the start.
+/// Data of another node may come this many seconds late. A node that is silent for longer is lost.
+pub(crate) const LATEST_DATA: f64 = 1.0;
+
+/// The clock starts this many seconds from now, so that the other nodes hear of it in time.
 const SECONDS_OF_NOTICE: f64 = 0.05;
 
 /// The timeline against the computer's own time, all in seconds.
@@ -35,6 +37,16 @@ impl Pace {
     }
 }
 
+/// The part of a node's configuration that its clock is made from.
+pub(crate) struct ClockSettings {
+    pub(crate) time_step: f64,
+    pub(crate) increment: Tick,
+    pub(crate) real_time: bool,
+    pub(crate) aim_ahead: f64,
+    /// Whether the simulation has other nodes.
+    pub(crate) has_peers: bool,
+}
+
 pub(crate) struct Clock {
     /// Seconds per tick.
     pub(crate) granule: f64,
@@ -55,17 +67,31 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    pub(crate) fn new(config: &Config) -> Self {
+    pub(crate) fn new(config: &ClockSettings) -> Self {
         Self {
             granule: config.time_step / config.increment as f64,
             increment: config.increment,
-            real_time: config.mode != RunMode::Fast,
+            real_time: config.real_time,
             aim: config.aim_ahead,
             origin: Instant::now(),
-            pace: (config.node_count > 1).then(|| Mutex::new(Pace::OWN)),
+            pace: config.has_peers.then(|| Mutex::new(Pace::OWN)),
             epoch: OnceLock::new(),
             stepped: AtomicU64::new(0),
             horizon: AtomicU64::new(Tick::MAX),
+        }
+    }
+
+    /// Whether other nodes share this clock's timeline.
+    pub(crate) fn has_peers(&self) -> bool {
+        self.pace.is_some()
+    }
+
+    /// Gives `seconds` in ticks if there are other nodes, whose data may come late, and otherwise 0.
+    pub(crate) fn allow_for_others(&self, seconds: f64) -> Tick {
+        if self.has_peers() {
+            self.ticks(seconds)
+        } else {
+            0
         }
     }
 

@@ -17,7 +17,7 @@ pub(crate) mod clock;
 mod periodic;
 mod spec;
 
-pub(crate) use self::clock::Clock;
+pub(crate) use self::clock::{Clock, ClockSettings, LATEST_DATA};
 pub use self::periodic::PeriodicTimeSpec;
 pub use self::spec::TimeSpec;
 

@@ -4,7 +4,7 @@
 
 use std::sync::atomic::Ordering;
 
-use super::tree::{Node, State, Subscriber, Tree};
+use super::tree::{Node, Redirection, State, Subscriber, Tree};
 use super::{Kind, Trigger};
 use crate::time::TimeSpec;
 
@@ -42,6 +42,10 @@ impl Filter {
         free
     }
 
+    pub(crate) fn set_subscriber(&mut self, subscriber: Subscriber) -> Redirection {
+        self.tree.set_subscriber(subscriber)
+    }
+
     pub(crate) fn trigger(&self) -> Option<&Trigger> {
         Some(&self.tree.root()?.trigger)
     }
@@ -51,10 +55,9 @@ impl Filter {
         self.tree.clear();
     }
 
-    /// Whether the spans of `input` come out as they go in.
-    #[inline]
-    pub(crate) fn passes(&self, input: Option<u32>) -> bool {
-        input.is_some() && input == self.sole_input
+    /// The input whose spans come out as they go in, if the whole trigger is one source.
+    pub(crate) fn sole_input(&self) -> Option<u32> {
+        self.sole_input
     }
 
     pub(crate) fn needs_ticks(&self) -> bool {
@@ -102,7 +105,7 @@ impl Filter {
         };
         let node = &mut self.tree[index];
         match (&mut node.state, &*node.trigger.0) {
-            (State::Direct, Kind::Warp(_, ticks)) => {
+            (State::Warp, Kind::Warp(_, ticks)) => {
                 let warped = span.shifted(ticks.load(Ordering::Relaxed));
                 // A span from before the start of time must not turn into an event.
                 if warped.is_point() == span.is_point() {

@@ -32,6 +32,8 @@ pub(super) enum Cut {
 pub(super) enum Change {
     Period(Tick),
     Grid(PeriodicTimeSpec),
+    /// Unlike `Grid`, it leaves no gap before a grid that starts later.
+    Replace(PeriodicTimeSpec),
 }
 
 /// What a handle shares with the filters that were made of it.
@@ -65,6 +67,14 @@ impl GridControl {
         true
     }
 
+    /// Sets the grid whether or not a change waits. It does not count as a waiting change itself.
+    pub(super) fn replace(&self, grid: PeriodicTimeSpec) {
+        let mut latest = self.latest.lock();
+        *latest = (grid, Change::Replace(grid));
+        let number = self.requested.fetch_add(1, Ordering::Relaxed) + 1;
+        self.taken.store(number, Ordering::Relaxed);
+    }
+
     fn take(&self, seen: &mut u64) -> (PeriodicTimeSpec, Change) {
         let latest = self.latest.lock();
         *seen = self.requested.load(Ordering::Relaxed);
@@ -77,7 +87,7 @@ impl Change {
     fn grid_from(self, start: Tick) -> PeriodicTimeSpec {
         match self {
             Self::Period(period) => PeriodicTimeSpec::new(start, period),
-            Self::Grid(grid) => grid,
+            Self::Grid(grid) | Self::Replace(grid) => grid,
         }
     }
 }
@@ -180,8 +190,11 @@ impl Cutter {
 
     fn take_change(&mut self, control: &GridControl) {
         if control.requested.load(Ordering::Relaxed) != self.seen {
-            self.grid = control.take(&mut self.seen).1.grid_from(self.next);
-            self.next = self.next.max(self.grid.span().start());
+            let (_, change) = control.take(&mut self.seen);
+            self.grid = change.grid_from(self.next);
+            if !matches!(change, Change::Replace(_)) {
+                self.next = self.next.max(self.grid.span().start());
+            }
         }
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
 use super::grid::{Change, Cut, GridControl};
+use super::terms::Terms;
 use super::{Kind, Source, Trigger, operators};
 use crate::sys::Mutex;
 use crate::time::{PeriodicTimeSpec, Tick, TimeSpec};
@@ -36,7 +37,7 @@ impl TimeWarp {
     /// A positive number of `ticks` makes the spans later.
     pub fn new(base: impl Into<Trigger>, ticks: i64) -> Self {
         Self(Trigger(Arc::new(Kind::Warp(
-            base.into(),
+            Terms::new([base]),
             AtomicI64::new(ticks),
         ))))
     }
@@ -47,10 +48,25 @@ impl TimeWarp {
             warp.store(ticks, Ordering::Relaxed);
         }
     }
+
+    /// Adds an input, whose spans are shifted too. It counts once the present run of
+    /// the activity's level has ended. False if `term` has this trigger as a part.
+    pub fn add_term(&self, term: impl Into<Trigger>) -> bool {
+        self.0.add_input(term.into())
+    }
+
+    /// Removes an input, which may be the one that it was made with. False if it is not there.
+    pub fn remove_term(&self, term: impl Into<Trigger>) -> bool {
+        self.0.remove_input(&term.into())
+    }
 }
 
 fn on_grid(base: Trigger, cut: Cut, grid: PeriodicTimeSpec) -> Trigger {
-    Trigger(Arc::new(Kind::Grid(base, cut, GridControl::new(grid))))
+    Trigger(Arc::new(Kind::Grid(
+        Terms::new([base]),
+        cut,
+        GridControl::new(grid),
+    )))
 }
 
 fn change_grid(trigger: &Trigger, change: Change) -> bool {
@@ -81,7 +97,8 @@ impl PeriodicAlarm {
 
 /// Recuts another trigger's spans onto a grid. It ignores events.
 ///
-/// At the start and after a gap, one shorter span leads up to the grid.
+/// With a period of 20, input for `[150,200)` gives `[150,160)`, `[160,180)` and `[180,200)`. The
+/// first span, and the first after a gap, is short so that the others start on a multiple of 20.
 ///
 /// Of a span with more than 110,000 cells, it gives the first 100,000 and the last 10,000. An
 /// activity cannot queue that many runs anyway. A regulator that feeds another one skips nothing.
@@ -97,6 +114,25 @@ impl TriggerRegulator {
     /// Gives a cell once `base` covers any of it. This is DUECA's `TriggerRegulatorGreedy`.
     pub fn greedy(base: impl Into<Trigger>, grid: PeriodicTimeSpec) -> Self {
         Self(on_grid(base.into(), Cut::Greedy, grid))
+    }
+
+    /// Adds an input. Time counts as covered if any input covers it. It counts once the present run of
+    /// the activity's level has ended. False if `term` has this trigger as a part.
+    pub fn add_term(&self, term: impl Into<Trigger>) -> bool {
+        self.0.add_input(term.into())
+    }
+
+    /// Removes an input, which may be the one that it was made with. False if it is not there.
+    pub fn remove_term(&self, term: impl Into<Trigger>) -> bool {
+        self.0.remove_input(&term.into())
+    }
+
+    /// Replaces the grid as if the regulator had been made with this one, and drops a change that
+    /// waits. It is meant for set-up. While running, use [`Self::change_period_and_offset`].
+    pub fn set_period_and_offset(&self, grid: PeriodicTimeSpec) {
+        if let Kind::Grid(_, _, control) = &*self.0.0 {
+            control.replace(grid);
+        }
     }
 
     /// Takes effect with the next input. False while an earlier change waits.
@@ -115,7 +151,7 @@ impl AperiodicAlarm {
     /// An alarm with no requests.
     pub fn new() -> Self {
         Self(
-            Trigger(Arc::new(Kind::Aperiodic(Source::patient(
+            Trigger(Arc::new(Kind::Aperiodic(Source::keeping_early_spans(
                 "aperiodic alarm",
             )))),
             Arc::default(),

@@ -15,6 +15,7 @@ mod and;
 mod filter;
 mod grid;
 mod handles;
+mod listener;
 pub(crate) mod need;
 mod source;
 mod terms;
@@ -27,10 +28,11 @@ use std::sync::atomic::{AtomicI64, Ordering};
 pub(crate) use self::filter::{Filter, MOST_WAITING};
 use self::grid::{Cut, GridControl};
 pub use self::handles::{AperiodicAlarm, ManualTrigger, PeriodicAlarm, TimeWarp, TriggerRegulator};
+pub(crate) use self::listener::{Delivery, FirstSpan, Listener, Target, Targets};
 use self::need::Need;
-pub(crate) use self::source::{Source, Target};
+pub(crate) use self::source::Source;
 use self::terms::Terms;
-pub(crate) use self::tree::Subscriber;
+pub(crate) use self::tree::{Redirection, Subscriber};
 
 /// A source of spans, or a combination of them. Any number of activities can share one.
 #[derive(Clone)]
@@ -41,8 +43,8 @@ enum Kind {
     Source(Arc<Source>),
     And(Terms),
     Or(Terms),
-    Warp(Trigger, AtomicI64),
-    Grid(Trigger, Cut, GridControl),
+    Warp(Terms, AtomicI64),
+    Grid(Terms, Cut, GridControl),
     /// Its source carries the requests.
     Aperiodic(Arc<Source>),
 }
@@ -70,7 +72,19 @@ impl Trigger {
     /// Adds a term to an `&` or an `|`, also while running. It counts once the present run of the
     /// activity's level has ended. False if this is no such trigger, or is a part of `term`.
     pub fn add_term(&self, term: impl Into<Self>) -> bool {
-        let term = term.into();
+        self.is_combination() && self.add_input(term.into())
+    }
+
+    /// Removes a term from an `&` or an `|`. False if it is not there.
+    pub fn remove_term(&self, term: impl Into<Self>) -> bool {
+        self.is_combination() && self.remove_input(&term.into())
+    }
+
+    fn is_combination(&self) -> bool {
+        matches!(*self.0, Kind::And(_) | Kind::Or(_))
+    }
+
+    fn add_input(&self, term: Self) -> bool {
         match self.terms() {
             Some(terms) if !term.holds(self) => {
                 terms.add(term);
@@ -80,16 +94,16 @@ impl Trigger {
         }
     }
 
-    /// Removes a term from an `&` or an `|`. False if it is not there.
-    pub fn remove_term(&self, term: impl Into<Self>) -> bool {
-        let term = term.into();
-        self.terms().is_some_and(|terms| terms.remove(&term))
+    fn remove_input(&self, term: &Self) -> bool {
+        self.terms().is_some_and(|terms| terms.remove(term))
     }
 
     fn terms(&self) -> Option<&Terms> {
         match &*self.0 {
-            Kind::And(terms) | Kind::Or(terms) => Some(terms),
-            _ => None,
+            Kind::And(terms) | Kind::Or(terms) | Kind::Warp(terms, _) | Kind::Grid(terms, ..) => {
+                Some(terms)
+            }
+            Kind::Ticker | Kind::Source(_) | Kind::Aperiodic(_) => None,
         }
     }
 
@@ -102,14 +116,8 @@ impl Trigger {
     }
 
     fn holds(&self, other: &Self) -> bool {
-        self.identity() == other.identity()
-            || match &*self.0 {
-                Kind::And(terms) | Kind::Or(terms) => {
-                    terms.get().iter().any(|term| term.holds(other))
-                }
-                Kind::Warp(base, _) | Kind::Grid(base, ..) => base.holds(other),
-                Kind::Ticker | Kind::Source(_) | Kind::Aperiodic(_) => false,
-            }
+        let in_terms = |terms: &Terms| terms.get().iter().any(|term| term.holds(other));
+        self.identity() == other.identity() || self.terms().is_some_and(in_terms)
     }
 }
 
@@ -121,6 +129,11 @@ impl Trigger {
             let needs = terms.get().into_iter().map(|term| term.needs(writers));
             Vec::from_iter(needs.filter(|need| *need != Need::Unknown))
         };
+        let of_inputs = |inputs: &Terms| match <[Need; 1]>::try_from(terms(inputs)) {
+            Ok([need]) => need,
+            Err(needs) if needs.is_empty() => Need::Unknown,
+            Err(needs) => Need::Any(needs),
+        };
         let need = match &*self.0 {
             Kind::Source(source) => match writers(source) {
                 Some(writers) => Need::Written(source.name().into(), writers),
@@ -129,10 +142,10 @@ impl Trigger {
             Kind::And(all) => Need::All(terms(all)),
             Kind::Or(any) => Need::Any(terms(any)),
             Kind::Warp(base, ticks) if ticks.load(Ordering::Relaxed) > 0 => {
-                Need::Ahead(base.needs(writers).into())
+                Need::Ahead(of_inputs(base).into())
             }
-            Kind::Grid(base, Cut::Greedy, _) => Need::Ahead(base.needs(writers).into()),
-            Kind::Warp(base, _) | Kind::Grid(base, ..) => base.needs(writers),
+            Kind::Grid(base, Cut::Greedy, _) => Need::Ahead(of_inputs(base).into()),
+            Kind::Warp(base, _) | Kind::Grid(base, ..) => of_inputs(base),
             Kind::Ticker | Kind::Aperiodic(_) => Need::Clock,
         };
         match need {
@@ -164,9 +177,16 @@ impl fmt::Display for Trigger {
             Kind::Source(source) | Kind::Aperiodic(source) => f.write_str(source.name()),
             Kind::And(terms) => write!(f, "({})", joined(terms, " & ")),
             Kind::Or(terms) => write!(f, "({})", joined(terms, " | ")),
-            Kind::Warp(base, ticks) => write!(f, "warp({base}, {})", ticks.load(Ordering::Relaxed)),
+            Kind::Warp(base, ticks) => write!(
+                f,
+                "warp({}, {})",
+                joined(base, ", "),
+                ticks.load(Ordering::Relaxed)
+            ),
             Kind::Grid(_, Cut::Alarm, control) => write!(f, "alarm({})", control.grid()),
-            Kind::Grid(base, _, control) => write!(f, "regulate({base}, {})", control.grid()),
+            Kind::Grid(base, _, control) => {
+                write!(f, "regulate({}, {})", joined(base, ", "), control.grid())
+            }
         }
     }
 }

@@ -4,30 +4,15 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::executor::Mailbox;
-use crate::sys::Mutex;
+use super::{Target, Targets};
+use crate::sys::{DenseArc, Mutex};
 use crate::time::TimeSpec;
-
-/// One input of one activity's filter.
-#[derive(Clone)]
-pub(crate) struct Target {
-    pub(crate) mailbox: Arc<Mailbox>,
-    pub(crate) activity: u32,
-    pub(crate) input: u32,
-}
-
-impl Target {
-    #[inline]
-    pub(crate) fn send(&self, span: TimeSpec) {
-        self.mailbox.send_span(self.activity, self.input, span);
-    }
-}
 
 pub(crate) struct Source {
     name: Arc<str>,
     listeners: Mutex<Listeners>,
     /// Counts changes of the targets, for the writers that keep a copy of them.
-    version: Option<Arc<AtomicU64>>,
+    version: Option<DenseArc<AtomicU64>>,
 }
 
 #[derive(Default)]
@@ -52,13 +37,13 @@ impl Source {
     }
 
     /// A source whose first target also gets what was pulled before.
-    pub(crate) fn patient(name: &str) -> Arc<Self> {
+    pub(crate) fn keeping_early_spans(name: &str) -> Arc<Self> {
         let source = Self::new(name);
         source.listeners.lock().early = Some(Vec::new());
         source
     }
 
-    pub(crate) fn of_channel(name: &Arc<str>, version: &Arc<AtomicU64>) -> Arc<Self> {
+    pub(crate) fn of_channel(name: &Arc<str>, version: &DenseArc<AtomicU64>) -> Arc<Self> {
         Arc::new(Self {
             name: name.clone(),
             listeners: Mutex::default(),
@@ -72,10 +57,9 @@ impl Source {
 
     pub(crate) fn pull(&self, span: TimeSpec) {
         let mut listeners = self.listeners.lock();
-        listeners
-            .targets
-            .values()
-            .for_each(|target| target.send(span));
+        for target in listeners.targets.values() {
+            target.send(span);
+        }
         if let Some(early) = listeners
             .early
             .as_mut()
@@ -85,24 +69,29 @@ impl Source {
         }
     }
 
-    pub(crate) fn copy_targets(&self, into: &mut Vec<Target>) {
+    pub(crate) fn copy_targets(&self, into: &mut Targets) {
         into.extend(self.listeners.lock().targets.values().cloned());
     }
 
     /// Returns the number of the subscription.
     pub(crate) fn subscribe(&self, target: &Target) -> u64 {
         let mut listeners = self.listeners.lock();
-        listeners
-            .early
-            .take()
-            .into_iter()
-            .flatten()
-            .for_each(|span| target.send(span));
+        for span in listeners.early.take().unwrap_or_default() {
+            target.send(span);
+        }
         listeners.subscriptions += 1;
         let number = listeners.subscriptions;
         listeners.targets.insert(number, target.clone());
         self.changed();
         number
+    }
+
+    /// Sends the spans of a subscription elsewhere, unless it has ended.
+    pub(super) fn redirect(&self, number: u64, target: Target) {
+        if let Some(old) = self.listeners.lock().targets.get_mut(&number) {
+            *old = target;
+        }
+        self.changed();
     }
 
     pub(super) fn unsubscribe(&self, number: u64) {

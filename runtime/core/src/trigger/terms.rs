@@ -1,4 +1,4 @@
-//! The terms of an `&` or an `|`, which can change while activities use them.
+//! The terms of an `&`, an `|`, a warp or a regulator, which can change while activities use them.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;

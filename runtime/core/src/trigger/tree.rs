@@ -6,14 +6,36 @@ use std::sync::Arc;
 
 use super::and::And;
 use super::grid::Cutter;
-use super::{Kind, Source, Target, Trigger};
-use crate::executor::Mailbox;
+use super::{Kind, Listener, Source, Target, Trigger};
 use crate::time::Tick;
 
 /// Where a filter's sources must send their spans.
 pub(crate) struct Subscriber {
-    pub(crate) mailbox: Arc<Mailbox>,
-    pub(crate) activity: u32,
+    pub(crate) listener: Arc<dyn Listener>,
+    pub(crate) slot: u32,
+}
+
+impl Subscriber {
+    fn target(&self, input: u32) -> Target {
+        Target {
+            listener: self.listener.clone(),
+            slot: self.slot,
+            input,
+        }
+    }
+}
+
+/// The subscriptions of a filter that has a new subscriber, each with its new target.
+#[must_use]
+pub(crate) struct Redirection(Vec<(Arc<Source>, u64, Target)>);
+
+impl Redirection {
+    /// Makes the sources send to the new subscriber, which must be ready for that.
+    pub(crate) fn apply(self) {
+        for (source, number, target) in self.0 {
+            source.redirect(number, target);
+        }
+    }
 }
 
 pub(super) struct Tree {
@@ -50,8 +72,9 @@ pub(super) struct Node {
 }
 
 pub(super) enum State {
-    /// A source, the ticker or a warp: nothing is held back.
+    /// A source or the ticker.
     Direct,
+    Warp,
     And(And),
     Or {
         mark: Option<Tick>,
@@ -91,6 +114,22 @@ impl Tree {
         }
     }
 
+    pub(super) fn set_subscriber(&mut self, subscriber: Subscriber) -> Redirection {
+        let mut changes = Vec::new();
+        for node in self.nodes.iter().flatten() {
+            if let Some(Subscription {
+                source,
+                number,
+                input,
+            }) = &node.subscription
+            {
+                changes.push((source.clone(), *number, subscriber.target(*input)));
+            }
+        }
+        self.register.subscriber = subscriber;
+        Redirection(changes)
+    }
+
     pub(super) fn next_input(&self) -> u32 {
         self.register.next_input
     }
@@ -114,13 +153,14 @@ impl Tree {
     pub(super) fn add(&mut self, trigger: &Trigger, parent: Option<usize>) {
         let feeds_regulator = parent.is_some_and(|parent| self[parent].is_regulated);
         let (source, state) = match &*trigger.0 {
-            Kind::Ticker | Kind::Warp(..) => (None, State::Direct),
+            Kind::Ticker => (None, State::Direct),
+            Kind::Warp(terms, _) => (Some(&terms.changed), State::Warp),
             Kind::Source(source) => (Some(source), State::Direct),
             Kind::And(terms) => (Some(&terms.changed), State::And(And::default())),
             Kind::Or(terms) => (Some(&terms.changed), State::Or { mark: None }),
-            Kind::Grid(_, cut, control) => {
+            Kind::Grid(terms, cut, control) => {
                 let cutter = Cutter::new(*cut, control, feeds_regulator);
-                (None, State::Grid(cutter))
+                (Some(&terms.changed), State::Grid(cutter))
             }
             Kind::Aperiodic(source) => (
                 Some(source),
@@ -150,8 +190,9 @@ impl Tree {
         match &*trigger.0 {
             Kind::Ticker => self.tickers.push(index),
             Kind::Source(_) => {}
-            Kind::And(_) | Kind::Or(_) => self.update_terms(index),
-            Kind::Warp(base, _) | Kind::Grid(base, ..) => self.add(base, Some(index)),
+            Kind::And(_) | Kind::Or(_) | Kind::Warp(..) | Kind::Grid(..) => {
+                self.update_terms(index)
+            }
             Kind::Aperiodic(_) => self.add(&Trigger::ticker(), Some(index)),
         }
     }
@@ -165,11 +206,7 @@ impl Tree {
         let input = self.register.next_input;
         self.register.next_input = input.wrapping_add(1);
         self.register.inputs.insert(input, index);
-        let number = source.subscribe(&Target {
-            mailbox: self.register.subscriber.mailbox.clone(),
-            activity: self.register.subscriber.activity,
-            input,
-        });
+        let number = source.subscribe(&self.register.subscriber.target(input));
         Subscription {
             source: source.clone(),
             number,
@@ -191,7 +228,7 @@ impl Tree {
         }
     }
 
-    /// Gives an `&` or an `|` a child for each of its present terms. A term that stays keeps its state.
+    /// Gives a node a child for each of its present terms. A term that stays keeps its state.
     pub(super) fn update_terms(&mut self, index: usize) {
         let trigger = self[index].trigger.clone();
         let Some(terms) = trigger.terms() else { return };

@@ -365,3 +365,33 @@ fn tokens_work_without_the_compile_time_type() -> Result {
     );
     Ok(())
 }
+
+#[test]
+fn tokens_name_their_holder_and_their_channel() -> Result {
+    let mut node = Node::new();
+    let [mut one, two] = ["one", "two"].map(|name| {
+        crate::probe::add(&mut node, name, move |setup| {
+            setup
+                .write_token::<Number>()
+                .channel(format!("Number://{name}"))
+                .open()
+                .unwrap()
+        })
+    });
+    let mut reader = crate::probe::add(&mut node, "reader", |setup| {
+        setup
+            .read_token::<Number>()
+            .channel("Number://one")
+            .open()
+            .unwrap()
+    });
+    one.rewrite(TimeSpec::new(0, 1))?;
+    assert_eq!(reader.latest()?.origin(), one.holder());
+    assert_eq!(
+        [one.holder(), two.holder(), reader.holder()].map(|id| id.object),
+        [0, 1, 2]
+    );
+    assert_eq!(reader.channel_id(), one.channel_id());
+    assert_ne!(two.channel_id(), one.channel_id());
+    Ok(())
+}

@@ -254,3 +254,50 @@ fn a_silent_term_does_not_fill_the_memory() {
         &["`log` of `probe://test`", "silent term", "10000"],
     );
 }
+
+#[test]
+fn a_warp_shifts_the_spans_of_each_of_its_present_terms() {
+    let both = inputs();
+    let warp = TimeWarp::new(&both[0], 10);
+    let mut rig = Rig::new(&warp);
+    assert!(warp.add_term(&both[1]) && !warp.add_term(&warp | &both[0]));
+    assert_eq!(
+        (rig.runs(), Trigger::from(&warp).to_string()),
+        ("".into(), "warp(A, B, 10)".into())
+    );
+    assert_eq!(
+        feed_both(&mut rig, &both, "A[0,5) B[0,7)"),
+        "[10,15); [10,17)"
+    );
+    assert!(warp.remove_term(&both[0]) && !warp.remove_term(&both[0]));
+    assert_eq!(feed_both(&mut rig, &both, "A[5,9) B[7,9)"), "-; [17,19)");
+}
+
+#[test]
+fn a_regulator_keeps_its_place_when_its_input_is_exchanged() {
+    let both = inputs();
+    let regulator = TriggerRegulator::new(&both[0], PeriodicTimeSpec::new(0, 20));
+    let mut rig = Rig::new(&regulator);
+    assert_eq!(feed_both(&mut rig, &both, "A[0,30)"), "[0,20)");
+    assert!(regulator.remove_term(&both[0]) && regulator.add_term(&both[1]));
+    assert_eq!(rig.runs(), "");
+    assert_eq!(
+        feed_both(&mut rig, &both, "A[30,90) B[30,40)"),
+        "-; [20,40)"
+    );
+}
+
+#[test]
+fn setting_a_regulators_grid_is_as_if_it_had_been_made_with_it() {
+    let [input, _] = inputs();
+    for grid in [PeriodicTimeSpec::new(5, 30), PeriodicTimeSpec::new(165, 30)] {
+        let expected = Rig::new(TriggerRegulator::new(&input, grid)).feed(&input, "[150,230)");
+        let regulator = TriggerRegulator::new(&input, PeriodicTimeSpec::new(0, 20));
+        let mut rig = Rig::new(&regulator);
+        assert!(regulator.change_period_and_offset(PeriodicTimeSpec::new(0, 7)));
+        regulator.set_period_and_offset(grid);
+        assert_eq!(rig.feed(&input, "[150,230)"), expected);
+        assert!(expected.starts_with("[150,"), "{expected}");
+        assert!(regulator.change_period_and_offset(grid));
+    }
+}

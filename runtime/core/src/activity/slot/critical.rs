@@ -4,9 +4,9 @@
 use std::any::Any;
 
 use super::{Slot, Switching};
+use crate::activity::ActivityContext;
 use crate::activity::safety::{AlarmCounts, BodyKind, Lock, Safety};
-use crate::module::ModuleStatus;
-use crate::node::Shared;
+use crate::status::ModuleStatus;
 use crate::time::{Tick, TimeSpec};
 
 /// A deadline that has always passed, and for which queued runs are not waited for.
@@ -35,7 +35,7 @@ pub(super) struct Critical {
     was_started_locked: bool,
 }
 
-fn alarm_counts(node: &Shared, module: &ModuleStatus) -> AlarmCounts {
+fn alarm_counts(node: &ActivityContext, module: &ModuleStatus) -> AlarmCounts {
     AlarmCounts {
         emergencies: node.alarms.emergencies(),
         faults: module.faults.count(),
@@ -43,7 +43,7 @@ fn alarm_counts(node: &Shared, module: &ModuleStatus) -> AlarmCounts {
 }
 
 impl Critical {
-    pub(super) fn new(node: &Shared, module: &ModuleStatus) -> Box<Self> {
+    pub(super) fn new(node: &ActivityContext, module: &ModuleStatus) -> Box<Self> {
         Box::new(Self {
             safety: Safety::new(alarm_counts(node, module)),
             timeout: None,
@@ -195,7 +195,7 @@ impl Slot {
                 let ticks = clock.ticks(seconds).max(clock.increment);
                 critical.timeout = seconds.is_finite().then_some(ticks);
             }
-            Some(_) => self.cycle.node.fault(
+            Some(_) => self.cycle.node.alarms.fault(
                 &self.cycle.activity.module,
                 format_args!(
                     "{} cannot have a time-out of {seconds} s; give it one above 0",
@@ -327,7 +327,7 @@ impl Slot {
             let seconds = (timeout as f64 * node.clock.granule) as f32;
             let trigger = self.filter.trigger();
             let trigger = trigger.map_or("its trigger".into(), |own| format!("`{own}`"));
-            node.fault(&activity.module, format_args!(
+            node.alarms.fault(&activity.module, format_args!(
                 "{activity} at tick {tick} has timed out: nothing has come from {trigger} for {seconds} s; it goes on with its safe body"
             ));
             self.take_alarms();
@@ -340,7 +340,7 @@ impl Slot {
         let node = &self.cycle.node;
         let (step, stop) = (node.clock.increment, node.alarms.tick());
         let present = now.saturating_sub(step);
-        let is_just_stopped = self.is_urgent() && self.is_locked() && node.node_count > 1;
+        let is_just_stopped = self.is_urgent() && self.is_locked() && node.clock.has_peers();
         let start = if is_just_stopped && stop.abs_diff(now) <= node.clock.ticks(SECONDS_IN_TRANSIT)
         {
             stop

@@ -1,6 +1,8 @@
 //! An activity as its own thread holds it: taking spans from its trigger, and running them.
 
+mod body;
 mod critical;
+mod moving;
 mod orders;
 
 use std::any::Any;
@@ -8,6 +10,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
+pub(crate) use self::body::{Body, LoneBody};
 use self::critical::Critical;
 pub(crate) use self::orders::Control;
 use super::run_state::RunInfo;
@@ -15,12 +18,9 @@ use super::safety::{BodyKind, Safety};
 use super::states::{StateTrack, Taken};
 use super::timing::{Checker, Measurement};
 use super::window::Window;
-use super::{Activity, ActivityStatus, Cycle, RunState};
-use crate::Result;
-use crate::executor::guarded;
+use super::{Activity, ActivityContext, Cycle, Place, RunState};
 use crate::log::Category;
-use crate::module::ModuleKind;
-use crate::node::{Shared, SimulationState, StateChange};
+use crate::status::{ActivityStatus, ModuleKind, SimulationState, StateChange};
 use crate::time::{Tick, TimeSpec};
 use crate::trigger::{Filter, MOST_WAITING, Subscriber, Trigger};
 
@@ -28,9 +28,8 @@ use crate::trigger::{Filter, MOST_WAITING, Subscriber, Trigger};
 const LONG_BACKLOG: usize = 500;
 /// Further runs are dropped, so that memory stays bounded.
 const MOST_BACKLOG: usize = 10_000;
-
-/// Takes the module, if the activity runs on the module's own level.
-pub(crate) type Body = Box<dyn FnMut(&mut dyn Any, &Cycle) -> Result>;
+/// No span starts at this tick and ends before it.
+const NOT_STEADY: Tick = Tick::MAX;
 
 /// All that makes an activity, but for its body.
 pub(crate) struct Plan {
@@ -59,38 +58,43 @@ enum Switching {
     Never,
 }
 
-pub(crate) struct Slot {
-    window: Window,
-    filter: Filter,
-    body: Body,
-    cycle: Cycle,
-    states: StateTrack,
-    check: Option<Box<Checker>>,
+/// What a steady activity needs for a hop comes first, and fills two cache lines.
+///
+/// `B` is another type only while the activity moves to another level.
+#[repr(C, align(64))]
+pub(crate) struct Slot<B = Body> {
+    /// A run that starts at or after this tick differs from the last one only in its time. It is
+    /// `NOT_STEADY` whenever something else may have changed.
+    steady_from: Tick,
+    /// While the activity is steady: the input whose spans run as they are, if there is one.
+    direct_input: Option<u32>,
+    body: B,
     critical: Option<Box<Critical>>,
     pub(crate) id: u32,
+    pub(crate) order: i32,
     pub(crate) module: usize,
     pub(crate) level: usize,
-    pub(crate) order: i32,
     backlog: usize,
-    hardware: bool,
-    switching: Switching,
-    /// Whether the next cycle differs from the last only in its time.
-    as_before: bool,
     /// The end of the last run.
     done_until: Tick,
+    cycle: Cycle,
+    window: Window,
+    filter: Filter,
+    states: StateTrack,
+    check: Option<Box<Checker>>,
+    hardware: bool,
+    switching: Switching,
+    /// Has a bit for each [`Warning`] that has been given.
     warned: u8,
 }
 
 impl Slot {
-    pub(crate) fn new(plan: Plan, body: Body, node: &Arc<Shared>) -> Self {
-        let Activity {
-            status,
-            mailbox,
-            slot,
-        } = plan.activity;
+    pub(crate) fn new(plan: Plan, body: Body, node: &Arc<ActivityContext>) -> Self {
+        let status = plan.activity.status;
+        let Place { level, slot } = plan.activity.place.lock().clone();
         let mut filter = Filter::new(Subscriber {
-            mailbox: mailbox.clone(),
-            activity: slot,
+            listener: level.clone(),
+            slot,
         });
         filter.set(&plan.trigger);
         let window = Window::default();
@@ -102,12 +106,13 @@ impl Slot {
             critical: plan.critical.then(|| Critical::new(node, &status.module)),
             id: status.id,
             module: status.module.id,
-            level: status.level,
+            level: status.level(),
             order: plan.order,
             backlog: 0,
             hardware: status.module.kind == ModuleKind::Hardware,
             switching: Switching::Automatic,
-            as_before: false,
+            steady_from: NOT_STEADY,
+            direct_input: None,
             done_until: 0,
             warned: 0,
             cycle: Cycle {
@@ -118,8 +123,10 @@ impl Slot {
                 state_is_new: false,
                 blocked: Default::default(),
                 anomalies: Default::default(),
+                granule: node.clock.granule,
+                kind: status.module.kind,
                 activity: status,
-                mailbox,
+                level,
                 node: node.clone(),
             },
             window,
@@ -157,6 +164,7 @@ impl Slot {
     fn warn(&self, text: std::fmt::Arguments<'_>) {
         self.cycle
             .node
+            .log
             .warn(Category::Act, format_args!("{} {text}", self.status()));
     }
 
@@ -176,16 +184,19 @@ impl Slot {
         }
     }
 
+    /// Whether a run for `span` would differ from the last one only in its time.
+    #[inline]
+    fn is_steady(&self, span: TimeSpec) -> bool {
+        self.steady_from <= span.start() && span.end() < Tick::MAX
+    }
+
     /// The short way of [`Self::receive`]. True if `span` is to be scheduled as it is.
     #[inline]
-    pub(crate) fn takes_as_it_is(&mut self, input: Option<u32>, span: TimeSpec) -> bool {
-        let plain = self.filter.passes(input)
-            && self.window.is_steady(span)
-            && !self.window.has_grid()
-            && !self.is_critical()
-            && self.backlog < LONG_BACKLOG;
-        self.backlog += usize::from(plain);
-        plain
+    pub(crate) fn takes_as_it_is(&mut self, input: u32, span: TimeSpec) -> bool {
+        let is_taken =
+            self.direct_input == Some(input) && self.is_steady(span) && self.backlog < LONG_BACKLOG;
+        self.backlog += usize::from(is_taken);
+        is_taken
     }
 
     /// Takes a span from a source, or with no `input`, from the clock. Gives `schedule` the runs
@@ -251,15 +262,15 @@ impl Slot {
     }
 
     /// Runs a span that was scheduled.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn run(&mut self, span: TimeSpec, module: &mut dyn Any) {
         self.backlog -= 1;
-        if !(self.as_before && self.window.is_steady(span)) {
+        if !self.is_steady(span) {
             return self.run_with_care(span, module);
         }
         let Self { cycle, body, .. } = self;
         (cycle.time, cycle.backlog, self.done_until) = (span, self.backlog, span.end());
-        if let Err(failure) = guarded(|| body(module, cycle)) {
+        if let Err(failure) = body.run(module, cycle) {
             self.fail(&failure);
         }
     }
@@ -294,17 +305,23 @@ impl Slot {
             .check
             .as_ref()
             .map(|_| (cycle.elapsed(), Instant::now()));
-        let outcome = guarded(|| body(module, cycle));
+        let outcome = body.run(module, cycle);
         if let Some((late, start)) = started {
             self.measure(late, start);
         }
         self.done_until = time.end();
-        self.as_before = self.window.is_steady(time)
+        let is_steady = self.window.is_steady(time)
             && taken == Taken::Nothing
             && self.states.is_steady()
             && !self.is_critical()
             && !self.hardware
             && self.check.is_none();
+        self.steady_from = if is_steady {
+            self.window.on()
+        } else {
+            NOT_STEADY
+        };
+        self.direct_input = self.filter.sole_input().filter(|_| !self.window.has_grid());
         self.window.end_run(time);
         if let Some(critical) = &mut self.critical {
             critical.safety.end_run(kind);
@@ -342,7 +359,7 @@ impl Slot {
             *self.status().report.lock() = Some(report);
             if report.criticals > 0 {
                 let (late, runs, worst) = (report.criticals, report.runs, report.completion.max);
-                self.cycle.node.warn(Category::Tim, format_args!(
+                self.cycle.node.log.warn(Category::Tim, format_args!(
                     "{} ended after its critical limit in {late} of {runs} runs, at worst after {worst:?}", self.status()));
             }
         }
@@ -350,16 +367,18 @@ impl Slot {
 
     #[cold]
     fn fail(&mut self, failure: &str) {
+        self.steady_from = NOT_STEADY;
         let Cycle { activity, node, .. } = &self.cycle;
         let (module, tick) = (&activity.module, self.cycle.time.start());
         let what = format_args!("{activity} at tick {tick} {failure}");
         match &mut self.critical {
             None => {
-                node.fault(module, format_args!("{what}; it is switched off"));
+                node.alarms
+                    .fault(module, format_args!("{what}; it is switched off"));
                 self.window.close();
             }
             Some(_) if self.cycle.is_working() => {
-                node.fault(
+                node.alarms.fault(
                     module,
                     format_args!("{what}; it goes on with its safe body"),
                 );
@@ -369,7 +388,8 @@ impl Slot {
             Some(critical) => {
                 critical.safe_body_has_failed = true;
                 let outcome = "all critical activities of the node go to their safe bodies";
-                node.node_wide_error(module, format_args!("{what}; {outcome}"));
+                node.alarms
+                    .raise_node_wide_error(module, format_args!("{what}; {outcome}"));
             }
         }
         self.publish_state();

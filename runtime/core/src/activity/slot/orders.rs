@@ -1,14 +1,13 @@
 //! Switching an activity, by its module's calls and along with its module.
 
-use super::{Slot, Switching};
-use crate::activity::TimingCheck;
+use super::{NOT_STEADY, Slot, Switching};
 use crate::activity::timing::Checker;
-use crate::module::Transition;
-use crate::node::StateChange;
+use crate::activity::{Activity, TimingCheck};
+use crate::status::{PrioritySpec, StateChange, Transition};
 use crate::time::{PeriodicTimeSpec, Tick};
 use crate::trigger::Trigger;
 
-/// What a call of [`Activity`](crate::activity::Activity) sends to the activity's level.
+/// What a call of [`Activity`] sends to the activity's level.
 pub(crate) enum Control {
     Manual,
     /// Makes a callback of it: on from the start, and switched by nobody.
@@ -25,6 +24,8 @@ pub(crate) enum Control {
     /// A grid for an activity that has none of its own, and is no callback.
     DefaultGrid(PeriodicTimeSpec),
     Order(i32),
+    /// The worker carries this one out itself, and gives the handle its new place.
+    Move(Activity, PrioritySpec),
     ClearTrigger,
     SetTrigger(Trigger),
     Check(TimingCheck),
@@ -32,7 +33,7 @@ pub(crate) enum Control {
 
 impl Slot {
     pub(crate) fn control(&mut self, control: Control) {
-        self.as_before = false;
+        self.steady_from = NOT_STEADY;
         self.take_alarms();
         match control {
             Control::Manual if self.switching == Switching::Never => {}
@@ -53,6 +54,7 @@ impl Slot {
                 self.window.set_grid(grid, self.done_until)
             }
             Control::Order(order) => self.order = order,
+            Control::Move(_, priority) => self.order = priority.order,
             Control::ClearTrigger => self.filter.clear(),
             Control::SetTrigger(trigger) => {
                 if !self.filter.set(&trigger) {
@@ -85,7 +87,7 @@ impl Slot {
 
     /// Switches along with the module. The node had had this many `emergencies` at the command.
     pub(crate) fn follow(&mut self, transition: Transition, tick: Tick, emergencies: u64) {
-        self.as_before = false;
+        self.steady_from = NOT_STEADY;
         self.take_alarms();
         let is_automatic = self.switching == Switching::Automatic;
         match (transition, self.is_critical()) {
@@ -148,7 +150,7 @@ impl Slot {
     }
 
     pub(crate) fn announce(&mut self, change: StateChange) {
-        self.as_before = false;
+        self.steady_from = NOT_STEADY;
         self.states
             .announce(change, self.cycle.activity.module.confirms());
     }

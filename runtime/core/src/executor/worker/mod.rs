@@ -1,5 +1,7 @@
 //! The work of one thread: read the mail, take the clock's steps, run the most urgent activity.
 
+mod lookahead;
+mod moves;
 mod safe_runs;
 mod steps;
 
@@ -9,31 +11,33 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
+use self::lookahead::Lookahead;
+use self::moves::Moves;
 use self::safe_runs::SafeRuns;
 use self::steps::Steps;
 use super::inbox::Inbox;
+use super::local::{self, Entered};
 use super::mailbox::USUAL_MESSAGES;
 use super::ready::Ready;
 use super::serve::{self, InboxOwner};
-use super::{Footprint, Mailbox, Message, Trace};
-use crate::activity::{Body, Plan, Slot};
-use crate::log::Voice;
-use crate::module::Hosted;
-use crate::node::Shared;
+use super::{Hosted, Levels, Mailbox, Message, Trace};
+use crate::activity::{ActivityContext, Body, Control, Plan, Slot};
+use crate::log::LogContext;
 use crate::time::{Tick, TimeSpec};
+use crate::trigger::{Delivery, FirstSpan};
 
 pub(crate) struct Worker {
-    pub(crate) node: Arc<Shared>,
+    pub(crate) node: Arc<ActivityContext>,
+    levels: Arc<Levels>,
     mailbox: Arc<Mailbox>,
-    voice: Rc<Voice>,
+    log_context: Rc<LogContext>,
     /// By their number in the node; `None` for those of other workers.
     pub(crate) modules: Vec<Option<Hosted>>,
     slots: Vec<Option<Slot>>,
     steps: Steps,
     safe_runs: SafeRuns,
-    /// By slot: the footprint of the activity that ran after it.
-    followers: Vec<Footprint>,
-    last_run: usize,
+    moves: Moves,
+    lookahead: Lookahead,
     /// The lowest level that has run since the queue was last empty.
     lowest_level: usize,
     ready: Ready,
@@ -43,18 +47,27 @@ pub(crate) struct Worker {
     dismissed: bool,
 }
 
+enum Choice {
+    Run(u32, TimeSpec),
+    HasRunSafeBody,
+    Nothing,
+}
+
 impl Worker {
-    pub(super) fn new(node: Arc<Shared>, mailbox: Arc<Mailbox>) -> Self {
+    pub(super) fn new(levels: Arc<Levels>, mailbox: Arc<Mailbox>) -> Self {
+        let own = mailbox.clone();
+        let running = move || own.monitor.running.load(Ordering::Relaxed);
         Self {
-            voice: Voice::new(&node, &mailbox),
-            node,
+            log_context: LogContext::new(&levels.context.log, running),
+            node: levels.context.clone(),
+            levels,
+            moves: Moves::default(),
             mailbox,
             modules: Vec::new(),
             slots: Vec::new(),
             steps: Steps::default(),
             safe_runs: SafeRuns::default(),
-            followers: Vec::new(),
-            last_run: 0,
+            lookahead: Lookahead::default(),
             lowest_level: usize::MAX,
             ready: Ready::default(),
             mail: Vec::with_capacity(USUAL_MESSAGES),
@@ -65,15 +78,20 @@ impl Worker {
     }
 
     pub(crate) fn install(&mut self, plan: Plan, body: Body) {
-        let (number, index) = (plan.activity.slot, plan.activity.slot as usize);
+        let number = plan.activity.place.lock().slot;
+        self.insert(number, Slot::new(plan, body, &self.node));
+    }
+
+    fn insert(&mut self, number: u32, slot: Slot) {
+        let index = number as usize;
         if self.slots.len() <= index {
             self.slots.resize_with(index + 1, || None);
-            self.followers.resize(index + 1, Footprint::default());
+            self.lookahead.resize(index + 1);
         }
-        if plan.critical {
+        if slot.is_critical() {
             self.safe_runs.slots.push(number);
         }
-        let slot = self.slots[index].insert(Slot::new(plan, body, &self.node));
+        let slot = self.slots[index].insert(slot);
         self.steps.add(number, slot);
         self.ready.reserve(4 * self.slots.len() + 64);
         self.steps.reserve(self.slots.len());
@@ -112,7 +130,7 @@ impl Worker {
 
     /// For a worker with a thread of its own.
     pub(super) fn serve(&mut self) {
-        let _entered = (self.mailbox.enter(), self.voice.speak());
+        let _entered = (Entered::new(&self.mailbox), self.log_context.enter());
         _ = std::fs::read_link("/proc/thread-self")
             .map(|path| self.mailbox.monitor.thread.set(path));
         serve::serve(self);
@@ -120,28 +138,42 @@ impl Worker {
 
     /// For a worker on the caller's thread.
     pub(super) fn run_until_idle(&mut self) {
-        let _entered = (self.mailbox.enter(), self.voice.speak());
+        let _entered = (Entered::new(&self.mailbox), self.log_context.enter());
         serve::work(self);
     }
 
     /// Acts on what the modules of this thread have sent to it.
-    #[inline]
+    #[inline(always)]
     fn read_local(&mut self) {
-        while let Some(span) = Mailbox::next_local() {
-            match span {
-                Some((slot, input, span)) => self.receive(slot, Some(input), span),
-                None => {
-                    if let Some(message) = Mailbox::next_local_other() {
-                        self.handle(message);
-                    }
+        if let Some(Delivery { slot, input, span }) = FirstSpan::take() {
+            self.receive(slot, Some(input), span);
+        }
+        if local::has_rest() {
+            self.read_rest_of_local();
+        }
+        FirstSpan::open(&*self.mailbox);
+    }
+
+    #[inline(never)]
+    fn read_rest_of_local(&mut self) {
+        while let Some(message) = local::take() {
+            match message {
+                Message::Span(Delivery { slot, input, span }) => {
+                    self.receive(slot, Some(input), span)
                 }
+                other => self.handle(other),
             }
         }
     }
 
     fn handle(&mut self, message: Message) {
         match message {
-            Message::Span(slot, input, span) => return self.receive(slot, Some(input), span),
+            Message::Span(Delivery { slot, input, span }) => {
+                return self.receive(slot, Some(input), span);
+            }
+            Message::Control(_, Control::Move(activity, priority)) => {
+                self.begin_move(activity, priority)
+            }
             Message::Control(slot, control) => {
                 if let Some(Some(slot)) = self.slots.get_mut(slot as usize) {
                     let needed_ticks = slot.needs_ticks();
@@ -155,7 +187,7 @@ impl Worker {
                 self.count_run();
                 job(self);
             }
-            Message::Shared(job) => {
+            Message::Broadcast(job) => {
                 self.count_run();
                 job.run(self);
             }
@@ -166,12 +198,21 @@ impl Worker {
     #[inline(always)]
     fn receive(&mut self, index: u32, input: Option<u32>, span: TimeSpec) {
         let Some(Some(slot)) = self.slots.get_mut(index as usize) else {
+            return self.forward(index, input, span);
+        };
+        let (level, order) = (slot.level, slot.order);
+        if input.is_some_and(|input| slot.takes_as_it_is(input, span)) {
+            return self.ready.push(index, level, order, span);
+        }
+        self.receive_with_care(index, input, span);
+    }
+
+    #[inline(never)]
+    fn receive_with_care(&mut self, index: u32, input: Option<u32>, span: TimeSpec) {
+        let Some(slot) = &mut self.slots[index as usize] else {
             return;
         };
         let (level, order) = (slot.level, slot.order);
-        if slot.takes_as_it_is(input, span) {
-            return self.ready.push(index, level, order, span);
-        }
         let is_locked = slot.is_locked() && self.node.clock.real_time;
         let terms_changed = slot.receive(input, span, |time| match is_locked {
             true => self.ready.push_ahead(index, level, time),
@@ -180,6 +221,53 @@ impl Worker {
         if terms_changed {
             self.steps.look_again();
         }
+    }
+
+    /// The short way of [`Self::choose_run`], for a chain of activities: the last run has
+    /// triggered one other, and nothing else could go first. That run needs no queue.
+    #[inline(always)]
+    fn take_only_run(&mut self) -> Option<(u32, TimeSpec)> {
+        if local::has_rest() || !self.ready.is_empty() || self.safe_runs.needs_clock() {
+            return None;
+        }
+        let Delivery {
+            slot: index,
+            input,
+            span,
+        } = FirstSpan::take()?;
+        FirstSpan::open(&*self.mailbox);
+        if let Some(Some(slot)) = self.slots.get_mut(index as usize)
+            && !self.steps.may_overtake(slot, self.runs)
+            && slot.takes_as_it_is(input, span)
+        {
+            return Some((index, span));
+        }
+        self.receive(index, Some(input), span);
+        None
+    }
+
+    /// Takes in what the last run has sent and what the clock has brought, and picks the most urgent run.
+    #[inline]
+    fn choose_run(&mut self) -> Choice {
+        self.read_local();
+        if self.moves.are_waiting() {
+            self.finish_moves();
+        }
+        if self.safe_runs.needs_clock() {
+            // A time-out is judged by the same time as the steps that would put it off.
+            let now = self.node.clock.now();
+            self.take_steps(Some(now));
+            if self.meet_deadlines(now) || self.run_for_steps_held_back(now) {
+                return Choice::HasRunSafeBody;
+            }
+        } else if self.should_read_clock() {
+            self.take_steps(None);
+        }
+        let Some((slot, time)) = self.ready.pop() else {
+            self.lowest_level = usize::MAX;
+            return Choice::Nothing;
+        };
+        Choice::Run(slot, time)
     }
 
     #[inline]
@@ -211,7 +299,7 @@ impl Worker {
             Some(Some(hosted)) => hosted.before_run(time.start(), &self.node),
             _ => &mut (),
         };
-        self.followers[index as usize].fetch();
+        self.lookahead.before_run(index);
         match &mut self.trace {
             None => run(slot, time, module),
             Some(trace) => trace.add(slot.id, &mut || run(slot, time, module)),
@@ -219,7 +307,8 @@ impl Worker {
         if slot.is_critical() {
             self.safe_runs.note_deadline(slot);
         }
-        self.followers[std::mem::replace(&mut self.last_run, index as usize)] = Footprint::latest();
+        self.lookahead
+            .after_run(index, std::ptr::from_ref(slot).addr());
         monitor.running.store(0, Ordering::Relaxed);
     }
 }
@@ -237,7 +326,7 @@ impl InboxOwner for Worker {
         self.mailbox.inbox.take(&mut mail);
         self.take_alarms();
         for message in mail.drain(..) {
-            let calls_modules = matches!(message, Message::Job(_) | Message::Shared(_));
+            let calls_modules = matches!(message, Message::Job(_) | Message::Broadcast(_));
             self.handle(message);
             if calls_modules {
                 // What a module orders in one call of its life cycle comes before the next command.
@@ -250,20 +339,13 @@ impl InboxOwner for Worker {
 
     #[inline]
     fn run_next(&mut self) -> bool {
-        self.read_local();
-        if self.safe_runs.needs_clock() {
-            // A time-out is judged by the same time as the steps that would put it off.
-            let now = self.node.clock.now();
-            self.take_steps(Some(now));
-            if self.meet_deadlines(now) || self.run_for_steps_held_back(now) {
-                return true;
-            }
-        } else if self.should_read_clock() {
-            self.take_steps(None);
-        }
-        let Some((slot, time)) = self.ready.pop() else {
-            self.lowest_level = usize::MAX;
-            return false;
+        let (slot, time) = match self.take_only_run() {
+            Some(run) => run,
+            None => match self.choose_run() {
+                Choice::Run(slot, time) => (slot, time),
+                Choice::HasRunSafeBody => return true,
+                Choice::Nothing => return false,
+            },
         };
         self.run(slot, time, Slot::run);
         true

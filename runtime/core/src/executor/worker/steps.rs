@@ -41,6 +41,14 @@ impl Steps {
         }
     }
 
+    /// Whether to look for a step of the clock before a run of `slot`, after this many `runs`.
+    #[inline]
+    pub(super) fn may_overtake(&self, slot: &Slot, runs: u64) -> bool {
+        runs.is_multiple_of(RUNS_PER_CLOCK_READING)
+            || slot.is_behind()
+            || slot.level < self.highest_level
+    }
+
     /// The start of the next step to wake up for.
     pub(super) fn next(&self) -> Tick {
         match self.slots.is_empty() {
@@ -57,12 +65,8 @@ impl Worker {
         let Some((index, _)) = self.ready.peek() else {
             return true;
         };
-        let may_be_overtaken =
-            |slot: &Slot| slot.is_behind() || slot.level < self.steps.highest_level;
-        self.runs.is_multiple_of(RUNS_PER_CLOCK_READING)
-            || self.slots[index as usize]
-                .as_ref()
-                .is_some_and(may_be_overtaken)
+        let slot = self.slots[index as usize].as_ref();
+        slot.is_none_or(|slot| self.steps.may_overtake(slot, self.runs))
     }
 
     /// Takes the steps before `now`, or before the clock's own time.
@@ -79,6 +83,28 @@ impl Worker {
             while self.steps.next_tick < now && self.has_room_for_step() {
                 self.take_step(now);
             }
+        }
+        (self.mailbox.monitor.next_tick).store(self.steps.next(), Ordering::Release);
+    }
+
+    /// Inserts an activity that has had the steps before `next_step` on another level. It gets
+    /// each later step exactly once, whichever of the two levels is ahead.
+    pub(super) fn insert_ticking(&mut self, number: u32, slot: Slot, next_step: Tick) {
+        self.take_steps(None);
+        // That is the value of a level that had not looked at the clock yet.
+        if next_step == Tick::MAX {
+            return self.insert(number, slot);
+        }
+        if self.steps.slots.is_empty() {
+            self.steps.next_tick = next_step;
+        }
+        while self.steps.next_tick < next_step {
+            self.take_step(next_step);
+        }
+        self.insert(number, slot);
+        let increment = self.node.clock.increment;
+        for start in (next_step..self.steps.next_tick).step_by(increment as usize) {
+            self.receive(number, None, TimeSpec::new(start, start + increment));
         }
         (self.mailbox.monitor.next_tick).store(self.steps.next(), Ordering::Release);
     }

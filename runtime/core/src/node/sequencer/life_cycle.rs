@@ -5,8 +5,9 @@ use std::sync::atomic::Ordering;
 
 use super::{Member, Order, Sequencer, Stage};
 use crate::log::Category;
-use crate::module::{ModuleState, Transition};
+use crate::module::ModuleState;
 use crate::node::SimulationState;
+use crate::status::Transition;
 use crate::time::Tick;
 use crate::{Error, Result};
 
@@ -38,7 +39,7 @@ impl Sequencer {
     pub(crate) fn switch_off(&mut self) -> Result {
         self.check_off()?;
         if self.safe_bodies_need_time() {
-            self.node.warn(Category::Sts, format_args!(
+            self.node.log.warn(Category::Sts, format_args!(
                 "`off` ends safe bodies that may still be bringing the hardware to rest; `safe` starts them again"));
         }
         self.transition(Transition::FinalStop, self.command_tick(), |stage, _| {
@@ -211,7 +212,7 @@ impl Sequencer {
         });
         if transition == Transition::Start {
             self.broadcast(move |worker| worker.slots().for_each(|slot| slot.stop_if_failed(tick)));
-            self.must_check_locks = self.node.failure_count.load(Ordering::Relaxed) > 0;
+            self.must_check_locks = self.node.log.failure_count.load(Ordering::Relaxed) > 0;
         }
     }
 

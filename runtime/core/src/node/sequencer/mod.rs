@@ -18,7 +18,8 @@ use super::{Config, Shared, SimulationState, StateChange};
 use crate::activity::Slot;
 use crate::executor::{Broadcasts, Worker};
 use crate::log::{Category, Level};
-use crate::module::{ModuleState, ModuleStatus};
+use crate::module::ModuleState;
+use crate::status::ModuleStatus;
 use crate::time::{PeriodicTimeSpec, Tick};
 use crate::{Error, Result};
 
@@ -180,7 +181,7 @@ impl Sequencer {
 
     /// Gives `job` to every worker.
     pub(crate) fn broadcast(&mut self, job: impl Fn(&mut Worker) + Send + Sync + 'static) {
-        self.jobs.send(&self.node.mailboxes, job);
+        self.jobs.send(&self.node.levels, job);
     }
 
     /// Whether a worker or another node has not followed every command yet.
@@ -205,7 +206,7 @@ impl Sequencer {
         if changes != self.token_changes {
             self.token_changes = changes;
             // Of several reasons for one module, the first is kept.
-            let reasons = self.node.channels.diagnose(&self.node).into_iter().rev();
+            let reasons = self.node.channels.diagnose().into_iter().rev();
             self.token_problems = Arc::new(reasons.collect());
             if !self.node.clock.is_started() {
                 self.next_poll = 0;
@@ -217,7 +218,7 @@ impl Sequencer {
         }
         self.next_poll = now + self.node.clock.ticks(POLL_INTERVAL).max(1);
         // A module leaves `On` only by a command or a failure, so most rounds need not ask.
-        let failed = self.node.failure_count.load(Ordering::Relaxed) > 0;
+        let failed = self.node.log.failure_count.load(Ordering::Relaxed) > 0;
         let must_be_asked = |member: &Member| {
             (failed || member.stage != Stage::On)
                 && matches!(
@@ -262,7 +263,7 @@ impl Sequencer {
     pub(crate) fn set_horizon(&self, tick: Tick) {
         if self.node.clock.horizon() != tick {
             self.node.clock.set_horizon(tick);
-            self.node.wake_levels();
+            self.node.levels.wake();
         }
     }
 
@@ -283,7 +284,7 @@ impl Sequencer {
         if node.is_none_or(|node| node == self.node.number) {
             for category in Category::ALL {
                 if only.is_none_or(|only| only == category) {
-                    self.node.set_log_level(category, level);
+                    self.node.log.set_log_level(category, level);
                 }
             }
         }

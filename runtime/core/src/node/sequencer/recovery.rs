@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::{Member, Order, Sequencer, Stage};
-use crate::module::{ModuleState, ModuleStatus, Transition};
+use crate::module::ModuleState;
 use crate::node::SimulationState;
+use crate::status::{ModuleStatus, Transition};
 use crate::time::Tick;
 use crate::{Error, Result};
 

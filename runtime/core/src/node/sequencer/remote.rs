@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::Sequencer;
 use crate::archive::{Saved, Tape};
 use crate::log::{Category, Level};
-use crate::module::Transition;
 use crate::node::StateChange;
+use crate::status::Transition;
 use crate::time::{Tick, common_multiple};
 use crate::{Error, Result};
 

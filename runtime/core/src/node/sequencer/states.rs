@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Member, Order, Sequencer, Stage};
-use crate::module::ModuleStatus;
 use crate::node::{SimulationState, StateChange};
+use crate::status::ModuleStatus;
 use crate::time::Tick;
 use crate::{Error, Result};
 
@@ -68,7 +68,7 @@ impl Sequencer {
     /// Takes the states that modules have asked for, each with the module that asked.
     pub(crate) fn take_requests(&self) -> Vec<(SimulationState, Arc<ModuleStatus>)> {
         // The list keeps its capacity, so that a level need not allocate for its next request.
-        self.node.requests.lock().drain(..).collect()
+        self.node.state_requests.take()
     }
 
     /// Commands the way to `request`, if that is allowed now.

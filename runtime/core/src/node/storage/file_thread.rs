@@ -39,7 +39,7 @@ impl FileThread {
         unfinished.fetch_add(1, Ordering::Relaxed);
         let job = move || {
             if let Err(error) = job() {
-                node.failure(format_args!("{error}"));
+                node.log.failure(format_args!("{error}"));
             }
             unfinished.fetch_sub(1, Ordering::Release);
         };

@@ -38,7 +38,7 @@ struct InputsFile {
 impl Recording {
     pub(crate) fn prepare(node: &Arc<Shared>, folder: PathBuf) -> Result<Self> {
         let tracks = node.tracks.lock().clone();
-        let channels = Channels::of(node, "the recording");
+        let channels = Channels::of(&node.channels, "the recording");
         let readers = tracks.iter().map(|track| {
             channels
                 .read_token()

@@ -123,7 +123,7 @@ pub(crate) fn restore(sequencer: &mut Sequencer, StoredInitial { folder, pieces 
             let place = places.get(&(status.name.to_string(), name.clone()));
             match place.and_then(|at| unused[*at].take()) {
                 Some(saved) => by_module.push((status.id, saved)),
-                None => node.warn(
+                None => node.log.warn(
                     Category::Sts,
                     format_args!(
                         "`{}` has no `{name}` of `{}`, which stays as it is",
@@ -141,7 +141,7 @@ pub(crate) fn restore(sequencer: &mut Sequencer, StoredInitial { folder, pieces 
         ..
     } in unused.iter().flatten()
     {
-        node.warn(
+        node.log.warn(
             Category::Sts,
             format_args!("{place}: no module `{module}` takes `{name}`"),
         );

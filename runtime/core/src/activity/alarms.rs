@@ -10,13 +10,17 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, OnceLock};
 use std::thread::Thread;
 
-use super::Shared;
-use crate::module::ModuleStatus;
+use super::LevelQueue;
+use crate::log::Logger;
+use crate::status::{ModuleStatus, StatusLists};
 use crate::sys::Mutex;
-use crate::time::Tick;
+use crate::time::{Clock, Tick};
 
-#[derive(Default)]
 pub(crate) struct Alarms {
+    clock: Arc<Clock>,
+    log: Arc<Logger>,
+    statuses: Arc<StatusLists>,
+    levels: Vec<Arc<dyn LevelQueue>>,
     /// Counts emergency stops and faults together, so that a level needs to look at one number.
     count: AtomicU64,
     emergencies: AtomicU64,
@@ -33,6 +37,27 @@ pub(crate) struct Alarms {
 }
 
 impl Alarms {
+    pub(crate) fn new(
+        clock: &Arc<Clock>,
+        log: &Arc<Logger>,
+        statuses: &Arc<StatusLists>,
+        levels: Vec<Arc<dyn LevelQueue>>,
+    ) -> Self {
+        Self {
+            clock: clock.clone(),
+            log: log.clone(),
+            statuses: statuses.clone(),
+            levels,
+            count: 0.into(),
+            emergencies: 0.into(),
+            tick: 0.into(),
+            announced: 0.into(),
+            needs_follow_up: false.into(),
+            announcer: OnceLock::new(),
+            node_wide_error: Mutex::default(),
+        }
+    }
+
     #[inline]
     pub(crate) fn count(&self) -> u64 {
         self.count.load(Acquire)
@@ -54,7 +79,7 @@ impl Alarms {
         self.needs_follow_up.load(Acquire)
     }
 
-    pub(super) fn take_follow_up(&self) -> bool {
+    pub(crate) fn take_follow_up(&self) -> bool {
         self.awaits_follow_up() && self.needs_follow_up.swap(false, AcqRel)
     }
 
@@ -63,21 +88,24 @@ impl Alarms {
     }
 
     /// Clears it if `is_over` says so. No new one can come between the question and the answer.
-    pub(super) fn clear_node_wide_error(&self, is_over: impl FnOnce() -> bool) {
+    pub(crate) fn clear_node_wide_error(&self, is_over: impl FnOnce() -> bool) {
         self.node_wide_error.lock().take_if(|_| is_over());
     }
 }
 
-impl Shared {
+/// These methods raise an alarm.
+impl Alarms {
     fn wake_levels_for_alarm(&self) {
-        self.alarms.count.fetch_add(1, AcqRel);
-        self.wake_levels();
+        self.count.fetch_add(1, AcqRel);
+        for level in &self.levels {
+            level.wake();
+        }
     }
 
     /// Takes this node's critical activities out of work, until the next `on`.
     pub(crate) fn stop_work(&self, tick: Tick) {
-        self.alarms.tick.store(tick, Release);
-        self.alarms.emergencies.fetch_add(1, AcqRel);
+        self.tick.store(tick, Release);
+        self.emergencies.fetch_add(1, AcqRel);
         self.wake_levels_for_alarm();
     }
 
@@ -89,9 +117,9 @@ impl Shared {
     /// It takes no lock and does not allocate, so a signal handler may call it too.
     pub(crate) fn emergency_stop_at(&self, tick: Tick) {
         self.stop_work(tick);
-        self.alarms.announced.fetch_add(1, AcqRel);
-        self.alarms.needs_follow_up.store(true, Release);
-        if let Some(announcer) = self.alarms.announcer.get() {
+        self.announced.fetch_add(1, AcqRel);
+        self.needs_follow_up.store(true, Release);
+        if let Some(announcer) = self.announcer.get() {
             announcer.unpark();
         }
     }
@@ -102,13 +130,13 @@ impl Shared {
         let message: Arc<str> = message.to_string().into();
         module.safety_stop(&message);
         self.wake_levels_for_alarm();
-        self.failure(format_args!("{message}"));
+        self.log.failure(format_args!("{message}"));
     }
 
     /// A fault of `origin` that gives all hardware of this node a safety stop, and stops the other
     /// nodes, which get no more data from it. Returns whether it is the first since a reset.
     #[track_caller]
-    pub(crate) fn node_wide_error(
+    pub(crate) fn raise_node_wide_error(
         &self,
         origin: &ModuleStatus,
         message: fmt::Arguments<'_>,
@@ -116,22 +144,22 @@ impl Shared {
         let message: Arc<str> = message.to_string().into();
         let for_others = format!("stopped by a node-wide error: {message}").into();
         origin.safety_stop(&message);
-        for module in self.modules.lock().iter() {
+        for module in self.statuses.modules.lock().iter() {
             if module.id != origin.id && !module.is_remote && module.is_safety_critical() {
                 module.safety_stop(&for_others);
             }
         }
         self.wake_levels_for_alarm();
         let is_first = {
-            let mut error = self.alarms.node_wide_error.lock();
+            let mut error = self.node_wide_error.lock();
             let is_first = error.is_none();
             error.get_or_insert_with(|| message.clone());
             is_first
         };
-        if is_first && self.node_count > 1 {
+        if is_first && self.clock.has_peers() {
             self.emergency_stop();
         }
-        self.failure(format_args!("{message}"));
+        self.log.failure(format_args!("{message}"));
         is_first
     }
 }

@@ -3,14 +3,33 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use super::ModuleKind;
 use super::faults::Faults;
-use crate::Result;
-use crate::activity::PrioritySpec;
-use crate::executor::guarded;
-use crate::log::within_module;
-use crate::node::StateChange;
+use super::{PrioritySpec, StateChange};
 use crate::sys::Mutex;
+
+/// How a module takes part in the simulation states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ModuleKind {
+    /// It sees `HoldCurrent`, `Advance` and `Replay`, and follows a change at once.
+    Simulation,
+    /// It sees every state, and ends each transition with
+    /// [`Cycle::transition_complete`](crate::activity::Cycle::transition_complete).
+    Hardware,
+}
+
+/// A commanded step in a module's life cycle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Transition {
+    /// The module goes from off to safe mode.
+    InitialStart,
+    /// It goes from safe mode to on.
+    Start,
+    /// It goes from on to safe mode.
+    Stop,
+    /// It goes from safe mode to off.
+    FinalStop,
+}
 
 /// Where a module is in its life cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -88,11 +107,6 @@ impl ModuleStatus {
         if *state == from {
             *state = to;
         }
-    }
-
-    /// Runs the module's code, outside its activities.
-    pub(crate) fn guarded<T>(&self, code: impl FnOnce() -> Result<T>) -> Result<T, String> {
-        within_module(self.id, || guarded(code))
     }
 
     pub(crate) fn pieces(&self) -> &[String] {

@@ -4,15 +4,26 @@ use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::{Hosted, ModuleStatus};
-use crate::activity::{Activity, Body, Control, Cycle, Plan, PrioritySpec, TimingCheck};
+use crate::activity::{Activity, Body, Control, LoneBody, Plan, PrioritySpec, TimingCheck};
 use crate::archive::{Recorder, StateHooks, Track};
-use crate::channel::{Channels, EntryInfo, Holder};
-use crate::executor::{Message, Worker};
-use crate::node::Shared;
+use crate::channel::{Channels, Directory, EntryInfo, Holder};
+use crate::config::{Graphics, RunMode};
+use crate::executor::{Hosted, Levels, Worker};
+use crate::status::ModuleStatus;
+use crate::sys::Mutex;
 use crate::time::PeriodicTimeSpec;
 use crate::trigger::{ManualTrigger, Trigger};
 use crate::{Error, Result};
+
+/// The parts of a node that a module is made with.
+pub(crate) struct ModuleContext {
+    pub(crate) mode: RunMode,
+    pub(crate) graphics: Graphics,
+    pub(crate) channels: Arc<Directory>,
+    pub(crate) levels: Arc<Levels>,
+    /// The entries that a recording holds.
+    pub(crate) tracks: Arc<Mutex<Vec<Arc<Track>>>>,
+}
 
 /// The parameters that every module takes.
 #[derive(Default)]
@@ -22,22 +33,23 @@ pub(super) struct Common {
 }
 
 /// The part of `Setup` that is the same for every module, and so is compiled only once.
-pub(super) struct Site {
+pub(super) struct Declarations {
+    pub(super) node: ModuleContext,
     pub(super) channels: Channels,
     pub(super) status: Arc<ModuleStatus>,
     pub(super) common: Common,
     pub(super) timing_used: Cell<bool>,
     activities: Vec<Activity>,
-    /// Those on the module's own level. They wait until the module exists.
+    /// The activities on the module's own level. They wait until the module exists.
     own: Vec<(Plan, Body)>,
     pub(super) pieces: Vec<StateHooks>,
     pub(super) starters: Vec<ManualTrigger>,
     tracks: Vec<Arc<Track>>,
 }
 
-impl Site {
+impl Declarations {
     pub(super) fn new(
-        node: Arc<Shared>,
+        node: ModuleContext,
         status: Arc<ModuleStatus>,
         place: String,
         common: Common,
@@ -47,8 +59,12 @@ impl Site {
             name: status.name.clone(),
             place,
         });
-        let channels = Channels { node, holder };
+        let channels = Channels {
+            directory: node.channels.clone(),
+            holder,
+        };
         Self {
+            node,
             channels,
             status,
             common,
@@ -69,8 +85,8 @@ impl Site {
         critical: bool,
     ) -> Plan {
         let activity = self
-            .channels
             .node
+            .levels
             .new_activity(name, &self.status, priority.level);
         self.status
             .has_critical
@@ -97,23 +113,20 @@ impl Site {
         activity
     }
 
-    pub(super) fn add_at(
-        &mut self,
-        plan: Plan,
-        body: impl FnMut(&Cycle) -> Result + Send + 'static,
-    ) -> Activity {
-        let (activity, mut body) = (plan.activity.clone(), body);
-        activity
-            .mailbox
-            .post(move |worker| worker.install(plan, Box::new(move |_, cycle| body(cycle))));
+    /// Adds an activity that does not take the module. Its level installs it at once.
+    pub(super) fn add_at(&mut self, mut plan: Plan, body: LoneBody) -> Activity {
+        plan.activity.is_movable = !plan.critical;
+        let activity = plan.activity.clone();
+        let mailbox = self.node.levels.mailbox(activity.level());
+        mailbox.post(move |worker| worker.install(plan, Body::Lone(body)));
         self.checked(activity)
     }
 
+    /// Gives it the script's timing check, if there is one.
     fn checked(&self, activity: Activity) -> Activity {
-        self.common
-            .check
-            .iter()
-            .for_each(|&check| _ = activity.check_timing(check));
+        if let Some(check) = self.common.check {
+            activity.check_timing(check);
+        }
         activity
     }
 
@@ -124,7 +137,6 @@ impl Site {
         entry: Option<&EntryInfo>,
     ) -> Result<Recorder> {
         let known = self
-            .channels
             .node
             .tracks
             .lock()
@@ -152,21 +164,19 @@ impl Site {
             .pieces
             .get_or_init(|| self.pieces.iter().map(|piece| piece.name.clone()).collect());
         (module.pieces, module.starters) = (self.pieces, self.starters);
-        worker.node.tracks.lock().extend(self.tracks);
+        self.node.tracks.lock().extend(self.tracks);
         let id = self.status.id;
         worker
             .modules
             .resize_with(worker.modules.len().max(id + 1), || None);
         worker.modules[id] = Some(module);
-        self.own
-            .into_iter()
-            .for_each(|(plan, body)| worker.install(plan, body));
+        for (plan, body) in self.own {
+            worker.install(plan, body);
+        }
         // A script's timing must have an effect, also on a module that did not ask for it.
         if let Some(grid) = self.common.timing.filter(|_| !self.timing_used.get()) {
             for activity in &self.activities {
-                activity
-                    .mailbox
-                    .send(Message::Control(activity.slot, Control::DefaultGrid(grid)));
+                activity.send(Control::DefaultGrid(grid));
             }
         }
     }

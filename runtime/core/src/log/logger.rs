@@ -1,22 +1,37 @@
 //! A node's messages: gathering them from its threads, in the order of time.
 
 use std::collections::{HashMap, VecDeque};
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, SystemTime};
 
 use super::thresholds::Thresholds;
 use super::writer::{Header, Lane, Origin, Writer};
-use super::{Level, Message, Point};
-use crate::node::{Config, Shared};
+use super::{Category, Level, Message, Point};
+use crate::config::Config;
+use crate::status::StatusLists;
 use crate::sys::{self, Mutex};
-use crate::time::Tick;
+use crate::time::{Clock, Tick};
 
-/// So that the reports of a flood are no flood.
+/// Dropped messages are reported at most this often, or the reports would be a flood too.
 const NANOSECONDS_BETWEEN_REPORTS: u64 = 1_000_000_000;
 
 const MOST_IN_TRANSIT: usize = 10_000;
 
-pub(crate) struct Journal {
+/// A module that fails at every cycle must not fill the memory.
+const MOST_FAILURES_KEPT: usize = 16;
+
+pub(crate) struct Logger {
+    /// The number of this node in the simulation.
+    node: u8,
+    pub(super) clock: Arc<Clock>,
+    /// It has the names that go with the ids in a message.
+    statuses: Arc<StatusLists>,
+    pub(crate) failure_count: AtomicU32,
+    /// The messages of the failures that the node's owner has not been told of.
+    failures: Mutex<Vec<String>>,
     pub(super) thresholds: Thresholds,
     /// For the threads that are no priority level.
     pub(super) common: Mutex<Writer>,
@@ -35,17 +50,21 @@ struct Reader {
     last_report: u64,
 }
 
-impl Journal {
-    pub(crate) fn new(config: &Config) -> Self {
+impl Logger {
+    pub(crate) fn new(config: &Config, clock: &Arc<Clock>, statuses: &Arc<StatusLists>) -> Self {
         let (writer, lane) = Writer::new();
         let window_ticks = config.compatible_increment.max(config.increment);
-        let granule = config.time_step / config.increment as f64;
         Self {
+            node: config.number,
+            clock: clock.clone(),
+            statuses: statuses.clone(),
+            failure_count: 0.into(),
+            failures: Mutex::default(),
             thresholds: Thresholds::new(),
             common: Mutex::new(writer),
             in_transit: Mutex::default(),
             window_ticks,
-            window_nanoseconds: (window_ticks as f64 * granule * 1e9) as u64,
+            window_nanoseconds: (window_ticks as f64 * clock.granule * 1e9) as u64,
             reader: Mutex::new(Reader {
                 lanes: vec![lane],
                 counts: HashMap::new(),
@@ -71,12 +90,32 @@ impl Journal {
         self.reader.lock().lanes.push(lane);
         writer
     }
-}
 
-impl Shared {
+    /// Logs an error that makes the run end with one.
+    #[cold]
+    #[track_caller]
+    pub(crate) fn failure(&self, message: fmt::Arguments<'_>) {
+        self.failure_in(Category::Sys, message);
+    }
+
+    #[track_caller]
+    pub(crate) fn failure_in(&self, category: Category, message: fmt::Arguments<'_>) {
+        self.failure_count.fetch_add(1, Relaxed);
+        self.write(Level::Error, category, message);
+        let message = message.to_string();
+        let mut failures = self.failures.lock();
+        if failures.len() < MOST_FAILURES_KEPT {
+            failures.push(message);
+        }
+    }
+
+    pub(crate) fn take_failures(&self) -> Vec<String> {
+        std::mem::take(&mut *self.failures.lock())
+    }
+
     /// The messages so far. With `all_losses`, the reports of dropped ones do not wait their turn.
     pub(crate) fn take_messages(&self, all_losses: bool) -> Vec<Message> {
-        let mut guard = self.journal.reader.lock();
+        let mut guard = self.reader.lock();
         let reader = &mut *guard;
         let now = sys::monotonic_nanoseconds();
         let mut taken = VecDeque::new();
@@ -106,9 +145,9 @@ impl Shared {
                 messages.extend(self.losses(lane, now));
             }
         }
-        match self.number {
-            0 => messages.extend(self.journal.take_passed_on()),
-            _ => self.journal.pass_on(messages.clone()),
+        match self.node {
+            0 => messages.extend(self.take_passed_on()),
+            _ => self.pass_on(messages.clone()),
         }
         messages
     }
@@ -137,10 +176,12 @@ impl Shared {
     fn message(&self, point: &Point, origin: Origin, count: u64, text: String) -> Message {
         let index = |id: u32| id.checked_sub(1).map(|index| index as usize);
         let activity =
-            index(origin.activity).and_then(|at| self.activities.lock().get(at).cloned());
+            index(origin.activity).and_then(|at| self.statuses.activities.lock().get(at).cloned());
         let module = match &activity {
             Some(activity) => Some(activity.module.clone()),
-            None => index(origin.module).and_then(|at| self.modules.lock().get(at).cloned()),
+            None => {
+                index(origin.module).and_then(|at| self.statuses.modules.lock().get(at).cloned())
+            }
         };
         let age = sys::monotonic_nanoseconds().saturating_sub(origin.nanoseconds);
         let since_1970 = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
@@ -150,8 +191,8 @@ impl Shared {
             level: point.level,
             category: point.category,
             place: point.place(),
-            node: self.number,
-            priority: (activity.as_ref().map(|activity| activity.level))
+            node: self.node,
+            priority: (activity.as_ref().map(|activity| activity.level()))
                 .or(module.as_ref().map(|module| module.priority.level)),
             module: module.map(|module| module.name.to_string()),
             activity: activity.map(|activity| activity.name.clone()),

@@ -1,7 +1,10 @@
 //! The DUSIME states.
 
 use std::fmt;
+use std::sync::Arc;
 
+use super::ModuleStatus;
+use crate::sys::Mutex;
 use crate::time::Tick;
 
 /// What the simulation is doing. A transition `XY` leads from `X` to `Y`.
@@ -64,7 +67,7 @@ impl SimulationState {
     }
 
     /// The state to command in order to get from this one to `request`, if that is allowed.
-    pub(super) fn way_to(self, request: Self) -> Option<Self> {
+    pub(crate) fn way_to(self, request: Self) -> Option<Self> {
         Some(match (self, request) {
             (Self::Inactive, Self::HoldCurrent) => Self::InactiveHoldCurrent,
             (Self::Advance, Self::HoldCurrent) => Self::AdvanceHoldCurrent,
@@ -109,4 +112,29 @@ impl StateChange {
         tick: 0,
         number: 0,
     };
+}
+
+/// A module that asks for a state at every cycle must not fill the memory.
+const MOST_REQUESTS: usize = 16;
+
+/// The states that modules have asked for, until the main thread takes them.
+pub(crate) struct StateRequests(Mutex<Vec<(SimulationState, Arc<ModuleStatus>)>>);
+
+impl StateRequests {
+    pub(crate) fn new() -> Self {
+        Self(Mutex::new(Vec::with_capacity(MOST_REQUESTS)))
+    }
+
+    pub(crate) fn add(&self, state: SimulationState, module: &Arc<ModuleStatus>) {
+        let mut requests = self.0.lock();
+        let is_repeated = requests.last().is_some_and(|(last, _)| *last == state);
+        if requests.len() < MOST_REQUESTS && !is_repeated {
+            requests.push((state, module.clone()));
+        }
+    }
+
+    /// The list keeps its memory, so that a level never allocates for a request.
+    pub(crate) fn take(&self) -> Vec<(SimulationState, Arc<ModuleStatus>)> {
+        self.0.lock().drain(..).collect()
+    }
 }

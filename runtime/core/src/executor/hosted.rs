@@ -3,65 +3,37 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::{Module, ModuleState, ModuleStatus};
 use crate::Result;
+use crate::activity::ActivityContext;
 use crate::archive::{Capture, Saved, StateHooks};
-use crate::node::Shared;
+use crate::log::call_module;
+use crate::status::{ModuleState, ModuleStatus, Transition};
+use crate::sys::Dense;
 use crate::time::{Tick, TimeSpec};
 use crate::trigger::ManualTrigger;
 
-/// A commanded step in a module's life cycle.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Transition {
-    /// The module goes from off to safe mode.
-    InitialStart,
-    /// It goes from safe mode to on.
-    Start,
-    /// It goes from on to safe mode.
-    Stop,
-    /// It goes from safe mode to off.
-    FinalStop,
-}
-
-trait AnyModule: Any {
+/// The calls of a module's life cycle, without its type.
+pub(crate) trait AnyModule: Any {
+    /// Whether the module can leave `state` for the next one.
     fn is_ready(&mut self, state: ModuleState) -> bool;
     fn follow(&mut self, transition: Transition, tick: Tick) -> Result;
 }
 
-impl<M: Module> AnyModule for M {
-    fn is_ready(&mut self, state: ModuleState) -> bool {
-        if state == ModuleState::UnPrepared {
-            self.is_initial_prepared()
-        } else {
-            self.is_prepared()
-        }
-    }
-
-    fn follow(&mut self, transition: Transition, tick: Tick) -> Result {
-        match transition {
-            Transition::InitialStart => self.initial_start(tick),
-            Transition::Start => self.start(tick),
-            Transition::Stop => self.stop(tick),
-            Transition::FinalStop => self.final_stop(tick),
-        }
-    }
-}
-
 pub(crate) struct Hosted {
-    module: Box<dyn AnyModule>,
+    module: Dense<dyn AnyModule>,
     pub(crate) status: Arc<ModuleStatus>,
-    /// After a panic in one of them, the questions of readiness are not asked until a reset.
+    /// Whether the module has panicked when asked if it is ready. It is not asked again until a reset.
     broken: bool,
-    pub(super) pieces: Vec<StateHooks>,
-    pub(super) starters: Vec<ManualTrigger>,
+    pub(crate) pieces: Vec<StateHooks>,
+    pub(crate) starters: Vec<ManualTrigger>,
     /// A snapshot that is still to be taken.
     capture: Option<Arc<Capture>>,
 }
 
 impl Hosted {
-    pub(super) fn new(module: impl Module, status: Arc<ModuleStatus>) -> Self {
+    pub(crate) fn new(module: impl AnyModule, status: Arc<ModuleStatus>) -> Self {
         Self {
-            module: Box::new(module),
+            module: Dense::new(module).into_dyn(|module| module as &mut dyn AnyModule),
             status,
             broken: false,
             pieces: Vec::new(),
@@ -77,7 +49,7 @@ impl Hosted {
 
     /// The module, for a run that starts at `tick`. A snapshot that is due is taken first.
     #[inline]
-    pub(crate) fn before_run(&mut self, tick: Tick, node: &Shared) -> &mut dyn Any {
+    pub(crate) fn before_run(&mut self, tick: Tick, node: &ActivityContext) -> &mut dyn Any {
         if self
             .capture
             .as_ref()
@@ -93,7 +65,7 @@ impl Hosted {
     }
 
     #[cold]
-    pub(crate) fn take_snapshot(&mut self, node: &Shared) {
+    pub(crate) fn take_snapshot(&mut self, node: &ActivityContext) {
         let Some(capture) = self.capture.take() else {
             return;
         };
@@ -104,11 +76,11 @@ impl Hosted {
             snapshot: (piece.save)(&mut *self.module),
             place: String::new(),
         };
-        let pieces = self
-            .status
-            .guarded(|| Ok(self.pieces.iter_mut().map(save).collect()));
+        let pieces = call_module(&self.status, || {
+            Ok(self.pieces.iter_mut().map(save).collect())
+        });
         let pieces = pieces.map_err(|failure| {
-            node.fault(
+            node.alarms.fault(
                 &self.status,
                 format_args!("`{name}`, asked for its state, {failure}"),
             )
@@ -117,7 +89,7 @@ impl Hosted {
     }
 
     /// A module that fails to take its state cannot be trusted to run.
-    pub(crate) fn load_snapshot(&mut self, saved: &Saved, node: &Shared) {
+    pub(crate) fn load_snapshot(&mut self, saved: &Saved, node: &ActivityContext) {
         let Saved {
             module,
             name,
@@ -125,11 +97,10 @@ impl Hosted {
             place,
         } = saved;
         for piece in self.pieces.iter_mut().filter(|piece| piece.name == *name) {
-            if let Err(failure) = self
-                .status
-                .guarded(|| (piece.load)(&mut *self.module, snapshot.clone()))
-            {
-                node.fault(
+            if let Err(failure) = call_module(&self.status, || {
+                (piece.load)(&mut *self.module, snapshot.clone())
+            }) {
+                node.alarms.fault(
                     &self.status,
                     format_args!("{place}: loading `{name}` of `{module}` {failure}"),
                 );
@@ -143,19 +114,19 @@ impl Hosted {
     }
 
     /// Asks whether the module is ready for its next state.
-    pub(crate) fn poll(&mut self, tokens_valid: bool, node: &Shared) {
+    pub(crate) fn poll(&mut self, tokens_valid: bool, node: &ActivityContext) {
         let (state, next) = match self.status.state() {
             _ if self.broken => return,
             state @ ModuleState::UnPrepared => (state, ModuleState::InitialPrep),
             state @ ModuleState::Safe if tokens_valid => (state, ModuleState::Prepared),
             _ => return,
         };
-        match self.status.guarded(|| Ok(self.module.is_ready(state))) {
+        match call_module(&self.status, || Ok(self.module.is_ready(state))) {
             Ok(true) => self.status.change_state(state, next),
             Ok(false) => {}
             Err(failure) => {
                 self.broken = true;
-                node.fault(
+                node.alarms.fault(
                     &self.status,
                     format_args!(
                         "`{}`, asked whether it is prepared, {failure}",
@@ -166,20 +137,20 @@ impl Hosted {
         }
     }
 
-    pub(crate) fn follow(&mut self, transition: Transition, tick: Tick, node: &Shared) {
+    pub(crate) fn follow(&mut self, transition: Transition, tick: Tick, node: &ActivityContext) {
         if transition == Transition::Start {
-            self.starters
-                .iter()
-                .for_each(|trigger| trigger.pull(TimeSpec::at(tick)));
+            for trigger in &self.starters {
+                trigger.pull(TimeSpec::at(tick));
+            }
         }
-        if let Err(failure) = self.status.guarded(|| self.module.follow(transition, tick)) {
+        if let Err(failure) = call_module(&self.status, || self.module.follow(transition, tick)) {
             let call = match transition {
                 Transition::InitialStart => "initial_start",
                 Transition::Start => "start",
                 Transition::Stop => "stop",
                 Transition::FinalStop => "final_stop",
             };
-            node.fault(
+            node.alarms.fault(
                 &self.status,
                 format_args!(
                     "`{call}` of `{}` for tick {tick} {failure}",
@@ -189,13 +160,13 @@ impl Hosted {
         }
     }
 
-    pub(crate) fn dispose(self, node: &Shared) {
-        let dropped = self.status.guarded(|| {
+    pub(crate) fn dispose(self, node: &ActivityContext) {
+        let dropped = call_module(&self.status, || {
             drop(self.module);
             Ok(())
         });
         if let Err(failure) = dropped {
-            node.failure(format_args!(
+            node.log.failure(format_args!(
                 "`{}`, when it was dropped, {failure}",
                 self.status.name
             ));

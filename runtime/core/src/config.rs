@@ -1,6 +1,9 @@
+//! The settings of a node.
+
 use std::path::PathBuf;
 
-use crate::time::Tick;
+use crate::sys::Scheduling;
+use crate::time::{Clock, ClockSettings, Tick};
 use crate::{Error, Result};
 
 const MOST_LEVELS: usize = 32;
@@ -15,24 +18,6 @@ pub enum RunMode {
     Single,
     /// On the caller's thread, without waiting. The same input gives the same run.
     Fast,
-}
-
-/// How the kernel schedules a priority level.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Scheduling {
-    /// Time-shared, with a nice value from -20 to 20.
-    Nice(i32),
-    /// Real-time and round-robin, with a priority from 1 to 99.
-    RoundRobin(i32),
-    /// Real-time and first in, first out, with a priority from 1 to 99.
-    Fifo(i32),
-}
-
-impl Scheduling {
-    pub(crate) fn is_real_time(self) -> bool {
-        !matches!(self, Self::Nice(_))
-    }
 }
 
 /// What `dueca_cnf.py` says of GL windows. Sizes are in bits.
@@ -72,7 +57,7 @@ pub struct Config {
     pub block_advance: bool,
     /// The folder that holds `initials` and `recordings`. The default is the current one.
     pub folder: PathBuf,
-    /// Of this node in the simulation.
+    /// The number of this node in the simulation.
     pub(crate) number: u8,
     pub(crate) node_count: u8,
     pub(crate) graphics: Graphics,
@@ -104,6 +89,16 @@ impl Default for Config {
 }
 
 impl Config {
+    pub(crate) fn new_clock(&self) -> Clock {
+        Clock::new(&ClockSettings {
+            time_step: self.time_step,
+            increment: self.increment,
+            real_time: self.mode != RunMode::Fast,
+            aim_ahead: self.aim_ahead,
+            has_peers: self.node_count > 1,
+        })
+    }
+
     pub(crate) fn check(&self) -> Result {
         let times = [
             self.time_step,

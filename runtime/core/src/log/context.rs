@@ -4,56 +4,64 @@ use std::cell::{Cell, RefCell};
 use std::fmt::{self, Write};
 use std::panic::Location;
 use std::rc::Rc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
 use super::writer::{Origin, Text, Writer};
-use super::{Category, Level, Point};
-use crate::executor::Mailbox;
-use crate::node::Shared;
-use crate::sys;
+use super::{Category, Level, Logger, Point};
+use crate::error::guarded;
+use crate::status::ModuleStatus;
+use crate::{Result, sys};
 
 thread_local! {
-    /// That of the worker that this thread is running.
-    static CURRENT: RefCell<Option<Rc<Voice>>> = const { RefCell::new(None) };
+    /// The context of the worker that this thread is running.
+    static CURRENT: RefCell<Option<Rc<LogContext>>> = const { RefCell::new(None) };
     /// The id, plus one, of the module that is being called outside its activities.
     static MODULE: Cell<u32> = const { Cell::new(0) };
 }
 
-/// The node of `dueca_run.x`. It gets the messages of threads that no node has started.
-static MAIN: OnceLock<Arc<Shared>> = OnceLock::new();
+/// The logger of `dueca_run.x`. It gets the messages of threads that no node has started.
+static MAIN: OnceLock<Arc<Logger>> = OnceLock::new();
 
 /// What a worker logs with.
-pub(crate) struct Voice {
-    node: Arc<Shared>,
-    mailbox: Arc<Mailbox>,
+pub(crate) struct LogContext {
+    logger: Arc<Logger>,
+    /// Gives the id of the running activity, plus one, or 0 between runs.
+    running: Box<dyn Fn() -> u32>,
     writer: RefCell<Writer>,
 }
 
-/// Gives the thread its earlier voice back.
-pub(crate) struct Speaking(Option<Rc<Voice>>);
+/// Gives the thread its earlier context back when it is dropped.
+pub(crate) struct EnteredContext(Option<Rc<LogContext>>);
 
-impl Voice {
-    pub(crate) fn new(node: &Arc<Shared>, mailbox: &Arc<Mailbox>) -> Rc<Self> {
+impl LogContext {
+    pub(crate) fn new(logger: &Arc<Logger>, running: impl Fn() -> u32 + 'static) -> Rc<Self> {
         Rc::new(Self {
-            node: node.clone(),
-            mailbox: mailbox.clone(),
-            writer: node.journal.new_writer().into(),
+            logger: logger.clone(),
+            running: Box::new(running),
+            writer: logger.new_writer().into(),
         })
     }
 
-    pub(crate) fn speak(self: &Rc<Self>) -> Speaking {
-        Speaking(CURRENT.replace(Some(self.clone())))
+    pub(crate) fn enter(self: &Rc<Self>) -> EnteredContext {
+        EnteredContext(CURRENT.replace(Some(self.clone())))
     }
 }
 
-impl Drop for Speaking {
+impl Drop for EnteredContext {
     fn drop(&mut self) {
         CURRENT.set(self.0.take());
     }
 }
 
-/// What `call` logs is that module's.
+/// Runs a module's code outside its activities. See [`guarded`] for the result.
+pub(crate) fn call_module<T>(
+    module: &ModuleStatus,
+    code: impl FnOnce() -> Result<T>,
+) -> Result<T, String> {
+    within_module(module.id, || guarded(code))
+}
+
+/// Marks what `call` logs as coming from the module with this id.
 pub(crate) fn within_module<T>(id: usize, call: impl FnOnce() -> T) -> T {
     let outer = MODULE.replace(id as u32 + 1);
     let result = call();
@@ -62,57 +70,68 @@ pub(crate) fn within_module<T>(id: usize, call: impl FnOnce() -> T) -> T {
 }
 
 #[inline]
-fn current() -> Option<Rc<Voice>> {
-    CURRENT.try_with(|voice| voice.borrow().clone()).ok()?
+fn current() -> Option<Rc<LogContext>> {
+    CURRENT.try_with(|context| context.borrow().clone()).ok()?
 }
 
 #[allow(missing_docs)]
 pub fn say(point: &Point, text: fmt::Arguments<'_>) {
-    let voice = current();
-    match voice.as_ref().map(|voice| &voice.node).or(MAIN.get()) {
-        Some(node) => record(node, voice.as_deref(), point, text),
+    let context = current();
+    match context
+        .as_ref()
+        .map(|context| &context.logger)
+        .or(MAIN.get())
+    {
+        Some(logger) => record(logger, context.as_deref(), point, text),
         None if point.on_by_default => eprintln!("{}: {text}", point.level.word()),
         None => {}
     }
 }
 
 #[inline]
-fn record(node: &Shared, voice: Option<&Voice>, point: &Point, arguments: fmt::Arguments<'_>) {
-    let journal = &node.journal;
-    if !journal.thresholds.admit(point) {
+fn record(
+    logger: &Logger,
+    context: Option<&LogContext>,
+    point: &Point,
+    arguments: fmt::Arguments<'_>,
+) {
+    if !logger.thresholds.admit(point) {
         return;
     }
     let mut text = Text::new();
     _ = text.write_fmt(arguments);
     let origin = Origin {
         nanoseconds: sys::monotonic_nanoseconds(),
-        activity: voice.map_or(0, |voice| voice.mailbox.monitor.running.load(Relaxed)),
+        activity: context.map_or(0, |context| (context.running)()),
         module: MODULE.get(),
     };
-    let window = match node.clock.real_time {
-        true => (origin.nanoseconds, journal.window_nanoseconds),
-        false => (node.clock.now(), journal.window_ticks),
+    let window = match logger.clock.real_time {
+        true => (origin.nanoseconds, logger.window_nanoseconds),
+        false => (logger.clock.now(), logger.window_ticks),
     };
-    match voice {
-        Some(voice) => voice.writer.borrow_mut().add(point, origin, window, &text),
-        None => journal.common.lock().add(point, origin, window, &text),
+    match context {
+        Some(context) => context
+            .writer
+            .borrow_mut()
+            .add(point, origin, window, &text),
+        None => logger.common.lock().add(point, origin, window, &text),
     }
 }
 
 /// The runtime's own messages.
-impl Shared {
+impl Logger {
     #[cold]
     #[track_caller]
-    pub(crate) fn log(&self, level: Level, category: Category, text: fmt::Arguments<'_>) {
+    pub(crate) fn write(&self, level: Level, category: Category, text: fmt::Arguments<'_>) {
         let caller = Location::caller();
-        let voice = current().filter(|voice| std::ptr::eq(&*voice.node, self));
+        let context = current().filter(|context| std::ptr::eq(&*context.logger, self));
         let point = Point::new(caller.file(), caller.line(), level, category);
-        record(self, voice.as_deref(), &point, text);
+        record(self, context.as_deref(), &point, text);
     }
 
     #[track_caller]
     pub(crate) fn warn(&self, category: Category, text: fmt::Arguments<'_>) {
-        self.log(Level::Warning, category, text);
+        self.write(Level::Warning, category, text);
     }
 
     /// Whether it is the node of `dueca_run.x`, whose messages a thread collects.
@@ -121,14 +140,11 @@ impl Shared {
     }
 
     pub(crate) fn log_level(&self, category: Category) -> Level {
-        self.journal
-            .thresholds
-            .get(category)
-            .unwrap_or(Level::Warning)
+        self.thresholds.get(category).unwrap_or(Level::Warning)
     }
 
     pub(crate) fn set_log_level(&self, category: Category, level: Level) {
-        self.journal.thresholds.set(category, Some(level));
+        self.thresholds.set(category, Some(level));
         if category == Category::Mod && self.is_main() {
             ::log::set_max_level(match level {
                 Level::Debug => ::log::LevelFilter::Debug,
@@ -163,25 +179,27 @@ impl ::log::Log for Bridge {
     fn flush(&self) {}
 }
 
-/// Gives `node` the messages of the whole process: those of other threads, of the `log` crate,
+/// Gives `logger` the messages of the whole process: those of other threads, of the `log` crate,
 /// and of panics, which would otherwise be written to stderr by the thread that panics.
-pub(crate) fn become_main(node: &Arc<Shared>) {
-    MAIN.get_or_init(|| node.clone());
+pub(crate) fn become_main(logger: &Arc<Logger>) {
+    MAIN.get_or_init(|| logger.clone());
     if ::log::set_logger(&Bridge).is_ok() {
         ::log::set_max_level(::log::LevelFilter::Warn);
     }
-    let node = node.clone();
+    let logger = logger.clone();
     let with_backtrace = std::env::var_os("RUST_BACKTRACE")
         .is_some_and(|value| value != "0")
         .then(std::panic::take_hook);
     std::panic::set_hook(Box::new(move |panic| {
         let text = panic.payload_as_str().unwrap_or("no message");
         let place = panic.location().unwrap_or(Location::caller());
-        node.log(
+        logger.write(
             Level::Error,
             Category::Sys,
             format_args!("panic at {place}: {text}"),
         );
-        with_backtrace.iter().for_each(|hook| hook(panic));
+        if let Some(hook) = &with_backtrace {
+            hook(panic);
+        }
     }));
 }
