@@ -64,7 +64,7 @@ impl<T, E: Display> Context<T> for Result<T, E> {
         self.map_err(|cause| {
             error(format!(
                 "cannot {verb} `{}`: {cause}",
-                crate::ui::shown(path)
+                crate::paths::shown(path)
             ))
             .into()
         })

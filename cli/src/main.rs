@@ -12,8 +12,11 @@ mod error;
 mod fault;
 mod files;
 mod git;
+#[cfg(test)]
+mod layers;
 mod multi_node;
 mod names;
+mod paths;
 mod policy;
 mod project;
 #[cfg(test)]

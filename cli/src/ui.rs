@@ -5,7 +5,6 @@ pub(crate) mod passwords;
 use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
-use std::path::Path;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -15,6 +14,7 @@ use dueca_codegen::Diagnostics;
 use dueca_codegen::internal::Diagnostic;
 
 use crate::error::{Error, Result, bail};
+pub(crate) use crate::paths::shown;
 
 /// `anstream` strips the colours unless stderr is a terminal that wants them. Every message passes
 /// here, so none shows the password of a URL.
@@ -157,16 +157,5 @@ pub(crate) fn print(output: impl AsRef<[u8]>) -> Result {
             bail!("cannot write the output: {cause}")
         }
         _ => Ok(()),
-    }
-}
-
-/// A path as short as it can be written from the current folder.
-pub(crate) fn shown(path: &Path) -> String {
-    let relative = std::env::current_dir()
-        .ok()
-        .and_then(|folder| pathdiff::diff_paths(path, folder));
-    match relative.filter(|relative| relative.as_os_str().len() < path.as_os_str().len()) {
-        Some(relative) if relative.as_os_str().is_empty() => ".".into(),
-        relative => relative.as_deref().unwrap_or(path).display().to_string(),
     }
 }

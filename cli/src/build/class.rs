@@ -15,8 +15,7 @@ use super::workspace::{place_number, quoted};
 use super::{Options, cargo, components, hints, stubs, tracked};
 use crate::embedded::render;
 use crate::error::{Context, Result, choices, error};
-use crate::project::{ClassConfig, Module, ModuleKind, Needs, Project};
-use crate::scaffold::Script;
+use crate::project::{ClassConfig, Module, ModuleKind, Needs, Project, Script};
 use crate::{files, ui};
 
 pub(crate) const BINARY: &str = "dueca_run.x";

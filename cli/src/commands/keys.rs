@@ -12,8 +12,7 @@ use rcgen::ExtendedKeyUsagePurpose::{ClientAuth, ServerAuth};
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
 
 use crate::error::{Context, Result, bail, error};
-use crate::project::Project;
-use crate::scaffold::host;
+use crate::project::{Project, host};
 use crate::{ssh, ui};
 
 #[derive(Args)]

@@ -3,8 +3,7 @@ use clap::{Args, ValueEnum};
 use super::Name;
 use crate::changes::Changes;
 use crate::error::{Result, bail, error};
-use crate::project::{Project, Remote, current_folder};
-use crate::scaffold::{Gui, Script};
+use crate::project::{Gui, Project, Remote, Script, current_folder};
 use crate::{build, files, git, scaffold, ui};
 
 #[derive(Args)]

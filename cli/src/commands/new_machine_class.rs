@@ -2,7 +2,7 @@ use clap::Args;
 
 use super::Name;
 use crate::error::{Result, bail};
-use crate::project::Project;
+use crate::project::{Gui, Project};
 use crate::{build, files, git, scaffold, ui};
 
 #[derive(Args)]
@@ -14,7 +14,7 @@ pub(crate) struct Arguments {
     switch: bool,
     /// Its window toolkit
     #[arg(long, value_enum, default_value_t)]
-    gui: scaffold::Gui,
+    gui: Gui,
 }
 
 pub(super) fn check_name(name: &str) -> Result {

@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::{Machine, Name};
 use crate::error::{Result, bail};
-use crate::project::{Manifest, ModuleFlags, Project};
+use crate::project::{Manifest, ModuleFlags, Project, Script};
 use crate::{build, files, git, names, scaffold, ui};
 
 #[derive(Args)]
@@ -108,15 +108,15 @@ pub(super) fn run(arguments: Arguments) -> Result {
     if pseudo || inactive {
         return Ok(());
     }
-    let script = scaffold::Script::of(&project);
+    let script = Script::of(&project);
     let priority = if kind.component().is_some() {
         "admin"
     } else {
         "sim"
     };
     let call = match script {
-        scaffold::Script::Python => format!("dueca.Module(\"{name}\", \"\", {priority}_priority),"),
-        scaffold::Script::Scheme => format!("(make-module '{name} \"\" {priority}-priority)"),
+        Script::Python => format!("dueca.Module(\"{name}\", \"\", {priority}_priority),"),
+        Script::Scheme => format!("(make-module '{name} \"\" {priority}-priority)"),
     };
     ui::note(format!(
         "To run it, add this to the modules in `{}`: {call}",

@@ -8,9 +8,10 @@ use super::Name;
 use super::new_machine_class::check_name;
 use crate::error::{Result, bail, choices, error};
 use crate::project::{
-    ClassConfig, ClassTemplate, Mapping, ModuleList, PlatformTemplate, Project, project_name,
+    ClassConfig, ClassTemplate, Gui, Mapping, ModuleList, Node, PlatformTemplate, Project, Script,
+    host, project_name,
 };
-use crate::scaffold::{self, Gui, Node, Script, host};
+use crate::scaffold;
 use crate::{files, git, names, ui};
 
 #[derive(Args)]

@@ -8,7 +8,7 @@ use std::path::Path;
 use dueca_codegen::internal::Source;
 use fancy_regex::Regex;
 
-use crate::scaffold::Script;
+use super::Script;
 
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct NodeScript {
@@ -44,7 +44,7 @@ fn host_of(url: &str) -> Option<String> {
     let is_wildcard = host
         .parse()
         .is_ok_and(|ip: IpAddr| ip.is_unspecified() || ip.is_multicast());
-    crate::scaffold::host(host).ok().filter(|_| !is_wildcard)
+    super::host(host).ok().filter(|_| !is_wildcard)
 }
 
 /// Whether a host is this computer.

@@ -3,9 +3,8 @@
 use dueca_codegen::internal::Diagnostic;
 
 use super::node_script::{NodeScript, is_here, is_loopback};
-use super::{Mapping, NodeFolder, Project};
+use super::{Mapping, NodeFolder, Project, Script};
 use crate::error::{Result, bail, error};
-use crate::scaffold::Script;
 use crate::{files, ui};
 
 pub(crate) struct Platform {

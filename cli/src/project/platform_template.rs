@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use super::ModuleFlags;
 use super::xml::{Document, Element};
+use super::{Gui, ModuleFlags, Node, Script, host};
 use crate::error::{Result, choices, error};
-use crate::scaffold::{Gui, Node, Script, host};
 use crate::{embedded, names};
 
 /// Where a site keeps its own.

@@ -6,10 +6,10 @@ use std::path::Path;
 
 use minijinja::context;
 
-pub(crate) use self::node::{Node, Script, host, start_script};
+pub(crate) use self::node::start_script;
 use crate::embedded::{self, render};
 use crate::error::Result;
-use crate::project::{Mapping, ModuleList, Project};
+use crate::project::{Gui, Mapping, ModuleList, Node, Project, Script};
 use crate::{files, names};
 
 /// The modules of the flight example, each with the types that it uses.
@@ -60,27 +60,6 @@ impl Kind {
             format!("comm-objects/{class}.dco"),
             render(template, context!(class => class)),
         ))
-    }
-}
-
-/// The window toolkit of a class or a node.
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
-pub(crate) enum Gui {
-    #[default]
-    None,
-    Gtk2,
-    Gtk3,
-    Gtk4,
-    Glut,
-    #[value(name = "glut-gui")]
-    Glui,
-}
-
-impl Gui {
-    fn name(self) -> String {
-        clap::ValueEnum::to_possible_value(&self)
-            .map(|value| value.get_name().into())
-            .unwrap_or_default()
     }
 }
 

@@ -11,7 +11,7 @@ use clap::Args;
 use serde_json::Value;
 
 use crate::error::{Context, Result, bail};
-use crate::project::current_folder;
+use crate::project::{Script, current_folder};
 use crate::{files, git, scaffold, ui};
 
 const LENDER: &str = "Sticks";
@@ -110,7 +110,7 @@ fn make_project(folder: &Path) -> Result<Shell> {
 
 fn fly(project: &Shell) -> Result {
     heading("6. Fly: five seconds in real time, and then forty without waiting");
-    project.write([scaffold::flight_script(scaffold::Script::Python, false)])?;
+    project.write([scaffold::flight_script(Script::Python, false)])?;
     let mut lines = 0;
     project.dueca_lines(&format!("run --duration 5 --echo {CHANNEL}"), |line| {
         lines += 1;
