@@ -76,6 +76,29 @@ def builds(dueca: str, folder: Path) -> None:
     report("build with nothing to do", median(lambda _: timed(dueca, project, "build")), 0.2, 0.2)
 
 
+def first_and_second(dueca: str, folder: Path, *example: str) -> list[float]:
+    """The seconds that the first build takes, in each of two new projects."""
+    seconds = []
+    for name in ["First", "Second"]:
+        timed(dueca, folder, "new", name, *example)
+        if not example:
+            timed(dueca, folder / name / name, "new-module", "wing")
+        seconds.append(timed(dueca, folder / name / name, "build", "--all"))
+    return seconds
+
+
+def sharing(dueca: str, folder: Path) -> None:
+    """Two projects with one module each."""
+    first, second = first_and_second(dueca, folder)
+    report(f"second project ({second:.1f} s)", second / first, 0.2, None, "x the first")
+
+
+def sharing_zenoh(dueca: str, folder: Path) -> None:
+    """Two flight examples, with the classes of their platform of three nodes."""
+    first, second = first_and_second(dueca, folder, "--example", "flight")
+    report(f"second with Zenoh (first {first:.0f} s)", second, 30, None)
+
+
 def first_cycle(folder: Path) -> tuple[float, float]:
     """The seconds until a node prints its first cycle, and its peak megabytes a second later."""
     command = ["../../../build/solo/dueca_run.x", "--advance", "--echo", "AircraftState://flight"]
@@ -155,6 +178,8 @@ def checking(dueca: str, folder: Path) -> None:
 
 SECTIONS: dict[str, Callable[[str, Path], None]] = {
     "builds": builds,
+    "sharing": sharing,
+    "sharing-zenoh": sharing_zenoh,
     "start": start,
     "verbs": verbs,
     "checking": checking,
@@ -168,6 +193,8 @@ def main() -> None:
     dueca = release_build()
     for name in names:
         with tempfile.TemporaryDirectory() as folder:
+            # Each section starts with an empty build cache.
+            ENVIRONMENT["XDG_CACHE_HOME"] = f"{folder}/cache"
             SECTIONS[name](dueca, Path(folder))
 
 

@@ -1,6 +1,7 @@
 //! The main path, from an empty folder to a running node. It is one test, as each project costs a
 //! build of the runtime.
 
+mod cache;
 mod cargo_settings;
 mod namesakes;
 mod working_copies;

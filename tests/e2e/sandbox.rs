@@ -145,6 +145,7 @@ impl Folder {
         );
         command
             .env("HOME", &self.home)
+            .env_remove("XDG_CACHE_HOME")
             .env_remove("XDG_CONFIG_HOME")
             .env("GIT_CONFIG_NOSYSTEM", "1");
         command.env(

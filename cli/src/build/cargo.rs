@@ -8,28 +8,23 @@ use std::process::{Command, Stdio};
 use cargo_metadata::{BuildScript, Message};
 
 use super::Options;
+use super::cache::Units;
 use super::settings::Settings;
 use crate::error::{Context, Result, bail};
-use crate::project::{ClassConfig, Project};
+use crate::project::ClassConfig;
 use crate::ui;
 
 pub(super) struct Outcome {
     /// `None` if cargo has reported errors.
     pub(super) binary: Option<PathBuf>,
     pub(super) scripts: Vec<BuildScript>,
+    pub(super) units: Units,
 }
 
-/// Where cargo keeps what it compiles for the crate in `folder`.
-fn target_folder(project: &Project, settings: &Settings<'_>, folder: &Path) -> PathBuf {
-    settings
-        .named_target_folder(folder)
-        .unwrap_or_else(|| project.generated().join("target"))
-}
-
-/// Builds the crate in `folder`. Cargo shows its own progress, and rustc's messages, on stderr.
+/// Builds the crate whose manifest is in `folder`. Cargo shows its own progress, and rustc's messages, on stderr.
 pub(super) fn build(
-    project: &Project,
     folder: &Path,
+    target_folder: &Path,
     settings: &Settings<'_>,
     config: &ClassConfig,
     options: &Options,
@@ -39,11 +34,11 @@ pub(super) fn build(
         .arg("--message-format=json-render-diagnostics")
         .args((!options.debug).then_some("--release"))
         .args(options.locked.then_some("--locked"))
-        .env("CARGO_TARGET_DIR", target_folder(project, settings, folder));
+        .env("CARGO_TARGET_DIR", target_folder);
     // If a panic aborted, one module's would end the node. Flags for rustc outrank the profile.
     let profile = if options.debug { "dev" } else { "release" };
     command.arg(format!("--config=profile.{profile}.panic='unwind'"));
-    if let Some(flags) = settings.unwinding_flags(folder, config.target.as_deref())? {
+    if let Some(flags) = settings.unwinding_flags(config.target.as_deref())? {
         command.env("CARGO_ENCODED_RUSTFLAGS", flags);
     }
     configure(&mut command, config);
@@ -59,6 +54,7 @@ pub(super) fn build(
     let mut outcome = Outcome {
         binary: None,
         scripts: Vec::new(),
+        units: Units::default(),
     };
     let mut binaries = Vec::new();
     for message in child
@@ -69,8 +65,14 @@ pub(super) fn build(
         .map_while(Result::ok)
     {
         match message {
-            Message::CompilerArtifact(artifact) => binaries.extend(artifact.executable),
-            Message::BuildScriptExecuted(script) => outcome.scripts.push(script),
+            Message::CompilerArtifact(artifact) => {
+                outcome.units.add_artifact(&artifact);
+                binaries.extend(artifact.executable);
+            }
+            Message::BuildScriptExecuted(script) => {
+                outcome.units.add_script(&script);
+                outcome.scripts.push(script);
+            }
             _ => {}
         }
     }

@@ -8,11 +8,13 @@ use std::path::{Path, PathBuf};
 use dueca_codegen::internal::{Diagnostic, is_keyword};
 use minijinja::{Value, context};
 
+use super::cache::BuildCache;
+use super::cargo_lock::CargoLock;
 use super::pins::Pins;
 use super::settings::Settings;
 use super::stand_ins::StandIns;
 use super::workspace::{place_number, quoted};
-use super::{Options, cargo, components, hints, stubs, tracked};
+use super::{Options, cargo, components, hints, runtime, stubs, tracked};
 use crate::embedded::render;
 use crate::error::{Context, Result, choices, error};
 use crate::project::{ClassConfig, Module, ModuleKind, Needs, Project, Script};
@@ -24,6 +26,8 @@ pub(super) struct ClassCrate<'a> {
     project: &'a Project,
     class: &'a str,
     folder: PathBuf,
+    /// Its manifest as it reads in the folder of the runtime. See [`Self::compile`].
+    manifest_beside_runtime: String,
     config: ClassConfig,
     settings: &'a Settings<'a>,
 }
@@ -47,15 +51,17 @@ impl<'a> ClassCrate<'a> {
         config: ClassConfig,
         settings: &'a Settings<'a>,
     ) -> Result<Self> {
-        let this = Self {
+        let mut this = Self {
             project,
             class,
             folder: project.generated().join("class").join(class),
+            manifest_beside_runtime: String::new(),
             config,
             settings,
         };
         check_features(project, class, &this.config, needs)?;
-        let modules = this.dependencies(needs, &StandIns::write(project, class, &needs.modules)?);
+        let stand_ins = StandIns::write(project, class, &needs.modules)?;
+        let modules = this.dependencies(needs, &stand_ins, &this.folder);
         // Projects may share a target folder, where binaries of one name would replace each other.
         let binary = format!("dueca_run_{:08x}", place_number(&this.folder));
         let net = this.config.components.iter().any(|name| name == "net")
@@ -67,11 +73,26 @@ impl<'a> ClassCrate<'a> {
                 render("generated/python.rs", context!()),
             )?;
         }
-        let manifest = render(
-            "generated/class.toml",
-            context!(binary => binary, net => net, python => python, modules => modules.clone(), lto => settings.may_mention("lto")),
-        );
-        files::write(&this.folder.join("Cargo.toml"), manifest)?;
+        let manifest_in = |folder: &Path| {
+            let path = |to: PathBuf| quoted(&files::relative(&to, folder));
+            let runtime = |name: &str| path(runtime::folder(project).join(name));
+            let paths = context!(
+                main => path(this.folder.join("main.rs")), script => path(this.folder.join("python.rs")),
+                types => path(project.generated().join("comm-objects")),
+                core => runtime("core"), launch => runtime("launch"), net => runtime("net"), python => runtime("python"),
+            );
+            let excluded =
+                Vec::from_iter(runtime::crate_folders().filter(|_| folder != this.folder));
+            render(
+                "generated/class.toml",
+                context!(
+                    binary => &binary, net => net, python => python, lto => settings.may_mention("lto"),
+                    paths => paths, excluded => excluded, modules => this.dependencies(needs, &stand_ins, folder),
+                ),
+            )
+        };
+        files::write(&this.folder.join("Cargo.toml"), manifest_in(&this.folder))?;
+        this.manifest_beside_runtime = manifest_in(&runtime::folder(project));
         files::write(
             &this.folder.join("main.rs"),
             render(
@@ -97,7 +118,8 @@ impl<'a> ClassCrate<'a> {
             .collect()
     }
 
-    fn dependencies(&self, needs: &Needs, stand_ins: &StandIns<'_>) -> Vec<Value> {
+    /// The modules, for a manifest in `folder`.
+    fn dependencies(&self, needs: &Needs, stand_ins: &StandIns<'_>, folder: &Path) -> Vec<Value> {
         let mut keys = HashSet::from(
             [
                 "comm_objects",
@@ -115,7 +137,7 @@ impl<'a> ClassCrate<'a> {
             while is_keyword(&key) || !keys.insert(key.clone()) {
                 key += "_module";
             }
-            let path = files::relative(&stand_ins.crate_of(module), &self.folder);
+            let path = files::relative(&stand_ins.crate_of(module), folder);
             let wanted = |feature: &&String| {
                 self.config.components.contains(feature)
                     || self
@@ -132,6 +154,38 @@ impl<'a> ClassCrate<'a> {
             context!(key => key, package => quoted(Path::new(package)), path => quoted(&path), features => features.join(", "))
         };
         linked(needs).map(dependency).collect()
+    }
+
+    /// Has cargo build it. `lock` is the content of its `Cargo.lock`, if cargo could resolve that.
+    ///
+    /// Cargo knows a crate below its workspace's folder by the path from there, and any other by
+    /// its full path. So only with the manifest in the runtime's folder is the compiled runtime the
+    /// same in every project, and fit for the cache. In a target folder that the user has named,
+    /// projects may meet, and there it must not be the same: their runtimes may differ.
+    fn compile(&self, lock: Option<&CargoLock>, options: &Options) -> Result<cargo::Outcome> {
+        let (project, settings, config) = (self.project, self.settings, &self.config);
+        if let Some(named) = settings.named_target_folder(&self.folder) {
+            return cargo::build(&self.folder, &named, settings, config, options);
+        }
+        let (folder, target) = (runtime::folder(project), project.generated().join("target"));
+        let copy_lock = |from: &Path, to: &Path| {
+            let file = from.join("Cargo.lock");
+            files::write(&to.join("Cargo.lock"), fs::read(&file).on("read", &file)?)
+        };
+        files::write(&folder.join("Cargo.toml"), &self.manifest_beside_runtime)?;
+        copy_lock(&self.folder, &folder)?;
+        let variant = format!("{} {:?}", options.debug, config.target);
+        let cache = lock.and_then(|lock| BuildCache::new(settings, &target, variant, lock));
+        if let Some(cache) = &cache {
+            cache.restore();
+        }
+        let outcome = cargo::build(&folder, &target, settings, config, options)?;
+        copy_lock(&folder, &self.folder)?;
+        // What was compiled before an error in a module is worth keeping too.
+        if let Some(cache) = &cache {
+            cache.store(&outcome.units);
+        }
+        Ok(outcome)
     }
 
     pub(super) fn build(&self, needs: &Needs, options: &Options) -> Result {
@@ -152,8 +206,8 @@ impl<'a> ClassCrate<'a> {
             ),
         );
         let pins = Pins::new(project, class, &self.folder, needs, self.settings);
-        pins.prepare(options.locked)?;
-        let outcome = cargo::build(project, &self.folder, self.settings, &self.config, options)?;
+        let lock = pins.prepare(options.locked)?;
+        let outcome = self.compile(lock.as_ref(), options)?;
         let Some(built) = outcome.binary else {
             let of_modules = linked(needs).filter_map(|(module, _)| hints::of_module(module));
             let missing = components::missing()

@@ -1,5 +1,6 @@
 //! From a project to a binary per machine class.
 
+pub(crate) mod cache;
 mod cargo;
 mod cargo_lock;
 mod class;

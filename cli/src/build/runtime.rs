@@ -1,25 +1,48 @@
 //! The crates of the runtime, whose sources this binary carries.
 
+use std::path::PathBuf;
 use std::sync::LazyLock;
 
 use toml_edit::DocumentMut;
 
-use crate::embedded;
+use crate::error::Result;
+use crate::project::Project;
+use crate::{embedded, files};
 
 pub(super) struct Crate {
     pub(super) name: String,
+    folder: &'static str,
 }
 
 static CRATES: LazyLock<Vec<Crate>> = LazyLock::new(|| {
     let describe = |(path, text): (&'static str, &str)| {
-        path.strip_suffix("/Cargo.toml")?;
+        let folder = path.strip_suffix("/Cargo.toml")?;
         let manifest: DocumentMut = text.parse().ok()?;
         let name = manifest["package"]["name"].as_str()?.to_owned();
-        Some(Crate { name })
+        Some(Crate { name, folder })
     };
     embedded::folder("runtime").filter_map(describe).collect()
 });
 
 pub(super) fn crate_named(name: &str) -> Option<&'static Crate> {
     CRATES.iter().find(|known| known.name == name)
+}
+
+/// The names of the crates' folders, such as `core`.
+pub(super) fn crate_folders() -> impl Iterator<Item = &'static str> {
+    CRATES.iter().map(|known| known.folder)
+}
+
+/// Where a project has its copy of the runtime.
+pub(super) fn folder(project: &Project) -> PathBuf {
+    project.generated().join("runtime")
+}
+
+/// Brings that copy up to date. The manifest and the lock of a build that is going on stay.
+pub(super) fn write(project: &Project) -> Result {
+    for name in crate_folders() {
+        let sources = format!("runtime/{name}");
+        files::mirror(&folder(project).join(name), embedded::folder(&sources))?;
+    }
+    Ok(())
 }

@@ -3,6 +3,7 @@
 //! Cargo itself is asked, since only it knows which of its many sources counts. That takes a
 //! process, so it is asked only if one of them mentions the subject.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
@@ -54,6 +55,27 @@ impl<'a> Settings<'a> {
         self.text.contains(word) || self.text.contains("include")
     }
 
+    /// The folder that cargo runs in.
+    pub(super) fn folder(&self) -> &Path {
+        &self.project.root
+    }
+
+    /// The lines that are likely to change what the compiler makes.
+    pub(super) fn compiler_options(&self) -> BTreeSet<&str> {
+        const WORDS: [&str; 6] = [
+            "profile",
+            "rustflags",
+            "target",
+            "opt-level",
+            "debug",
+            "lto",
+        ];
+        let lines = self.text.lines();
+        lines
+            .filter(|line| WORDS.iter().any(|word| line.contains(word)))
+            .collect()
+    }
+
     /// A cargo command for the crate in `folder`. It runs in the repository, because cargo and
     /// rustup look for their files from the current folder upward.
     pub(super) fn command(&self, verb: &str, folder: &Path) -> Command {
@@ -92,15 +114,11 @@ impl<'a> Settings<'a> {
 
     /// The value of `CARGO_ENCODED_RUSTFLAGS` that keeps the user's flags and yet lets a panic
     /// unwind, if those flags say anything about panics. Only a build script is told what they are.
-    pub(super) fn unwinding_flags(
-        &self,
-        class_folder: &Path,
-        target: Option<&str>,
-    ) -> Result<Option<String>> {
+    pub(super) fn unwinding_flags(&self, target: Option<&str>) -> Result<Option<String>> {
         if !(self.may_mention("panic") && self.may_mention("rustflags")) {
             return Ok(None);
         }
-        let probe = class_folder.join("probe");
+        let probe = self.project.generated().join("probe");
         for name in ["Cargo.toml", "build.rs", "lib.rs"] {
             let text = render(&format!("generated/probe/{name}"), context!());
             files::write(&probe.join(name), text)?;

@@ -8,7 +8,7 @@ use std::path::Path;
 use dueca_codegen::Schema;
 use minijinja::context;
 
-use super::{comm_objects, stand_ins, tracked};
+use super::{comm_objects, runtime, stand_ins, tracked};
 use crate::embedded::{self, render};
 use crate::error::{Result, bail};
 use crate::project::{Access, Needs, Project, Resolver};
@@ -43,10 +43,7 @@ pub(super) fn write(
     }
     files::write(&project.generated().join(".gitignore"), "*\n")?;
     project.note_outer_folder()?;
-    files::mirror(
-        &project.generated().join("runtime"),
-        embedded::folder("runtime"),
-    )?;
+    runtime::write(project)?;
     comm_objects::write(project, needs, types, others)?;
 
     // One crate that cargo cannot take where it is would stop it in all the others.

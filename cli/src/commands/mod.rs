@@ -118,7 +118,7 @@ pub(crate) enum Verb {
     #[command(subcommand)]
     Dco(dco::Verb),
     /// See whether this computer has what building and running need
-    Doctor,
+    Doctor(doctor::Arguments),
     /// Print a script that completes verbs and flags in a shell
     Completions(shell::CompletionArguments),
     /// Print the manual page
@@ -178,7 +178,7 @@ impl Verb {
             Self::Report(arguments) => release::report(arguments),
             Self::Completions(arguments) => shell::completions(arguments),
             Self::Man(arguments) => shell::man(arguments),
-            Self::Doctor => doctor::run(),
+            Self::Doctor(arguments) => doctor::run(arguments),
             Self::AddSource(_) => shell::retired("add-source", "use `git add FILE...`"),
             Self::Commit(_) => shell::retired("commit", "use `git commit -a`, and then `git push`"),
             Self::Checkout(_) => shell::retired(

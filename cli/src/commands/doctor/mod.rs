@@ -4,8 +4,18 @@ mod real_time;
 
 use std::process::{Command, Stdio};
 
+use clap::Args;
+
+use crate::build::cache;
 use crate::error::{Result, bail};
 use crate::ui;
+
+#[derive(Args)]
+pub(crate) struct Arguments {
+    /// Only empty the cache of compiled crates that your projects share
+    #[arg(long)]
+    clear_cache: bool,
+}
 
 /// Each with the least version that will do, whether all work needs it, and the remedy.
 const TOOLS: [(&str, &str, bool, &str); 7] = [
@@ -68,7 +78,28 @@ fn version_of(program: &str) -> Option<String> {
         .map(String::from)
 }
 
-pub(super) fn run() -> Result {
+fn cache_row() -> [String; 3] {
+    let (state, text) = match cache::folder() {
+        Some(folder) => {
+            let megabytes = cache::size_of(&folder) / 1_000_000;
+            let place = ui::plain(&folder.to_string_lossy());
+            (
+                "ok",
+                format!("{megabytes} MB in {place}; `dueca doctor --clear-cache` empties it"),
+            )
+        }
+        None => (
+            "absent",
+            "set `XDG_CACHE_HOME`, so that projects share what is compiled".into(),
+        ),
+    };
+    ["build cache".into(), state.into(), text]
+}
+
+pub(super) fn run(arguments: Arguments) -> Result {
+    if arguments.clear_cache {
+        return cache::clear();
+    }
     let (mut rows, mut lacking) = (Vec::new(), Vec::new());
     for (program, least, required, remedy) in TOOLS {
         let (verdict, text) = match version_of(program) {
@@ -95,6 +126,7 @@ pub(super) fn run() -> Result {
         ]);
     }
     rows.extend(real_time::rows());
+    rows.push(cache_row());
     ui::print(ui::table(["need", "state", ""], rows).trim_start())?;
     if !lacking.is_empty() {
         bail!("this computer lacks `{}`", lacking.join("`, `"); "the table says what to do");
