@@ -88,9 +88,9 @@ pub(super) fn build_nodes(
         }
         let mut command = Command::new(build::binary(project, class));
         command.current_dir(&node.path);
-        std::env::current_exe()
-            .iter()
-            .for_each(|tool| _ = command.arg("--tool").arg(tool));
+        if let Ok(tool) = std::env::current_exe() {
+            command.arg("--tool").arg(tool);
+        }
         Ok(command)
     };
     nodes.iter().zip(&classes).map(command).collect()

@@ -27,7 +27,7 @@ type Ticketed<T> = (u64, T);
 /// The reader has room for this many writers before it allocates.
 const USUAL_RINGS: usize = 8;
 
-struct Shared<T> {
+struct Common<T> {
     tickets: AtomicU64,
     /// The rings that the reader has not seen yet. `None` once it is gone.
     new_rings: Mutex<Option<Vec<Consumer<Ticketed<T>>>>>,
@@ -35,7 +35,7 @@ struct Shared<T> {
     capacity: usize,
 }
 
-impl<T> Shared<T> {
+impl<T> Common<T> {
     fn add_ring(&self, capacity: usize) -> Producer<Ticketed<T>> {
         let (producer, consumer) = RingBuffer::new(capacity);
         if let Some(rings) = &mut *self.new_rings.lock() {
@@ -51,7 +51,7 @@ impl<T> Unpin for Queue<T> {}
 
 /// The reading end. Items come in the order in which they were pushed.
 pub struct Queue<T> {
-    shared: Arc<Shared<T>>,
+    common: Arc<Common<T>>,
     /// The oldest item, once it has been shown. A ring cannot lend an item out for a change.
     front: Option<T>,
     rings: Vec<Consumer<Ticketed<T>>>,
@@ -68,14 +68,14 @@ pub struct Queue<T> {
 impl<T> Queue<T> {
     /// Each writer has room for `capacity` waiting items. Beyond that it allocates more.
     pub fn new(capacity: usize) -> Self {
-        let shared = Shared {
+        let common = Common {
             tickets: 0.into(),
             new_rings: Mutex::new(Some(Vec::new())),
             has_new_rings: false.into(),
             capacity: capacity.max(1),
         };
         Self {
-            shared: Arc::new(shared),
+            common: Arc::new(common),
             front: None,
             rings: Vec::with_capacity(USUAL_RINGS),
             heads: BinaryHeap::with_capacity(USUAL_RINGS),
@@ -86,8 +86,8 @@ impl<T> Queue<T> {
     /// Makes a writing end. Each thread needs its own.
     pub fn writer(&self) -> QueueWriter<T> {
         QueueWriter {
-            ring: self.shared.add_ring(self.shared.capacity),
-            shared: self.shared.clone(),
+            ring: self.common.add_ring(self.common.capacity),
+            common: self.common.clone(),
         }
     }
 
@@ -129,8 +129,8 @@ impl<T> Queue<T> {
     }
 
     fn update_rings(&mut self) {
-        if self.shared.has_new_rings.swap(false, Ordering::Acquire) {
-            if let Some(new) = &mut *self.shared.new_rings.lock() {
+        if self.common.has_new_rings.swap(false, Ordering::Acquire) {
+            if let Some(new) = &mut *self.common.new_rings.lock() {
                 self.rings.append(new);
             }
         }
@@ -148,7 +148,7 @@ impl<T> Queue<T> {
 
     fn oldest_ring(&mut self) -> Option<usize> {
         if self.heads.is_empty() {
-            self.issued = self.shared.tickets.load(Ordering::Acquire);
+            self.issued = self.common.tickets.load(Ordering::Acquire);
             self.update_rings();
             self.heads.reserve(self.rings.len());
             for ring in 0..self.rings.len() {
@@ -169,7 +169,7 @@ impl<T> Queue<T> {
 
 /// A writing end. A clone is another writer.
 pub struct QueueWriter<T> {
-    shared: Arc<Shared<T>>,
+    common: Arc<Common<T>>,
     ring: Producer<Ticketed<T>>,
 }
 
@@ -179,12 +179,12 @@ impl<T> QueueWriter<T> {
     /// To outgrow its room, it allocates twice as much, and briefly takes a lock that it shares
     /// with the reader and the other writers.
     pub fn push(&mut self, item: T) {
-        let mut item = (self.shared.tickets.fetch_add(1, Ordering::Release), item);
+        let mut item = (self.common.tickets.fetch_add(1, Ordering::Release), item);
         while let Err(PushError::Full(refused)) = self.ring.push(item) {
             if self.ring.is_abandoned() {
                 return;
             }
-            self.ring = self.shared.add_ring(2 * self.ring.buffer().capacity());
+            self.ring = self.common.add_ring(2 * self.ring.buffer().capacity());
             item = refused;
         }
     }
@@ -193,8 +193,8 @@ impl<T> QueueWriter<T> {
 impl<T> Clone for QueueWriter<T> {
     fn clone(&self) -> Self {
         Self {
-            ring: self.shared.add_ring(self.shared.capacity),
-            shared: self.shared.clone(),
+            ring: self.common.add_ring(self.common.capacity),
+            common: self.common.clone(),
         }
     }
 }
@@ -203,7 +203,7 @@ impl<T> Drop for Queue<T> {
     /// Without a reader, the writers' rings must count as abandoned, or they would grow for ever.
     fn drop(&mut self) {
         self.rings
-            .extend(self.shared.new_rings.lock().take().into_iter().flatten());
+            .extend(self.common.new_rings.lock().take().into_iter().flatten());
     }
 }
 
@@ -218,7 +218,7 @@ mod tests {
         let mut queue = Queue::new(4);
         let (mut slow, mut quick) = (queue.writer(), queue.writer());
         // The slow writer is interrupted between the two halves of `push`.
-        let ticket = slow.shared.tickets.fetch_add(1, Ordering::Release);
+        let ticket = slow.common.tickets.fetch_add(1, Ordering::Release);
         quick.push("quick");
         assert_eq!(queue.front(), Some(&"quick"));
         slow.ring.push((ticket, "slow")).unwrap();

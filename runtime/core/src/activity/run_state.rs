@@ -58,7 +58,7 @@ impl RunState {
     }
 }
 
-/// The answers to a cycle's questions about its switching.
+/// What a `Cycle` reports of its place between being switched on and off.
 #[derive(Clone, Copy)]
 pub(super) struct RunInfo {
     pub(super) state: RunState,

@@ -110,7 +110,7 @@ const MOST_PERIODS: usize = 8;
 #[derive(Clone, Copy)]
 pub(super) struct WorkPeriod {
     pub(super) from: Tick,
-    /// `Tick::MAX` until its end is ordered.
+    /// The tick at which work ends. It is `Tick::MAX` until that is ordered.
     pub(super) until: Tick,
     /// If no run has ended the period when the clock gets here, the clock does.
     deadline: Tick,
@@ -137,7 +137,7 @@ pub(super) enum BodyKind {
 pub(super) struct Safety {
     state: State,
     lock: Lock,
-    /// In order of time. In [`State::Working`], the first is the one in progress.
+    /// The ordered periods of work, earliest first. In [`State::Working`], the first is in progress.
     periods: ArrayVec<WorkPeriod, MOST_PERIODS>,
     /// While a safe run is owed: when the clock gives it, if the trigger has not.
     deadline: Tick,

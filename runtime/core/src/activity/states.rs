@@ -13,7 +13,7 @@ pub(super) struct StateTrack {
     pending: VecDeque<StateChange>,
 }
 
-/// What taking the due changes came to.
+/// How many changes of the simulation state were due for a run.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Taken {
     Nothing,
@@ -89,7 +89,8 @@ impl StateTrack {
         }
     }
 
-    /// For hardware after a fault. Returns a change that was dropped.
+    /// Goes back to `Inactive`, as hardware does after a fault. Returns a change that is dropped by
+    /// that.
     pub(super) fn reset(&mut self) -> Option<SimulationState> {
         self.current = StateChange::INITIAL;
         self.pending

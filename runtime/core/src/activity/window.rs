@@ -8,9 +8,9 @@ pub(super) struct Window {
     /// Whether nothing has run since it was opened.
     is_new: bool,
     on: Tick,
-    /// `Tick::MAX` until the activity is switched off.
+    /// The tick at which the activity is off. It is `Tick::MAX` until that is ordered.
     off: Tick,
-    /// Its present span is the next to run.
+    /// The grid from `set_time_spec`. Its present span is the next to run.
     grid: Option<PeriodicTimeSpec>,
 }
 
@@ -23,7 +23,7 @@ impl Window {
         }
     }
 
-    /// It closes at once if no run is left before `tick`.
+    /// Orders the end for `tick`. The window closes at once if no run is left before that.
     pub(super) fn switch_off(&mut self, tick: Tick, done_until: Tick) {
         self.off = tick;
         self.is_open &= tick > self.on.max(done_until);

@@ -39,7 +39,7 @@ impl Directory {
         findings.collect()
     }
 
-    /// The same reasons, without a warning.
+    /// Lists the reasons that [`Self::diagnose`] gives, but logs no warning.
     pub(crate) fn faults(&self) -> Vec<String> {
         self.examine(false)
             .into_iter()

@@ -45,13 +45,14 @@ const MOST_RESERVED_BYTES: usize = 1 << 20;
 
 /// Data is kept for a level that is at most this late.
 const MOST_LATE_SECONDS: f64 = 10.0;
-/// The node finds out only now and then that no level is late.
+/// Room is reserved for this much extra data, because the node checks only now and then whether a level
+/// is late.
 const USUAL_LATE_SECONDS: f64 = 0.05;
 
 pub(super) struct Entry {
     pub(super) history: DenseArc<Mutex<History>>,
     pub(super) info: EntryInfo,
-    /// A default object.
+    /// A default object of the entry's class, which new values are cloned from.
     pub(super) prototype: Box<dyn AnyDco>,
 }
 

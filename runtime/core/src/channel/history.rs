@@ -227,7 +227,7 @@ impl History {
         std::mem::take(&mut self.is_marked)
     }
 
-    /// Where the item is that the next write looks at first.
+    /// The address of the oldest item, which the next write looks at first.
     #[inline]
     pub(super) fn front_address(&self) -> usize {
         self.items.as_slices().0.as_ptr().addr()
@@ -315,7 +315,7 @@ impl History {
         self.items.back().filter(holds)
     }
 
-    /// `serial` is the reader, if it has a cursor.
+    /// Finds the item that `selector` asks for. `serial` is the reader's cursor, if it reads serially.
     pub(super) fn read(
         &mut self,
         selector: Selector,
@@ -410,7 +410,7 @@ impl History {
         self.items.back().map(|item| item.time)
     }
 
-    /// Skips as many items as `count` makes of the number of unread ones.
+    /// Skips unread items. `count` is given their number, and returns how many to skip.
     pub(super) fn flush(&mut self, reader: CursorId, count: fn(usize) -> usize) -> usize {
         let count = self
             .position(reader)

@@ -15,7 +15,7 @@ use crate::time::Tick;
 /// moves a cursor in any other way than by [`Self::read`].
 #[derive(Default)]
 pub(super) struct Join {
-    /// The time that all of this is for.
+    /// The tick for which the fields below were worked out.
     tick: Tick,
     marked_writes: u64,
     /// How many entries at the front have nothing to read.

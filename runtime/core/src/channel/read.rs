@@ -51,7 +51,7 @@ pub struct ReadToken<T: ?Sized> {
 struct Core {
     attached: Attachments,
     version: VersionWatch,
-    /// Only for a token that can have several entries.
+    /// What joined reads remember. Only a token that can have several entries has it.
     join: Option<Box<Join>>,
     end: Arc<ChannelEnd>,
     number: u64,

@@ -43,7 +43,7 @@ impl BySelection {
         self.0.remove(&(selection, number));
     }
 
-    /// Oldest first.
+    /// Gives the numbers that are filed under `selection`, oldest first.
     pub(super) fn get(&self, selection: Selection) -> impl Iterator<Item = u64> {
         let range = (selection.clone(), 0)..=(selection, u64::MAX);
         self.0.range(range).map(|(_, number)| *number)

@@ -39,7 +39,7 @@ pub(super) struct Reader {
     pub(super) spec: ReaderSpec,
     pub(super) validity: Arc<Validity>,
     pub(super) source: Arc<Source>,
-    /// By the number of the entry's writer.
+    /// The entries that it reads, each under the number of its writer.
     pub(super) attached: BTreeMap<u64, Attachment>,
     /// Whether the user has been told why it attaches to nothing.
     pub(super) explained: bool,
@@ -92,7 +92,7 @@ impl Tokens {
         self.count
     }
 
-    /// Oldest first.
+    /// Gives the channel's entries, oldest first.
     pub(super) fn entries(&self) -> impl Iterator<Item = &Arc<Entry>> {
         self.writers.values().map(|writer| &writer.entry)
     }

@@ -59,7 +59,7 @@ struct Core {
     history: Option<DenseArc<Mutex<History>>>,
     /// The shared value to fill at the next write.
     spare: Option<Arc<dyn AnyDco>>,
-    /// `None` if the token is not valid.
+    /// Whether the entry takes events or a stream. It is `None` if the token is not valid.
     aspect: Option<TimeAspect>,
     targets: Targets,
     version: VersionWatch,
@@ -156,7 +156,7 @@ impl Core {
         }
     }
 
-    /// For a writer whose spare value is missing, or is still held by a reader.
+    /// Copies `value` when the spare value is missing, or is still held by a reader.
     #[cold]
     fn copy_to_another_spare(&mut self, value: &dyn AnyDco) {
         let Some(entry) = &self.entry else { return };
@@ -356,7 +356,7 @@ impl<T: ?Sized> fmt::Debug for WriteToken<T> {
 /// Leaving by `?` drops it too, so do what can fail before the write.
 pub struct WriteGuard<'a, T: Data + ?Sized> {
     token: &'a mut WriteToken<T>,
-    /// `None` once discarded.
+    /// The time to publish for. It is `None` once the write is discarded.
     time: Option<TimeSpec>,
 }
 

@@ -51,7 +51,7 @@ impl Broadcasts {
         fence(Ordering::Acquire);
     }
 
-    /// How many have been sent so far.
+    /// Counts the jobs that have been sent so far.
     pub(crate) fn count(&self) -> u64 {
         self.sent
     }

@@ -35,7 +35,8 @@ impl<T> Inbox<T> {
         self.owner.get_or_init(|| owner);
     }
 
-    /// False, with the message dropped, if `limit` messages are waiting.
+    /// Queues a message and wakes the owner. If `limit` messages wait, it drops this one and returns
+    /// false.
     pub(super) fn send(&self, message: T, limit: usize) -> bool {
         let mut state = self.state.lock();
         if state.messages.len() >= limit {

@@ -45,7 +45,7 @@ pub(crate) struct Monitor {
     pub(crate) dropped: AtomicU64,
     /// The steps that were taken only after the next was due.
     pub(crate) overruns: AtomicU64,
-    /// Its place in `/proc`, if it has a thread of its own.
+    /// The folder of the worker's thread below `/proc`, if it has a thread of its own.
     pub(crate) thread: OnceLock<PathBuf>,
 }
 
@@ -71,7 +71,7 @@ impl Mailbox {
         self.inbox.is_pending()
     }
 
-    /// The owner is busy from here until [`Self::rest`].
+    /// Takes the waiting messages. The owner counts as busy from here until [`Self::rest`].
     pub(crate) fn take(&self, mail: &mut Vec<Message>) {
         mail.reserve(USUAL_MESSAGES);
         self.inbox.take(mail);

@@ -7,7 +7,7 @@ const MOST_RUNS: usize = 20_000;
 
 pub(crate) struct Trace {
     span: Range<Instant>,
-    /// With the id of each one's activity.
+    /// When each run started and ended, with the id of its activity.
     pub(crate) runs: Vec<(u32, Range<Instant>)>,
 }
 

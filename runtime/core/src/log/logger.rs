@@ -33,7 +33,7 @@ pub(crate) struct Logger {
     /// The messages of the failures that the node's owner has not been told of.
     failures: Mutex<Vec<String>>,
     pub(super) thresholds: Thresholds,
-    /// For the threads that are no priority level.
+    /// The writer that all threads share which are no priority level.
     pub(super) common: Mutex<Writer>,
     /// The span over which a log point is throttled.
     pub(super) window_ticks: Tick,

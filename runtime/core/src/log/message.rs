@@ -53,7 +53,7 @@ pub fn one_line(text: String) -> String {
 }
 
 impl Message {
-    /// For a test.
+    /// Writes it as `warning: text`, which is the form that a unit test gets.
     pub(crate) fn brief(&self) -> String {
         one_line(format!("{}: {}", self.level.word(), self.text))
     }

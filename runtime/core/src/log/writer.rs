@@ -13,7 +13,7 @@ use super::{Category, Level};
 const MOST_TEXT_BYTES: usize = 1000;
 const RING_MESSAGES: usize = 2048;
 const RING_BYTES: usize = 128 << 10;
-/// Of one log point, per compatible increment.
+/// One log point may write this many messages in each compatible increment.
 const MOST_PER_WINDOW: u32 = 99;
 /// A thread with more log points in use than fit shares a throttle between some.
 const POINTS: usize = 256;
@@ -96,9 +96,9 @@ impl Write for Text {
 /// When and by whom a message was logged.
 #[derive(Clone, Copy)]
 pub(super) struct Origin {
-    /// Of the monotonic clock.
+    /// The time on the monotonic clock.
     pub(super) nanoseconds: u64,
-    /// Ids plus one, or 0.
+    /// The ids of the activity and of the module. Each is its id plus one, or 0 for none.
     pub(super) activity: u32,
     pub(super) module: u32,
 }
@@ -172,7 +172,8 @@ impl Writer {
         })
     }
 
-    /// `now` and `window` have one unit, whichever it is.
+    /// Adds a message, unless its point is throttled. `now` and `window` are both in ticks, or both in
+    /// nanoseconds.
     #[inline]
     pub(super) fn add(
         &mut self,

@@ -55,7 +55,7 @@ pub trait ScriptCreatable: Default + Send + Sync + 'static {
     }
 }
 
-/// Holds an `Arc` of some type.
+/// One way to take an object: an `Arc` of its own type, or of a trait that it has.
 type Form = Box<dyn Any + Send + Sync>;
 type Cast = Box<dyn Fn(&Form) -> Form>;
 

@@ -22,7 +22,7 @@ pub struct Argument {
 
 /// Gives an argument to the settings that the table is for.
 type Setter = Box<dyn Fn(&mut dyn Any, &Argument) -> Result>;
-/// Reads a parameter's value from such settings.
+/// Reads a parameter's value from a module's settings.
 type Getter = Box<dyn Fn(&mut dyn Any) -> Option<Value>>;
 
 /// A row declares one parameter.

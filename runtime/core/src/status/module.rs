@@ -149,7 +149,7 @@ impl ModuleStatus {
         self.faults.acknowledge()
     }
 
-    /// For a module that orders work from an activity which a fault still locks.
+    /// Marks the module as failed again, when it orders work from an activity that a fault still locks.
     pub(crate) fn fail_again(&self) {
         self.faults.withdraw_acknowledgement();
         *self.state.lock() = ModuleState::UnPrepared;

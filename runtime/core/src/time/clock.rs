@@ -57,7 +57,7 @@ pub(crate) struct Clock {
     aim: f64,
     /// The computer's own time counts from here.
     origin: Instant,
-    /// With other nodes, the way from that to the timeline that they share.
+    /// Converts the computer's own time to the timeline that all nodes share. A lone node has none.
     pace: Option<Mutex<Pace>>,
     /// When on the timeline tick 0 was due. Every later time counts from here, so that nothing drifts.
     epoch: OnceLock<f64>,
@@ -121,14 +121,16 @@ impl Clock {
     }
 
     pub(crate) fn set_pace(&self, pace: Pace) {
-        self.pace.iter().for_each(|own| *own.lock() = pace);
+        if let Some(own) = &self.pace {
+            *own.lock() = pace;
+        }
     }
 
     pub(crate) fn is_started(&self) -> bool {
         self.epoch.get().is_some()
     }
 
-    /// For a clock that does not follow real time.
+    /// Moves a clock that does not follow real time on by one step.
     pub(crate) fn step(&self) {
         if self.stepped.load(Ordering::Relaxed) < self.horizon() {
             self.stepped.fetch_add(self.increment, Ordering::Relaxed);

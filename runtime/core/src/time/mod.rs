@@ -24,7 +24,7 @@ pub use self::spec::TimeSpec;
 /// A moment, or a length of time, in granules.
 pub type Tick = u64;
 
-/// The least, of two numbers above 0.
+/// The least common multiple of two numbers above 0, unless it overflows.
 pub(crate) fn common_multiple(a: Tick, b: Tick) -> Option<Tick> {
     let (mut divisor, mut rest) = (a, b);
     while rest > 0 {

@@ -31,7 +31,7 @@ impl Filter {
         }
     }
 
-    /// False if there is a trigger already.
+    /// Attaches a trigger. Returns false, and changes nothing, if there is one already.
     pub(crate) fn set(&mut self, trigger: &Trigger) -> bool {
         let free = self.tree.root().is_none();
         if free {

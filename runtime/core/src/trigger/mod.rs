@@ -45,7 +45,7 @@ enum Kind {
     Or(Terms),
     Warp(Terms, AtomicI64),
     Grid(Terms, Cut, GridControl),
-    /// Its source carries the requests.
+    /// An aperiodic alarm. The requested ticks arrive as spans of this source.
     Aperiodic(Arc<Source>),
 }
 

@@ -17,7 +17,7 @@ pub(crate) struct Source {
 
 #[derive(Default)]
 struct Listeners {
-    /// By the number of their subscription.
+    /// The targets, each under the number of its subscription.
     targets: BTreeMap<u64, Target>,
     subscriptions: u64,
     /// What was pulled before the first target came, if this source keeps that.

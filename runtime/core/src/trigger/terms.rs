@@ -9,7 +9,7 @@ use crate::time::TimeSpec;
 
 pub(super) struct Terms {
     list: Mutex<List>,
-    /// Pulled when the list changes.
+    /// This source is pulled when the list changes, so that each filter follows.
     pub(super) changed: Arc<Source>,
 }
 
@@ -50,7 +50,7 @@ impl Terms {
         }
     }
 
-    /// In the order in which they were added.
+    /// Gives the terms in the order in which they were added.
     pub(super) fn get(&self) -> Vec<Trigger> {
         self.list.lock().by_number.values().cloned().collect()
     }
@@ -65,7 +65,7 @@ impl Terms {
         self.changed.pull(TimeSpec::START_OF_TIME);
     }
 
-    /// False if it is not there.
+    /// Removes the oldest copy of `term`. Returns false if there is none.
     pub(super) fn remove(&self, term: &Trigger) -> bool {
         let was_there = self.list.lock().remove(term).is_some();
         if was_there {

@@ -39,7 +39,7 @@ impl Redirection {
 }
 
 pub(super) struct Tree {
-    /// The root is the first.
+    /// The nodes, of which the first is the root. `None` is a free place.
     nodes: Vec<Option<Node>>,
     /// The nodes that take the steps of the clock.
     pub(super) tickers: Vec<usize>,

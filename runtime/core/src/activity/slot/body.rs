@@ -23,7 +23,7 @@ impl Body {
         Self::OnModule(Dense::new(body).into_dyn(|body| body as &mut ModuleBody))
     }
 
-    /// See [`guarded`] for the result.
+    /// Calls the code. An error or a panic comes back as text, as from [`guarded`].
     #[inline(always)]
     pub(super) fn run(&mut self, module: &mut dyn Any, cycle: &Cycle) -> Result<(), String> {
         guarded(|| match self {

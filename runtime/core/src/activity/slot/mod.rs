@@ -31,7 +31,7 @@ const MOST_BACKLOG: usize = 10_000;
 /// No span starts at this tick and ends before it.
 const NOT_STEADY: Tick = Tick::MAX;
 
-/// All that makes an activity, but for its body.
+/// What a worker needs to install an activity, apart from its body.
 pub(crate) struct Plan {
     pub(crate) activity: Activity,
     pub(crate) trigger: Trigger,
@@ -150,7 +150,7 @@ impl Slot {
         self.filter.needs_ticks()
     }
 
-    /// The module and the trigger, unless this is a callback.
+    /// Gives the module's id and the trigger, for the wiring check. A callback has no part in that.
     pub(crate) fn wiring(&self) -> Option<(usize, Trigger)> {
         let trigger = self.filter.trigger()?;
         (self.switching != Switching::Never).then(|| (self.module, trigger.clone()))

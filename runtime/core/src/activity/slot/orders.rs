@@ -16,9 +16,9 @@ pub(crate) enum Control {
     Off(Tick),
     Work(Tick),
     Safe(Tick),
-    /// With the module's count of faults at the time of the call.
+    /// Unlocks a critical activity. It holds the module's count of faults at the time of the call.
     ResetError(u32),
-    /// In seconds.
+    /// Sets how many seconds the trigger may be silent.
     Timeout(f64),
     Grid(PeriodicTimeSpec),
     /// A grid for an activity that has none of its own, and is no callback.
@@ -123,7 +123,8 @@ impl Slot {
         }
     }
 
-    /// For a module whose `start` has failed.
+    /// Stops an ordinary activity by `tick` if its module has failed, as it has after an error in
+    /// `start`.
     pub(crate) fn stop_if_failed(&mut self, tick: Tick) {
         if self.status().module.faults.is_failed() {
             self.stop_by(tick);

@@ -31,7 +31,7 @@ pub(crate) struct Worker {
     levels: Arc<Levels>,
     mailbox: Arc<Mailbox>,
     log_context: Rc<LogContext>,
-    /// By their number in the node; `None` for those of other workers.
+    /// The index of a module is its id. The modules of other workers are `None`.
     pub(crate) modules: Vec<Option<Hosted>>,
     slots: Vec<Option<Slot>>,
     steps: Steps,
@@ -128,7 +128,7 @@ impl Worker {
         self.dismissed = true;
     }
 
-    /// For a worker with a thread of its own.
+    /// Runs a worker that has a thread of its own, until it is dismissed.
     pub(super) fn serve(&mut self) {
         let _entered = (Entered::new(&self.mailbox), self.log_context.enter());
         _ = std::fs::read_link("/proc/thread-self")
@@ -136,7 +136,7 @@ impl Worker {
         serve::serve(self);
     }
 
-    /// For a worker on the caller's thread.
+    /// Runs a worker on the caller's thread, until it has nothing left to do.
     pub(super) fn run_until_idle(&mut self) {
         let _entered = (Entered::new(&self.mailbox), self.log_context.enter());
         serve::work(self);

@@ -9,7 +9,7 @@ use crate::time::{Clock, Tick};
 pub(super) struct SafeRuns {
     /// The slots of the critical activities.
     pub(super) slots: Vec<u32>,
-    /// None of them has a deadline before this.
+    /// No critical activity has a deadline before this tick.
     deadline: Tick,
     /// Whether an alarm has stopped the work of one of them.
     has_locked: bool,

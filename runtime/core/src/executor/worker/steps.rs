@@ -17,9 +17,9 @@ pub(super) struct Steps {
     slots: Vec<u32>,
     /// Whether `slots` has to be found out again.
     is_stale: bool,
-    /// The highest level among them.
+    /// The highest level of any of those slots.
     highest_level: usize,
-    /// The start of the first step that they have not had.
+    /// The start of the first step that those slots have not had.
     next_tick: Tick,
 }
 
