@@ -177,7 +177,7 @@ impl<'a> ClassCrate<'a> {
         let variant = format!("{} {:?}", options.debug, config.target);
         let cache = lock.and_then(|lock| BuildCache::new(settings, &target, variant, lock));
         if let Some(cache) = &cache {
-            cache.restore();
+            cache.restore(options.rebuild);
         }
         let outcome = cargo::build(&folder, &target, settings, config, options)?;
         copy_lock(&folder, &self.folder)?;

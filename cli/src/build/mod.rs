@@ -32,6 +32,8 @@ pub(crate) struct Options {
     pub(crate) debug: bool,
     pub(crate) locked: bool,
     pub(crate) skip_cpp: bool,
+    /// Whether to compile everything, and take nothing from the build cache.
+    pub(crate) rebuild: bool,
     /// For the environment of build scripts.
     pub(crate) variables: Vec<(String, String)>,
 }

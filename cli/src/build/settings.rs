@@ -28,13 +28,9 @@ pub(super) struct Settings<'a> {
 impl<'a> Settings<'a> {
     /// `variables` are added to cargo's environment.
     pub(super) fn read(project: &'a Project, variables: &'a [(String, String)]) -> Self {
-        let cargo_home = env::var_os("CARGO_HOME")
-            .filter(|home| !home.is_empty())
-            .map(PathBuf::from)
-            .or_else(|| Some(env::home_dir()?.join(".cargo")));
         let folders = project.root.ancestors().map(|above| above.join(".cargo"));
         let files = folders
-            .chain(cargo_home)
+            .chain(cargo_home())
             .flat_map(|folder| ["config.toml", "config"].map(|name| fs::read(folder.join(name))))
             .flatten()
             .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
@@ -136,6 +132,12 @@ impl<'a> Settings<'a> {
             .filter(|(_, flags)| flags.contains("panic"))
             .map(|(_, flags)| format!("{flags}{FLAG_SEPARATOR}-Cpanic=unwind")))
     }
+}
+
+/// The folder of cargo's own settings, and of the sources that it has downloaded.
+pub(super) fn cargo_home() -> Option<PathBuf> {
+    let named = env::var_os("CARGO_HOME").and_then(|home| std::path::absolute(home).ok());
+    named.or_else(|| Some(env::home_dir()?.join(".cargo")))
 }
 
 /// What cargo prints. If it fails, the build that follows does too, and shows why.

@@ -73,6 +73,7 @@ impl Flags {
     pub(super) fn options(&self) -> Options {
         Options {
             debug: self.debug,
+            rebuild: false,
             locked: self.locked,
             skip_cpp: self.skip_cpp,
             variables: self.option.clone(),
@@ -101,5 +102,9 @@ pub(super) fn run(arguments: Arguments) -> Result {
     if arguments.rebuild {
         build::clean(&project)?;
     }
-    build::build(&project, &classes, &arguments.flags.options())
+    let options = Options {
+        rebuild: arguments.rebuild,
+        ..arguments.flags.options()
+    };
+    build::build(&project, &classes, &options)
 }

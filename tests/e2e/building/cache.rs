@@ -87,6 +87,17 @@ fn a_second_project_compiles_only_its_own_crates() {
     third.dueca("build --clean");
     assert_eq!(compiled(&dueca(&third, "build --debug").succeeds()), OWN);
 
+    // Another flag for the compiler stands for any upgrade. The first project to meet it compiles
+    // for the others, and `--rebuild` compiles in any case.
+    let flagged = |project: &Folder, arguments| {
+        dueca(&project.with("RUSTFLAGS", "--cfg upgraded"), arguments).succeeds()
+    };
+    assert!(compiled(&flagged(&third, "build --debug")).contains(&"dueca"));
+    assert_eq!(compiled(&flagged(&second, "build --debug")), OWN);
+    assert!(compiled(&dueca(&second, "build --debug --rebuild").succeeds()).contains(&"dueca"));
+
+    let unusable = folder.with("XDG_CACHE_HOME", second.at("README.md").url());
+    assert!(unusable.dueca("doctor").stdout.contains("cannot write in"));
     let is_empty = || folder.dueca("doctor").stdout.contains(" 0 MB in ");
     assert!(!is_empty());
     folder.dueca("doctor --clear-cache").says(&["Cleared"]);

@@ -3,7 +3,8 @@
 //! Each project keeps a target folder of its own, so builds never wait for each other and the
 //! cache can be deleted at any time. After a build, the compiled runtime and third-party crates
 //! are copied to the cache as a [`Snapshot`]. Another project starts its target folder from a copy
-//! of that. Cargo still decides what is fresh, so a snapshot that does not fit only costs time.
+//! of that. Cargo compares the options and the dependencies of each crate itself, but takes the
+//! sources of a copy for unchanged. So only crates whose sources cannot change are stored.
 
 mod snapshot;
 mod units;
@@ -20,7 +21,7 @@ use walkdir::WalkDir;
 use self::snapshot::Snapshot;
 pub(super) use self::units::Units;
 use super::cargo_lock::CargoLock;
-use super::settings::Settings;
+use super::settings::{Settings, cargo_home};
 use crate::error::{Context, Result, error};
 use crate::{embedded, files, ui};
 
@@ -48,6 +49,12 @@ pub(crate) fn size_of(folder: &Path) -> u64 {
     files
         .filter_map(|file| Some(file.metadata().ok()?.len()))
         .sum()
+}
+
+/// Whether a build could store something.
+pub(crate) fn check_writable(folder: &Path) -> io::Result<()> {
+    let existing = folder.ancestors().find(|above| above.exists());
+    tempfile::tempfile_in(existing.unwrap_or(folder)).map(drop)
 }
 
 pub(crate) fn clear() -> Result {
@@ -106,36 +113,39 @@ impl<'a> BuildCache<'a> {
     /// Snapshots are only of use to a build with the same key. Cargo cannot tell one runtime's
     /// sources from another's in a copy, so those must be part of it. The rest spares useless copies.
     fn key(&self) -> String {
-        let mut hasher = DefaultHasher::new();
-        for file in embedded::folder("runtime") {
-            file.hash(&mut hasher);
-        }
+        let runtime = Vec::from_iter(embedded::folder("runtime"));
         let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or_else(|| "rustc".into()));
         rustc
             .arg("-vV")
             .current_dir(self.settings.folder())
             .stdin(Stdio::null());
         let compiler = rustc.output().map(|output| output.stdout).ok();
-        (compiler, &self.variant, self.settings.compiler_options()).hash(&mut hasher);
-        format!("{:016x}", hasher.finish())
+        digest(&(
+            runtime,
+            compiler,
+            &self.variant,
+            self.settings.compiler_options(),
+        ))
     }
 
     /// Starts the target folder from the snapshot that has the most of this class's packages, if
-    /// that brings more than it replaces.
-    pub(super) fn restore(&self) {
-        let mut hasher = DefaultHasher::new();
-        (&self.variant, &self.packages).hash(&mut hasher);
-        let tried = self
+    /// that brings more than it replaces. With `is_declined`, it only notes that the chance is over.
+    pub(super) fn restore(&self, is_declined: bool) {
+        // This file has the key of the target folder's last build, and a line for each set of
+        // packages that has been looked up with that key.
+        let record = self
             .target
-            .join(format!("dueca-cache-{:016x}", hasher.finish()));
-        if tried.exists() {
+            .join(format!("dueca-cache-{}.txt", digest(&self.variant)));
+        let old = fs::read_to_string(&record).unwrap_or_default();
+        let (key, line) = (self.key(), digest(&self.packages));
+        let is_outdated = !old.starts_with(&key);
+        if !is_outdated && old.contains(&line) {
             return;
         }
-        let key = self.key();
         let fitting = Snapshot::all(&self.snapshots).filter(|snapshot| snapshot.key() == key);
-        let best = fitting.max_by_key(|snapshot| snapshot.likeness(&self.packages));
-        if let Some(snapshot) =
-            best.filter(|snapshot| snapshot.is_worth_restoring(self.target, &self.packages))
+        if let Some(snapshot) = fitting.max_by_key(|snapshot| snapshot.likeness(&self.packages))
+            && !is_declined
+            && snapshot.is_worth_restoring(self.target, &self.packages, is_outdated)
         {
             match snapshot.restore(self.target, &self.packages) {
                 Ok(count) => ui::status(
@@ -145,13 +155,16 @@ impl<'a> BuildCache<'a> {
                 Err(cause) => warn("read", &snapshot.folder, &cause),
             }
         }
+        let start = if is_outdated { key + "\n" } else { old };
         // Without this file, the next build only looks again.
-        _ = files::write(&tried, "");
+        _ = files::write(&record, format!("{start}{line}\n"));
     }
 
     /// Keeps what a build has compiled, unless that adds little to what it started from.
     pub(super) fn store(&self, units: &Units) {
-        let Some(files) = units.shareable_files(self.target) else {
+        let runtime = self.target.with_file_name("runtime");
+        let fixed = Vec::from_iter(cargo_home().into_iter().chain([runtime]));
+        let Some(files) = units.shareable_files(self.target, &fixed) else {
             return;
         };
         if let Err(cause) = Snapshot::store(
@@ -165,6 +178,12 @@ impl<'a> BuildCache<'a> {
         }
         prune(&self.snapshots, MOST_BYTES);
     }
+}
+
+fn digest(value: &impl Hash) -> String {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    format!("{:016x}", hasher.finish())
 }
 
 fn warn(verb: &str, folder: &Path, cause: &io::Error) {

@@ -7,7 +7,6 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::time::SystemTime;
@@ -18,9 +17,13 @@ use tempfile::Builder;
 use super::size_of;
 use crate::files;
 
+/// It is written last, and makes a folder a snapshot.
 const CONTENTS: &str = "contents.json";
+/// An outdated target folder counts for this many times less than its size. It is not worthless:
+/// after an upgrade of `dueca`, its Zenoh is still good.
+const OUTDATED_WORTH_LESS: u64 = 5;
 
-#[derive(Serialize, Deserialize, Hash)]
+#[derive(Serialize, Deserialize)]
 pub(super) struct CachedFile {
     /// The name and the version of the package that it was compiled from.
     pub(super) package: String,
@@ -29,7 +32,7 @@ pub(super) struct CachedFile {
     pub(super) bytes: u64,
 }
 
-#[derive(Serialize, Deserialize, Hash)]
+#[derive(Serialize, Deserialize)]
 struct Contents {
     key: String,
     /// The packages in the lock of the build, with those that its machine had no use for.
@@ -78,30 +81,30 @@ impl Snapshot {
             packages,
             files,
         };
-        let mut hasher = DefaultHasher::new();
-        (&contents.key, &contents.packages).hash(&mut hasher);
-        for file in &contents.files {
-            file.path.hash(&mut hasher);
-        }
-        let folder = snapshots.join(format!("{:016x}", hasher.finish()));
-        if Self::open(&folder).is_some() {
-            return Ok(());
-        }
         fs::create_dir_all(snapshots)?;
-        let draft = Builder::new().prefix("draft-").tempdir_in(snapshots)?;
-        let new = draft.path().join("snapshot");
+        let draft = Builder::new()
+            .prefix("")
+            .rand_bytes(16)
+            .tempdir_in(snapshots)?;
         for file in &contents.files {
-            copy(file, target, &new)?;
+            copy(file, target, draft.path())?;
         }
-        fs::write(new.join(CONTENTS), serde_json::to_vec(&contents)?)?;
-        if Self::open(&folder).is_none() {
-            _ = fs::remove_dir_all(&folder);
+        let same_build = |old: &Self| {
+            old.contents.key == contents.key
+                && old.paths().eq(contents.files.iter().map(|file| &file.path))
+        };
+        let outdated = Vec::from_iter(Self::all(snapshots).filter(same_build));
+        // A name is never used again, since another build may be copying from the folder that has it.
+        fs::write(draft.path().join(CONTENTS), serde_json::to_vec(&contents)?)?;
+        _ = draft.keep();
+        for old in outdated {
+            _ = fs::remove_dir_all(old.folder);
         }
-        match fs::rename(new, &folder) {
-            // Another build has stored the same in the meantime.
-            Err(_) if folder.exists() => Ok(()),
-            outcome => outcome,
-        }
+        Ok(())
+    }
+
+    fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.contents.files.iter().map(|file| &file.path)
     }
 
     pub(super) fn key(&self) -> &str {
@@ -137,23 +140,38 @@ impl Snapshot {
         tops.map(Path::new).collect()
     }
 
-    /// Whether it has more bytes that `target` lacks than it would replace there.
-    pub(super) fn is_worth_restoring(&self, target: &Path, packages: &BTreeSet<String>) -> bool {
-        let new = self
+    /// Whether it has more bytes that `target` lacks than it would replace there. If `target`
+    /// `is_outdated`, it was built with another key, and cargo will compile much of it again anyway.
+    pub(super) fn is_worth_restoring(
+        &self,
+        target: &Path,
+        packages: &BTreeSet<String>,
+        is_outdated: bool,
+    ) -> bool {
+        let is_new = |file: &&CachedFile| is_outdated || !target.join(&file.path).exists();
+        let gained: u64 = self
             .files_of(packages)
-            .filter(|file| !target.join(&file.path).exists());
-        let replaced = self
-            .top_folders()
-            .into_iter()
-            .map(|top| size_of(&target.join(top)));
-        new.map(|file| file.bytes).sum::<u64>() > replaced.sum()
+            .filter(is_new)
+            .map(|file| file.bytes)
+            .sum();
+        let tops = self.top_folders().into_iter();
+        let replaced: u64 = tops.map(|top| size_of(&target.join(top))).sum();
+        gained
+            > if is_outdated {
+                replaced / OUTDATED_WORTH_LESS
+            } else {
+                replaced
+            }
     }
 
     /// Puts the files of `packages` in place of what `target` has compiled, and returns how many
     /// packages that was. A snapshot that turns out to be damaged is removed.
     pub(super) fn restore(&self, target: &Path, packages: &BTreeSet<String>) -> io::Result<usize> {
-        fs::create_dir_all(target)?;
-        let draft = Builder::new().prefix("draft-").tempdir_in(target)?;
+        // A build that was killed may have left its draft here.
+        let drafts = target.join("dueca-drafts");
+        _ = fs::remove_dir_all(&drafts);
+        fs::create_dir_all(&drafts)?;
+        let draft = Builder::new().tempdir_in(drafts)?;
         let (new, old) = (draft.path().join("new"), draft.path().join("old"));
         // Cargo compiles a crate again if a source or a dependency is newer. So all files get one
         // time, which is that of the file system: on NFS, the server's clock may be ahead of ours.

@@ -60,7 +60,12 @@ impl Units {
     }
 
     /// The files to store, or `None` if the build has compiled too few of them.
-    pub(super) fn shareable_files(&self, target: &Path) -> Option<Vec<CachedFile>> {
+    /// The files in the `fixed` folders never change.
+    pub(super) fn shareable_files(
+        &self,
+        target: &Path,
+        fixed: &[PathBuf],
+    ) -> Option<Vec<CachedFile>> {
         let mut all = self.0.values().flat_map(BTreeMap::values);
         all.find(|unit| unit.was_compiled)?;
         let (mut files, mut new_bytes, mut left_out) = (Vec::new(), 0, BTreeSet::new());
@@ -73,7 +78,15 @@ impl Units {
                 };
                 for found in WalkDir::new(entry.path()) {
                     let found = found.ok()?;
-                    if found.path_is_symlink() || names_folder(found.path(), target) {
+                    let can_change = |input: &PathBuf| {
+                        input.is_absolute()
+                            && !input.starts_with(target)
+                            && !fixed.iter().any(|folder| input.starts_with(folder))
+                    };
+                    if found.path_is_symlink()
+                        || names_folder(found.path(), target)
+                        || inputs_in(found.path()).iter().any(can_change)
+                    {
                         left_out.insert(&unit.package);
                     } else if found.file_type().is_file() {
                         let bytes = found.metadata().ok()?.len();
@@ -100,6 +113,25 @@ fn names_folder(file: &Path, folder: &Path) -> bool {
     let path = folder.as_os_str().as_bytes();
     file.extension() == Some("rs".as_ref())
         && fs::read(file).is_ok_and(|text| text.windows(path.len()).any(|part| part == path))
+}
+
+/// The files that a unit was made from, if `file` lists any. A build script names them in its
+/// `output`, and rustc in a `.d` file, each on a line that ends with a colon.
+fn inputs_in(file: &Path) -> Vec<PathBuf> {
+    let input_on: fn(&str) -> Option<String> = if file.ends_with("output") {
+        |line| Some(line.split_once(":rerun-if-changed=")?.1.to_owned())
+    } else if file.extension() == Some("d".as_ref()) {
+        |line| Some(line.strip_suffix(':')?.replace("\\ ", " "))
+    } else {
+        return Vec::new();
+    };
+    let text = fs::read(file).unwrap_or_default();
+    Vec::from_iter(
+        String::from_utf8_lossy(&text)
+            .lines()
+            .filter_map(input_on)
+            .map(PathBuf::from),
+    )
 }
 
 fn hash_in(path: &Path) -> Option<&str> {
@@ -139,20 +171,38 @@ mod tests {
     }
 
     #[test]
-    fn a_package_whose_generated_code_names_its_target_folder_is_left_out() {
+    fn a_package_is_left_out_if_a_copy_of_it_could_be_wrong() {
         let target = tempfile::tempdir().unwrap();
-        let mut units = Units::default();
-        let fixed = format!("include!({:?});", target.path().join("table.rs"));
-        for (name, hash, code) in [("fixed", "1a", &*fixed), ("free", "2b", "const N: u8 = 1;")] {
-            let out = target
-                .path()
-                .join(format!("release/build/{name}-{hash}/out"));
-            crate::files::write(&out.join("code.rs"), code).unwrap();
-            let repr = format!("registry+file:///index#{name}@1.0.0");
-            units.add(&PackageId { repr }, &out, true);
+        let own_path = format!("include!({:?});", target.path().join("table.rs"));
+        for (file, text, is_shared) in [
+            ("out/code.rs", "const N: u8 = 1;", true),
+            ("out/code.rs", &own_path, false),
+            (
+                "output",
+                "cargo:rerun-if-changed=build.rs\ncargo::rerun-if-changed=/my cargo/a.c",
+                true,
+            ),
+            ("output", "cargo:rerun-if-changed=/opt/sdk/gain.c", false),
+            ("output", "cargo::rerun-if-changed=/opt/sdk/gain.c", false),
+            (
+                "script.d",
+                "script: /my\\ cargo/build.rs\n\n/my\\ cargo/build.rs:\n",
+                true,
+            ),
+            (
+                "script.d",
+                "script: /opt/table.rs\n\n/opt/table.rs:\n",
+                false,
+            ),
+        ] {
+            let (mut units, folder) =
+                (Units::default(), target.path().join("release/build/sdk-1a"));
+            crate::files::write(&folder.join(file), text).unwrap();
+            let repr = "registry+file:///index#sdk@1.0.0".into();
+            units.add(&PackageId { repr }, &folder.join("out"), true);
+            let files = units.shareable_files(target.path(), &["/my cargo".into()]);
+            assert_eq!(files.is_some(), is_shared, "{text}");
+            fs::remove_dir_all(folder).unwrap();
         }
-        let files = units.shareable_files(target.path()).unwrap();
-        let paths = Vec::from_iter(files.iter().map(|file| file.path.to_str().unwrap()));
-        assert_eq!(paths, ["release/build/free-2b/out/code.rs"]);
     }
 }

@@ -83,10 +83,18 @@ fn cache_row() -> [String; 3] {
         Some(folder) => {
             let megabytes = cache::size_of(&folder) / 1_000_000;
             let place = ui::plain(&folder.to_string_lossy());
-            (
-                "ok",
-                format!("{megabytes} MB in {place}; `dueca doctor --clear-cache` empties it"),
-            )
+            match cache::check_writable(&folder) {
+                Ok(()) => (
+                    "ok",
+                    format!("{megabytes} MB in {place}; `dueca doctor --clear-cache` empties it"),
+                ),
+                Err(cause) => (
+                    "absent",
+                    format!(
+                        "cannot write in {place}: {cause}; `XDG_CACHE_HOME` chooses another place"
+                    ),
+                ),
+            }
         }
         None => (
             "absent",
