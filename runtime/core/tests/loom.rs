@@ -5,6 +5,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use loom::thread;
 
+// The model has no use for what only a moving activity needs.
+#[allow(dead_code)]
 #[path = "../src/executor/inbox.rs"]
 mod inbox;
 #[path = "../src/executor/serve.rs"]

@@ -29,6 +29,11 @@ pub(super) struct Cursors {
 }
 
 impl Cursors {
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.free.len() == self.places.len()
+    }
+
     pub(super) fn add(&mut self, holder: &Arc<str>, next: u64) -> CursorId {
         let place = self.free.pop().unwrap_or_else(|| {
             self.places.push(None);

@@ -154,7 +154,8 @@ impl History {
         value: Arc<dyn AnyDco>,
         done_before: Tick,
     ) -> Result<Arc<dyn AnyDco>, Arc<dyn AnyDco>> {
-        let has_claims = self.cursors.is_some() | (self.reservations > 0) | self.is_marked;
+        let has_cursor = self.cursors.as_ref().is_some_and(|all| !all.is_empty());
+        let has_claims = has_cursor | (self.reservations > 0) | self.is_marked;
         let is_level_late = time.start().saturating_sub(self.span / 2) > done_before;
         if has_claims || is_level_late || time.is_point() || self.items.len() <= self.depth {
             return Err(value);

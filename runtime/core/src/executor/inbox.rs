@@ -76,6 +76,12 @@ impl<T> Inbox<T> {
         self.pending.swap(false, Ordering::Acquire);
     }
 
+    /// Takes only the waiting messages that `is_wanted` picks.
+    pub(super) fn take_some(&self, is_wanted: impl FnMut(&mut T) -> bool) -> Vec<T> {
+        let mut state = self.state.lock();
+        state.messages.extract_if(.., is_wanted).collect()
+    }
+
     /// Counts the owner as idle. It may then park: a later message unparks it.
     pub(super) fn rest(&self) {
         self.state.lock().busy = false;

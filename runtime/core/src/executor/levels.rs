@@ -1,5 +1,6 @@
 //! The priority levels of a node, as any thread can reach them.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::broadcast::SharedJob;
@@ -17,6 +18,9 @@ pub(crate) struct Levels {
     /// It is held while a job is sent to all workers, and while an activity is sent from one to
     /// another. So a moving activity meets each such job exactly once.
     pub(super) sending: Mutex<()>,
+    /// The slots that moved activities have had, by activity and level. One that returns to a level
+    /// gets its old slot, so that moving takes no further memory.
+    slots: Mutex<BTreeMap<(u32, usize), u32>>,
 }
 
 impl Levels {
@@ -30,6 +34,7 @@ impl Levels {
             mailboxes,
             highest,
             sending: Mutex::default(),
+            slots: Mutex::default(),
         }
     }
 
@@ -88,7 +93,26 @@ impl Levels {
         level
     }
 
-    pub(super) fn new_place(&self, level: usize) -> Place {
+    /// The place on `level` for an activity that is leaving its slot `from`. That level expects it from now on.
+    pub(super) fn place_after_move(
+        &self,
+        activity: &ActivityStatus,
+        from: u32,
+        level: usize,
+    ) -> Place {
+        let (mailbox, mut slots) = (self.mailbox(level), self.slots.lock());
+        slots.insert((activity.id, activity.level()), from);
+        let slot = *slots
+            .entry((activity.id, level))
+            .or_insert_with(|| mailbox.new_slot());
+        mailbox.expected.lock().push(slot);
+        Place {
+            slot,
+            level: mailbox.clone(),
+        }
+    }
+
+    fn new_place(&self, level: usize) -> Place {
         let mailbox = self.mailbox(level);
         Place {
             slot: mailbox.new_slot(),

@@ -9,6 +9,7 @@ use super::broadcast::SharedJob;
 use super::inbox::Inbox;
 use super::local;
 use crate::activity::{Control, LevelQueue};
+use crate::sys::Mutex;
 use crate::trigger::{Delivery, Listener};
 
 /// The most spans that wait for a worker which is stuck in a run.
@@ -52,6 +53,8 @@ pub(crate) struct Monitor {
 pub(crate) struct Mailbox {
     pub(super) inbox: Inbox<Message>,
     slots: AtomicU32,
+    /// The slots of the activities that are on their way here from another level.
+    pub(super) expected: Mutex<Vec<u32>>,
     pub(crate) monitor: Monitor,
 }
 
@@ -87,6 +90,7 @@ impl Mailbox {
         Self {
             inbox: Inbox::new(USUAL_MESSAGES),
             slots: 0.into(),
+            expected: Mutex::default(),
             monitor: Monitor::default(),
         }
     }

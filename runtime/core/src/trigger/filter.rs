@@ -4,7 +4,7 @@
 
 use std::sync::atomic::Ordering;
 
-use super::tree::{Node, Redirection, State, Subscriber, Tree};
+use super::tree::{Node, State, Subscriber, Tree};
 use super::{Kind, Trigger};
 use crate::time::TimeSpec;
 
@@ -42,8 +42,8 @@ impl Filter {
         free
     }
 
-    pub(crate) fn set_subscriber(&mut self, subscriber: Subscriber) -> Redirection {
-        self.tree.set_subscriber(subscriber)
+    pub(crate) fn set_subscriber(&mut self, subscriber: Subscriber) {
+        self.tree.set_subscriber(subscriber);
     }
 
     pub(crate) fn trigger(&self) -> Option<&Trigger> {

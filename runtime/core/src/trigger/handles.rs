@@ -116,8 +116,10 @@ impl TriggerRegulator {
         Self(on_grid(base.into(), Cut::Greedy, grid))
     }
 
-    /// Adds an input. Time counts as covered if any input covers it. It counts once the present run of
-    /// the activity's level has ended. False if `term` has this trigger as a part.
+    /// Adds an input, once the present run of the activity's level has ended. The spans of all inputs
+    /// count as one sequence, so an input that is ahead of the others makes a gap.
+    ///
+    /// False if `term` has this trigger as a part.
     pub fn add_term(&self, term: impl Into<Trigger>) -> bool {
         self.0.add_input(term.into())
     }

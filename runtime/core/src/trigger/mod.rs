@@ -32,7 +32,7 @@ pub(crate) use self::listener::{Delivery, FirstSpan, Listener, Target, Targets};
 use self::need::Need;
 pub(crate) use self::source::Source;
 use self::terms::Terms;
-pub(crate) use self::tree::{Redirection, Subscriber};
+pub(crate) use self::tree::Subscriber;
 
 /// A source of spans, or a combination of them. Any number of activities can share one.
 #[derive(Clone)]

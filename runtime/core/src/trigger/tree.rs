@@ -25,19 +25,6 @@ impl Subscriber {
     }
 }
 
-/// The subscriptions of a filter that has a new subscriber, each with its new target.
-#[must_use]
-pub(crate) struct Redirection(Vec<(Arc<Source>, u64, Target)>);
-
-impl Redirection {
-    /// Makes the sources send to the new subscriber, which must be ready for that.
-    pub(crate) fn apply(self) {
-        for (source, number, target) in self.0 {
-            source.redirect(number, target);
-        }
-    }
-}
-
 pub(super) struct Tree {
     /// The nodes, of which the first is the root. `None` is a free place.
     nodes: Vec<Option<Node>>,
@@ -114,8 +101,7 @@ impl Tree {
         }
     }
 
-    pub(super) fn set_subscriber(&mut self, subscriber: Subscriber) -> Redirection {
-        let mut changes = Vec::new();
+    pub(super) fn set_subscriber(&mut self, subscriber: Subscriber) {
         for node in self.nodes.iter().flatten() {
             if let Some(Subscription {
                 source,
@@ -123,11 +109,10 @@ impl Tree {
                 input,
             }) = &node.subscription
             {
-                changes.push((source.clone(), *number, subscriber.target(*input)));
+                source.redirect(*number, subscriber.target(*input));
             }
         }
         self.register.subscriber = subscriber;
-        Redirection(changes)
     }
 
     pub(super) fn next_input(&self) -> u32 {

@@ -173,3 +173,63 @@ fn an_activity_that_borrows_its_module_or_is_critical_stays() {
         assert_eq!(activity.level(), 1);
     }
 }
+
+fn move_and_wait(activity: &Activity, to: usize) {
+    activity.set_priority(level(to));
+    while activity.level() != to {
+        thread::sleep(Duration::from_micros(50));
+    }
+}
+
+#[test]
+fn what_the_new_level_sends_before_the_activity_arrives_is_kept() -> Result {
+    let mut node = real_time_node(RunMode::Multi);
+    let [input, block, later] = ["input", "block", "later"].map(ManualTrigger::new);
+    let (activity, runs) = add_reporter(&mut node, (&input).into());
+    let ((has_begun, begun), (release, released)) = (mpsc::channel(), mpsc::channel());
+    let (trigger, moved, new_trigger) = (block.clone(), activity.clone(), later.clone());
+    let first = add(&mut node, "sender", move |setup| {
+        setup.activity_at(level(3), "send", trigger, move |_| {
+            has_begun.send(())?;
+            let tick: Tick = released.recv_timeout(PATIENCE)?;
+            input.pull(tick);
+            moved.clear_trigger().set_trigger(&new_trigger);
+            Ok(())
+        });
+        setup.activity_at(level(1), "first", ManualTrigger::new("silent"), |_| Ok(()))
+    });
+    node.advance()?;
+    node.step()?;
+    let start = node.time().end() + 1000;
+    block.pull(start);
+    begun.recv_timeout(PATIENCE)?;
+    // Level 3 reads what its own run has sent after the first arrival, and so before the second.
+    move_and_wait(&first, 3);
+    move_and_wait(&activity, 3);
+    release.send(start)?;
+    assert_eq!(runs.recv_timeout(PATIENCE)?.0, TimeSpec::at(start));
+    later.pull(start + 1);
+    assert_eq!(runs.recv_timeout(PATIENCE)?.0, TimeSpec::at(start + 1));
+    node.stop()
+}
+
+#[test]
+fn spans_keep_their_order_while_the_activity_moves() -> Result {
+    let mut node = real_time_node(RunMode::Multi);
+    let input = ManualTrigger::new("input");
+    let (activity, runs) = add_reporter(&mut node, (&input).into());
+    node.advance()?;
+    node.step()?;
+    let mut start = node.time().end() + 1000;
+    for round in 0..2000 {
+        activity.set_priority(level(1 + round % 3));
+        for tick in start..start + 50 {
+            input.pull(tick);
+        }
+        for tick in start..start + 50 {
+            assert_eq!(runs.recv_timeout(PATIENCE)?.0, TimeSpec::at(tick));
+        }
+        start += 50;
+    }
+    node.stop()
+}

@@ -2,7 +2,7 @@
 
 use super::{Body, LoneBody, Slot};
 use crate::activity::Place;
-use crate::trigger::{Redirection, Subscriber};
+use crate::trigger::Subscriber;
 
 /// An activity on its way to another level. Unlike a [`Slot`], it is `Send`.
 pub(crate) struct MovingSlot(Slot<LoneBody>);
@@ -38,11 +38,10 @@ impl Slot {
         self.status().set_level(level);
     }
 
-    /// Readies it for `place`. Its sources go on sending to the old place until the redirection
-    /// is applied.
-    pub(crate) fn leave_for(mut self, place: &Place) -> (MovingSlot, Redirection) {
+    /// Readies it for `place`. Its sources send their spans there from now on.
+    pub(crate) fn leave_for(mut self, place: &Place) -> MovingSlot {
         self.cycle.level = place.level.clone();
-        let redirection = self.filter.set_subscriber(Subscriber {
+        self.filter.set_subscriber(Subscriber {
             listener: place.level.clone(),
             slot: place.slot,
         });
@@ -52,7 +51,7 @@ impl Slot {
                 unreachable!("`set_priority` moves only activities with a lone body")
             }
         });
-        (MovingSlot(moving), redirection)
+        MovingSlot(moving)
     }
 }
 

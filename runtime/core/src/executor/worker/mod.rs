@@ -171,8 +171,9 @@ impl Worker {
             Message::Span(Delivery { slot, input, span }) => {
                 return self.receive(slot, Some(input), span);
             }
-            Message::Control(_, Control::Move(activity, priority)) => {
-                self.begin_move(activity, priority)
+            Message::Control(slot, _) if self.is_expected(slot) => self.moves.hold(message),
+            Message::Control(slot, Control::Move(activity, priority)) => {
+                self.begin_move(slot, activity, priority)
             }
             Message::Control(slot, control) => {
                 if let Some(Some(slot)) = self.slots.get_mut(slot as usize) {
@@ -198,7 +199,7 @@ impl Worker {
     #[inline(always)]
     fn receive(&mut self, index: u32, input: Option<u32>, span: TimeSpec) {
         let Some(Some(slot)) = self.slots.get_mut(index as usize) else {
-            return self.forward(index, input, span);
+            return self.hold_or_forward(index, input, span);
         };
         let (level, order) = (slot.level, slot.order);
         if input.is_some_and(|input| slot.takes_as_it_is(input, span)) {
