@@ -134,6 +134,9 @@ fn the_further_safe_runs_overtake_a_burst_of_events_too() -> Result {
         add_drive(&mut node, &log, |setup, _| setup.clock().into());
         node.advance()?;
         gate.close(&node);
+        // If the drive had run for the present step, its first safe run would be for the coming one,
+        // and the second would not be due for up to two steps.
+        node.run_for(0.003)?;
         let tick = node.time().start();
         (0..events).for_each(|_| burst.pull(TimeSpec::at(tick)));
         node.command(Command::Emergency)?;
