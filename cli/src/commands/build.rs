@@ -16,7 +16,7 @@ pub(crate) struct Arguments {
     /// Remove the binaries and what was compiled for them, and stop
     #[arg(long, group = "instead")]
     clean: bool,
-    /// Clean, and then build
+    /// Clean, and then build with nothing from the build cache
     #[arg(long, group = "instead")]
     rebuild: bool,
     /// Write the settings for Visual Studio Code that are missing, and stop

@@ -129,10 +129,10 @@ impl<T> Queue<T> {
     }
 
     fn update_rings(&mut self) {
-        if self.common.has_new_rings.swap(false, Ordering::Acquire) {
-            if let Some(new) = &mut *self.common.new_rings.lock() {
-                self.rings.append(new);
-            }
+        if self.common.has_new_rings.swap(false, Ordering::Acquire)
+            && let Some(new) = &mut *self.common.new_rings.lock()
+        {
+            self.rings.append(new);
         }
         // Removing a ring would shift the indices in `heads`.
         if !self.heads.is_empty() {

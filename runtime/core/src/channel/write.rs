@@ -151,8 +151,8 @@ impl Core {
         for target in &self.targets {
             target.send(time);
         }
-        if let Some(trouble) = trouble {
-            self.warn_of_reader(&trouble.0, trouble.1);
+        if let Some((reader, trouble)) = trouble {
+            self.warn_of_reader(&reader, trouble);
         }
     }
 
@@ -211,6 +211,9 @@ impl Core {
     }
 }
 
+/// The name of a reader, and what is wrong with it.
+type TroubledReader = (Arc<str>, Trouble);
+
 /// Adds an item of any kind. Returns the value to fill next, and a reader to warn about.
 #[inline(never)]
 fn push(
@@ -218,7 +221,7 @@ fn push(
     item: Item,
     done_before: Tick,
     end: &ChannelEnd,
-) -> (Option<Arc<dyn AnyDco>>, Option<(Arc<str>, Trouble)>) {
+) -> (Option<Arc<dyn AnyDco>>, Option<TroubledReader>) {
     let spare = history.push(item, done_before, || end.directory.clock.now());
     if history.take_mark() {
         end.marked_writes.fetch_add(1, Ordering::Release);
