@@ -44,7 +44,13 @@ fn colleagues_take_turns_and_a_visitor_can_read() {
     let place = tempfile::tempdir().unwrap();
     let lab = sandbox("colleagues").at(place.path());
     fs::copy(DUECA, lab.path.join("dueca")).unwrap();
+    // Git works in a repository of another user only if it is told to trust that.
     let project = lab.project("P");
+    lab.write(
+        "gitconfig",
+        format!("[safe]\ndirectory = {}\n", project.url()),
+    );
+    let project = project.with("GIT_CONFIG_GLOBAL", lab.at("gitconfig").url());
     lab.run("sh", "-c 'chgrp -R 60100 . && chmod -R g+rwX,o+rX .'")
         .succeeds();
     let user = |id: u32, groups: &str, verb: &str| {
