@@ -23,7 +23,7 @@ pub(super) use self::units::Units;
 use super::cargo_lock::CargoLock;
 use super::settings::{Settings, cargo_home};
 use crate::error::{Context, Result, error};
-use crate::{embedded, files, ui};
+use crate::{embedded, ui};
 
 /// The layout of a snapshot is part of this name. Another layout needs another number.
 const SNAPSHOTS: &str = "snapshots-1";
@@ -31,6 +31,10 @@ const SNAPSHOTS: &str = "snapshots-1";
 const MOST_BYTES: u64 = 5_000_000_000;
 /// A half-written snapshot of this age was left by a build that was killed.
 const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 60 * 60);
+
+/// Asking rustc for its version takes as long as a build with nothing to do. So it is asked at
+/// most this often, and a build just after an upgrade of Rust may miss the cache.
+const COMPILER_TRUSTED_FOR: Duration = Duration::from_secs(10 * 60);
 
 /// `None` for a user with no home folder.
 pub(crate) fn folder() -> Option<PathBuf> {
@@ -110,22 +114,22 @@ impl<'a> BuildCache<'a> {
         })
     }
 
-    /// Snapshots are only of use to a build with the same key. Cargo cannot tell one runtime's
-    /// sources from another's in a copy, so those must be part of it. The rest spares useless copies.
-    fn key(&self) -> String {
+    /// Cargo cannot tell one runtime's sources from another's in a copy, so those must be part of
+    /// the key. The rest only spares useless copies.
+    fn key_without_compiler(&self) -> String {
         let runtime = Vec::from_iter(embedded::folder("runtime"));
+        digest(&(runtime, &self.variant, self.settings.compiler_options()))
+    }
+
+    /// A snapshot is only of use to a build with the same key.
+    fn key(&self) -> String {
         let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or_else(|| "rustc".into()));
         rustc
             .arg("-vV")
             .current_dir(self.settings.folder())
             .stdin(Stdio::null());
         let compiler = rustc.output().map(|output| output.stdout).ok();
-        digest(&(
-            runtime,
-            compiler,
-            &self.variant,
-            self.settings.compiler_options(),
-        ))
+        digest(&(self.key_without_compiler(), compiler))
     }
 
     /// Starts the target folder from the snapshot that has the most of this class's packages, if
@@ -137,9 +141,17 @@ impl<'a> BuildCache<'a> {
             .target
             .join(format!("dueca-cache-{}.txt", digest(&self.variant)));
         let old = fs::read_to_string(&record).unwrap_or_default();
-        let (key, line) = (self.key(), digest(&self.packages));
+        let line = digest(&(self.key_without_compiler(), &self.packages));
+        let written = record.metadata().and_then(|found| found.modified());
+        let age = written.ok().and_then(|time| time.elapsed().ok());
+        if old.contains(&line) && age.is_some_and(|age| age < COMPILER_TRUSTED_FOR) {
+            return;
+        }
+        let key = self.key();
         let is_outdated = !old.starts_with(&key);
         if !is_outdated && old.contains(&line) {
+            // That renews its time.
+            _ = fs::write(&record, old);
             return;
         }
         let fitting = Snapshot::all(&self.snapshots).filter(|snapshot| snapshot.key() == key);
@@ -157,7 +169,8 @@ impl<'a> BuildCache<'a> {
         }
         let start = if is_outdated { key + "\n" } else { old };
         // Without this file, the next build only looks again.
-        _ = files::write(&record, format!("{start}{line}\n"));
+        _ = fs::create_dir_all(self.target)
+            .and_then(|()| fs::write(&record, format!("{start}{line}\n")));
     }
 
     /// Keeps what a build has compiled, unless that adds little to what it started from.
@@ -226,7 +239,7 @@ mod tests {
     fn the_snapshots_that_were_used_longest_ago_go_first() {
         let scratch = tempfile::tempdir().unwrap();
         let (snapshots, target) = (scratch.path().join("cache"), scratch.path().join("target"));
-        files::write(&target.join("release/deps/a"), [0; 100]).unwrap();
+        crate::files::write(&target.join("release/deps/a"), [0; 100]).unwrap();
         let packages = BTreeSet::from(["a 1.0.0".to_owned()]);
         let keys =
             || BTreeSet::from_iter(Snapshot::all(&snapshots).map(|one| one.key().to_owned()));
