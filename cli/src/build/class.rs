@@ -167,7 +167,12 @@ impl<'a> ClassCrate<'a> {
         if let Some(named) = settings.named_target_folder(&self.folder) {
             return cargo::build(&self.folder, &named, settings, config, options);
         }
-        let (folder, target) = (runtime::folder(project), project.generated().join("target"));
+        let (folder, mut target) = (runtime::folder(project), project.generated().join("target"));
+        // Zenoh switches on features of the runtime's dependencies, so classes with it and without it
+        // have little in common. In a folder of its own, each kind can start from the cache.
+        if lock.is_some_and(|lock| lock.versions().any(|(slot, _)| slot.name == "dueca-net")) {
+            target.push("networked");
+        }
         let copy_lock = |from: &Path, to: &Path| {
             let file = from.join("Cargo.lock");
             files::write(&to.join("Cargo.lock"), fs::read(&file).on("read", &file)?)
@@ -183,7 +188,7 @@ impl<'a> ClassCrate<'a> {
         copy_lock(&folder, &self.folder)?;
         // What was compiled before an error in a module is worth keeping too.
         if let Some(cache) = &cache {
-            cache.store(&outcome.units);
+            cache.store(&outcome.units, &folder);
         }
         Ok(outcome)
     }

@@ -174,9 +174,9 @@ impl<'a> BuildCache<'a> {
     }
 
     /// Keeps what a build has compiled, unless that adds little to what it started from.
-    pub(super) fn store(&self, units: &Units) {
-        let runtime = self.target.with_file_name("runtime");
-        let fixed = Vec::from_iter(cargo_home().into_iter().chain([runtime]));
+    /// `runtime` is the folder of the runtime's sources.
+    pub(super) fn store(&self, units: &Units, runtime: &Path) {
+        let fixed = Vec::from_iter(cargo_home().into_iter().chain([runtime.to_owned()]));
         let Some(files) = units.shareable_files(self.target, &fixed) else {
             return;
         };
