@@ -6,6 +6,7 @@ mod cargo_lock;
 mod class;
 mod comm_objects;
 pub(crate) mod components;
+mod digest;
 mod hints;
 mod lints;
 mod pins;

@@ -6,11 +6,11 @@
 
 use std::collections::HashSet;
 use std::fs;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
 
 use super::cargo_lock::CargoLock;
+use super::digest::digest;
 use super::settings::Settings;
 use super::tracked;
 use crate::error::{Context, Result, bail};
@@ -164,16 +164,10 @@ impl<'a> Pins<'a> {
     /// A digest of the used lock and of what it was made from. While that stays the same, cargo
     /// need not be asked again. `is_checked` says that the lock is fit for `--locked`.
     fn stamp(&self, is_checked: bool) -> String {
-        let mut hasher = DefaultHasher::new();
-        for file in self.manifests.iter().chain([&self.tracked, &self.used]) {
-            fs::read(file).ok().hash(&mut hasher);
-        }
-        for (path, text) in embedded::folder("runtime") {
-            path.ends_with("Cargo.toml")
-                .then_some(text)
-                .hash(&mut hasher);
-        }
-        (embedded::file("seed.lock"), is_checked).hash(&mut hasher);
-        format!("{:016x}\n", hasher.finish())
+        let files = self.manifests.iter().chain([&self.tracked, &self.used]);
+        let own = Vec::from_iter(files.map(|file| fs::read(file).ok()));
+        let runtime = embedded::folder("runtime").filter(|(path, _)| path.ends_with("Cargo.toml"));
+        let seed = embedded::file("seed.lock");
+        digest(&(own, Vec::from_iter(runtime), seed, is_checked)) + "\n"
     }
 }

@@ -2,13 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
 use dueca_codegen::Schema;
 use minijinja::context;
 
-use super::{comm_objects, runtime, stand_ins, tracked};
+use super::{comm_objects, digest, runtime, stand_ins, tracked};
 use crate::embedded::{self, render};
 use crate::error::{Result, bail};
 use crate::project::{Access, Needs, Project, Resolver};
@@ -20,9 +19,7 @@ pub(super) fn is_generated(manifest: &Path) -> bool {
 
 /// A number that two projects are unlikely to share.
 pub(super) fn place_number(folder: &Path) -> u32 {
-    let mut hasher = DefaultHasher::new();
-    folder.hash(&mut hasher);
-    hasher.finish() as u32
+    digest::number(folder) as u32
 }
 
 /// A path as a TOML string.

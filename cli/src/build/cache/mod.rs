@@ -10,7 +10,6 @@ mod snapshot;
 mod units;
 
 use std::collections::BTreeSet;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, SystemTime};
@@ -21,6 +20,7 @@ use walkdir::WalkDir;
 use self::snapshot::Snapshot;
 pub(super) use self::units::Units;
 use super::cargo_lock::CargoLock;
+use super::digest::digest;
 use super::settings::{Settings, cargo_home};
 use crate::error::{Context, Result, error};
 use crate::{embedded, ui};
@@ -191,12 +191,6 @@ impl<'a> BuildCache<'a> {
         }
         prune(&self.snapshots, MOST_BYTES);
     }
-}
-
-fn digest(value: &impl Hash) -> String {
-    let mut hasher = DefaultHasher::new();
-    value.hash(&mut hasher);
-    format!("{:016x}", hasher.finish())
 }
 
 fn warn(verb: &str, folder: &Path, cause: &io::Error) {

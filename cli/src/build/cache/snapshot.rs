@@ -82,6 +82,7 @@ impl Snapshot {
             files,
         };
         fs::create_dir_all(snapshots)?;
+        // A name is never used again, since another build may be copying from the folder that has it.
         let draft = Builder::new()
             .prefix("")
             .rand_bytes(16)
@@ -94,7 +95,6 @@ impl Snapshot {
                 && old.paths().eq(contents.files.iter().map(|file| &file.path))
         };
         let outdated = Vec::from_iter(Self::all(snapshots).filter(same_build));
-        // A name is never used again, since another build may be copying from the folder that has it.
         fs::write(draft.path().join(CONTENTS), serde_json::to_vec(&contents)?)?;
         _ = draft.keep();
         for old in outdated {
