@@ -66,6 +66,10 @@ impl Follower {
                 self.emergency_ordered = number;
                 leader.take_emergency(number, node.clock().now(), node);
             }
+            Order::EarlierEmergencies { count } => {
+                self.emergency_ordered = count;
+                leader.ignore_emergencies_until(count);
+            }
             // The tick of that order may be hours away on this node's clock.
             Order::End { tick } if is_clock_off => {
                 let tick = tick.min(host.as_follower().command_tick());
@@ -101,6 +105,7 @@ impl Follower {
                 number,
             }),
             Order::Emergency { tick, .. } => node.overrule_commands(tick),
+            Order::EarlierEmergencies { .. } => {}
             Order::Reset { modules } => node.clear_faults(&modules),
             Order::Horizon { tick } => node.set_horizon(tick),
             Order::End { tick } => node.end_at(tick),

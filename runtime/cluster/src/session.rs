@@ -139,6 +139,12 @@ impl Session {
         }
     }
 
+    /// Takes no notice any more of their stops up to this number, whose frames may still come.
+    pub(crate) fn ignore_emergencies_until(&self, number: u64) {
+        let mut latest = self.emergency.lock();
+        *latest = number.max(*latest);
+    }
+
     pub(crate) fn latest_emergency(&self) -> u64 {
         *self.emergency.lock()
     }

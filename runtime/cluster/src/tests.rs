@@ -13,6 +13,7 @@ use dueca::node::{Command, Config, Node, RunMode, Scheduling, SimulationState};
 use dueca::time::Tick;
 use dueca::{Result, channel};
 
+use crate::frame::Kind;
 use crate::link::{Endpoints, Link, MASTER, Receiver};
 use crate::{Cluster, Membership};
 
@@ -246,4 +247,27 @@ fn nothing_that_is_written_during_a_node_wide_error_reaches_another_node() {
     while let Ok(sample) = input.borrow_mut().read_or_earlier(u64::MAX) {
         assert!(!muted.contains(&sample.time().start()));
     }
+}
+
+#[test]
+fn a_node_that_comes_back_starts_though_it_hears_late_of_the_stop_at_its_loss() {
+    let mut pair = Pair::new();
+    let session = |pair: &mut Pair| {
+        let mut host = pair.host(0);
+        host.peers::<Cluster>().unwrap().mesh.session(1).cloned()
+    };
+    let first = session(&mut pair).unwrap();
+    first.fail("its cable is pulled");
+    pair.until(|pair| session(pair).is_some_and(|next| !Arc::ptr_eq(&next, &first)));
+    pair.until(|pair| pair.is_safe(5) && pair.host(0).peers::<Cluster>().unwrap().is_whole());
+
+    // On a busy machine, the supervisor's frame goes out only after the nodes have met again.
+    let mut host = pair.host(0);
+    let node = host.handle();
+    let late = [node.alarms().announced(), node.alarms().latest_tick()].map(u64::to_be_bytes);
+    let cluster = host.peers::<Cluster>().unwrap();
+    (cluster.mesh.dispatcher).post_to_sessions(|_| true, Kind::Emergency, late.as_flattened());
+    cluster.set_has_scripts(1);
+    host.head_for(SimulationState::Advance, false).unwrap();
+    pair.until(|pair| pair.runs.iter().all(|runs| runs.safe.load(Relaxed) == 0));
 }

@@ -21,6 +21,8 @@ pub(crate) struct Leader {
     /// The log levels that have been set, oldest first, for the nodes that join later. Each is for
     /// one node or all, and for one category or all.
     log_levels: Vec<(Option<u8>, Option<Category>, Level)>,
+    /// The number of the latest emergency stop whose order has been sent.
+    emergency_ordered: u64,
     /// When the clock reached the commanded end.
     ended_at: Option<Instant>,
 }
@@ -28,6 +30,7 @@ pub(crate) struct Leader {
 impl Leader {
     pub(crate) fn join(&mut self, mesh: &Mesh, number: u8, host: &mut Host<'_>) {
         let mut follower = FollowerRecord::new(number);
+        follower.send_earlier_emergencies(mesh, self.emergency_ordered);
         for &(node, category, level) in &self.log_levels {
             follower.pass_on(
                 mesh,
@@ -121,6 +124,9 @@ impl Leader {
         for order in host.as_leader().take_orders() {
             for follower in self.followers.values_mut() {
                 follower.pass_on(mesh, &order);
+            }
+            if let Order::Emergency { number, .. } = order {
+                self.emergency_ordered = number;
             }
             if let Order::LogLevel {
                 node,

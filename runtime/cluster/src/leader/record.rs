@@ -62,6 +62,12 @@ impl FollowerRecord {
         mesh.send(self.number, order);
     }
 
+    /// A node starts nothing while it has heard of an emergency stop and not had its order. This
+    /// tells it which stops it need not expect an order for.
+    pub(super) fn send_earlier_emergencies(&mut self, mesh: &Mesh, count: u64) {
+        self.send(mesh, Order::EarlierEmergencies { count });
+    }
+
     /// Sends an order of the sequencer, as far as it concerns this node.
     pub(super) fn pass_on(&mut self, mesh: &Mesh, order: &host::Order) {
         if let Some(order) = self.translate(order) {

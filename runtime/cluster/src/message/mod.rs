@@ -98,6 +98,10 @@ pub(crate) enum Order {
         tick: Tick,
         number: u64,
     },
+    /// Node 0 had this many emergency stops before the receiver joined. No order follows for those.
+    EarlierEmergencies {
+        count: u64,
+    },
     Reset {
         modules: Vec<usize>,
     },
