@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::OnceLock;
-use std::time::SystemTime;
-use std::{env, fs};
+use std::sync::{OnceLock, mpsc};
+use std::time::{Duration, SystemTime};
+use std::{env, fs, thread};
 
 use walkdir::WalkDir;
+
+use crate::process::signal;
 
 pub(crate) const DUECA: &str = env!("CARGO_BIN_EXE_dueca");
 
@@ -28,7 +30,18 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     pub(crate) fn of(command: &mut Command) -> Self {
-        let output = command.output().unwrap();
+        let piped = command.stdout(Stdio::piped()).stderr(Stdio::piped());
+        let child = piped.spawn().unwrap();
+        // `ctl` waits for as long as a node takes, and a test must fail rather than hang.
+        let is_order = command.get_args().next().is_some_and(|verb| verb == "ctl");
+        let limit = Duration::from_secs(if is_order { 150 } else { 1800 });
+        let (id, (sender, receiver)) = (child.id(), mpsc::channel());
+        thread::spawn(move || sender.send(child.wait_with_output()));
+        let Ok(output) = receiver.recv_timeout(limit) else {
+            signal(id, "KILL");
+            panic!("{command:?} has not ended after {limit:?}");
+        };
+        let output = output.unwrap();
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
         Self {
             status: output.status.code(),
