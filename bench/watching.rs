@@ -91,6 +91,7 @@ fn main() -> ExitCode {
             classes: &[],
             connect: None,
             python: None,
+            extension: None,
             register,
         });
     }

@@ -78,6 +78,7 @@ fn main() -> ExitCode {
             classes: &[],
             connect: None,
             python: None,
+            extension: None,
             register: |registry| _ = registry.module::<Link>("link"),
         });
     }

@@ -244,6 +244,7 @@ fn main() -> ExitCode {
                 classes: &[],
                 connect: Some(dueca_net::connect),
                 python: None,
+                extension: None,
                 register: modules::register,
             });
         }

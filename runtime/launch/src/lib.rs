@@ -31,7 +31,7 @@ use std::process::ExitCode;
 
 use dueca::Result;
 use dueca::dco::reflect::Class;
-use dueca::host::{EmbeddedPython, RegisteredTypes};
+use dueca::host::{EmbeddedPython, Extension, RegisteredTypes};
 use dueca::module::Registry;
 
 use crate::catalogue::Catalogue;
@@ -60,6 +60,8 @@ pub struct Program {
     pub connect: Option<Connect>,
     /// This is the Python that is linked in, if there is one.
     pub python: Option<EmbeddedPython>,
+    /// This runs its C++ modules, if it has any.
+    pub extension: Option<&'static dyn Extension>,
     /// This adds its module types.
     pub register: fn(&mut Registry),
 }
@@ -70,6 +72,11 @@ pub fn main(program: &Program) -> ExitCode {
     (program.register)(&mut registry);
     let mut registry = RegisteredTypes::from(registry);
     config::add_dco_objects(&mut registry, program.classes);
+    if let Some(extension) = program.extension {
+        let is_scheme = program.language.here() == Language::Scheme;
+        extension.register(&mut registry, program.classes, is_scheme);
+        sys::name_crashes(extension);
+    }
     let invocation = match options::parse(std::env::args_os().skip(1)) {
         Ok(invocation) => invocation,
         Err(error) => {
@@ -78,13 +85,18 @@ pub fn main(program: &Program) -> ExitCode {
         }
     };
     let outcome = perform(invocation, program, registry);
+    let status = program.extension.map_or(0, Extension::finish);
     if let Some(python) = program.python {
         (python.finish)();
     }
-    outcome.unwrap_or_else(|error| {
-        report(&format!("{error:#}"));
-        ExitCode::FAILURE
-    })
+    match outcome {
+        Ok(_) if status != 0 => ExitCode::from(status),
+        Ok(own) => own,
+        Err(error) => {
+            report(&format!("{error:#}"));
+            ExitCode::FAILURE
+        }
+    }
 }
 
 fn perform(

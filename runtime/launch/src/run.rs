@@ -7,9 +7,9 @@ use std::thread;
 use std::time::Duration;
 
 use dueca::dco::reflect::Class;
-use dueca::host::{ErrorExt, Host, NodeHandle, Wiring};
+use dueca::host::{ErrorExt, Extension, Host, NodeHandle, Wiring};
 use dueca::log::Category;
-use dueca::node::{Node, RunMode};
+use dueca::node::{Command, Node, RunMode};
 use dueca::{Error, Result};
 
 use crate::attached_tools::AttachedTools;
@@ -32,7 +32,10 @@ pub(crate) struct NodeRun<'a> {
     scripts: Scripts<'a>,
     tools: AttachedTools,
     others: Option<Box<dyn OtherNodes>>,
+    extension: Option<&'static dyn Extension>,
     questions: Questions,
+    /// These commands of the options have not been given yet.
+    preparations: Vec<Command>,
     socket: Option<ControlSocket>,
     /// The log outlives the node, whose modules may log while they are dropped.
     pub(crate) log: LogWriter,
@@ -60,7 +63,11 @@ impl<'a> NodeRun<'a> {
         let mut node = wanted.start(|| sys::stop_signals() > 0)?;
         let host = Host::of(&mut node);
         let (handle, socket) = (host.handle(), open_socket(&host, program.classes, options)?);
+        if let Some(extension) = program.extension {
+            extension.attach(handle.clone());
+        }
         Ok(Self {
+            extension: program.extension,
             log: LogWriter::start(&handle, socket.is_some())?,
             node,
             handle,
@@ -68,6 +75,7 @@ impl<'a> NodeRun<'a> {
             tools: AttachedTools::default(),
             others: None,
             questions: Questions::default(),
+            preparations: Vec::new(),
             socket,
             signals: 0,
         })
@@ -106,9 +114,8 @@ impl<'a> NodeRun<'a> {
         }
         let mut echo = Echo::start(&self.handle, &options.echo)?;
         if is_leader {
-            for command in &options.preparations {
-                self.host().command(command.clone())?;
-            }
+            self.preparations.clone_from(&options.preparations);
+            self.give_preparations()?;
         }
         if let Some(file) = &options.record {
             self.start_recording(file, options)?;
@@ -190,6 +197,16 @@ impl<'a> NodeRun<'a> {
         Ok(ExitCode::SUCCESS)
     }
 
+    /// Loads the initial condition, or prepares the recording or the replay. C++ modules may make
+    /// their recorders as late as in `isPrepared`, so with those it waits until the modules are on.
+    fn give_preparations(&mut self) -> Result {
+        let mut host = Host::of(&mut self.node);
+        if self.preparations.is_empty() || (host.has_dynamic_modules() && !host.is_working()) {
+            return Ok(());
+        }
+        (self.preparations.drain(..)).try_for_each(|command| host.command(command).map(drop))
+    }
+
     /// Returns when the recorder is sure to get the first write.
     fn start_recording(&mut self, file: &str, options: &Options) -> Result {
         self.tools.start_recorder(file, options)?;
@@ -255,6 +272,7 @@ impl<'a> NodeRun<'a> {
                 self.host().begin_stop();
             }
             self.attend()?;
+            self.give_preparations()?;
             if is_fast && self.host().is_at_rest() {
                 // A fast clock has nothing to hurry for until the operator acts.
                 thread::sleep(Duration::from_millis(1));
@@ -274,6 +292,9 @@ impl<'a> NodeRun<'a> {
                 1 => host.begin_stop(),
                 _ => host.hurry(),
             }
+        }
+        if let Some(extension) = self.extension {
+            extension.attend(host);
         }
         if let Some(others) = &mut self.others {
             others.exchange_findings(host, &mut self.questions);

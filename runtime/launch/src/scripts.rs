@@ -93,16 +93,24 @@ pub(crate) fn create_modules(host: &mut Host<'_>, plan: Plan) -> Result {
     for warning in &plan.warnings {
         host.handle().warn(Category::Cnf, format_args!("{warning}"));
     }
-    let (mut added, mut errors) = (Vec::new(), Vec::new());
+    let (mut added, mut created, mut errors) = (Vec::new(), Vec::new(), Vec::new());
     for (factory, replaces) in plan.modules {
-        let name = factory.spec.name();
+        let (name, place) = (factory.spec.name(), factory.spec.place.clone());
         if replaces {
             host.remove_module(&name);
         }
         match host.create_module(factory) {
-            Ok(()) if replaces => {}
-            Ok(()) => added.push(name),
+            Ok(id) => {
+                added.extend((!replaces).then(|| name.clone()));
+                created.push((id, name, place));
+            }
             Err(error) => errors.push(error),
+        }
+    }
+    for (id, name, place) in created {
+        if let Err(error) = host.complete_module(id) {
+            host.remove_module(&name);
+            errors.push(error.at(&place));
         }
     }
     if !errors.is_empty() {

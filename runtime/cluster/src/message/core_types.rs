@@ -69,6 +69,7 @@ pub(super) struct ModuleReportFields {
     name: String,
     entity: String,
     is_hardware: bool,
+    is_dynamic: bool,
     level: usize,
     confirms: bool,
     has_critical: bool,

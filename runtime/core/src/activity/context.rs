@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Alarms, Control};
+use super::{Alarms, Control, RecentChanges};
 use crate::log::Logger;
 use crate::status::{StateRequests, StatusLists};
 use crate::time::Clock;
@@ -15,6 +15,7 @@ pub(crate) struct ActivityContext {
     pub(crate) statuses: Arc<StatusLists>,
     pub(crate) alarms: Arc<Alarms>,
     pub(crate) state_requests: Arc<StateRequests>,
+    pub(crate) recent_changes: RecentChanges,
 }
 
 /// The queue of a priority level, which the executor provides.

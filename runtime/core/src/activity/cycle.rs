@@ -141,11 +141,16 @@ impl Cycle {
     /// Runs `wait`, such as a blocking read, and leaves its time out of the computing time.
     pub fn blocking_wait<R>(&self, wait: impl FnOnce() -> R) -> R {
         let start = Instant::now();
-        self.level.set_blocked(true);
+        self.set_blocked(None);
         let result = wait();
-        self.level.set_blocked(false);
-        self.blocked.update(|blocked| blocked + start.elapsed());
+        self.set_blocked(Some(start.elapsed()));
         result
+    }
+
+    /// Marks the start of a blocking wait, or with how long it took, its end.
+    pub(crate) fn set_blocked(&self, ended_after: Option<Duration>) {
+        self.level.set_blocked(ended_after.is_none());
+        (self.blocked).update(|blocked| blocked + ended_after.unwrap_or_default());
     }
 
     /// Another module with an activity on this one's priority level.

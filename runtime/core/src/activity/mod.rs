@@ -22,6 +22,7 @@ pub(crate) use self::context::{ActivityContext, LevelQueue, Place};
 pub use self::cycle::Cycle;
 pub use self::run_state::RunState;
 pub(crate) use self::slot::{Body, Control, LoneBody, Plan, Slot};
+pub(crate) use self::states::RecentChanges;
 pub use self::timing::TimingCheck;
 use crate::status::ActivityStatus;
 pub use crate::status::{PrioritySpec, Statistics, TimingReport};

@@ -3,10 +3,38 @@
 use std::collections::VecDeque;
 
 use crate::status::{SimulationState, StateChange};
+use crate::sys::Mutex;
 use crate::time::{Tick, TimeSpec};
 
 /// An activity that never runs must not collect changes for ever.
 const MOST_PENDING: usize = 16;
+
+/// The latest changes that the node has announced, for an activity that was not there to hear them.
+#[derive(Default)]
+pub(crate) struct RecentChanges(Mutex<VecDeque<StateChange>>);
+
+impl RecentChanges {
+    pub(crate) fn add(&self, change: StateChange) {
+        let mut changes = self.0.lock();
+        changes.retain(|other| other.tick < change.tick);
+        if changes.len() == MOST_PENDING {
+            changes.pop_front();
+        }
+        changes.push_back(change);
+    }
+
+    /// Returns the change that holds at `tick`.
+    pub(crate) fn at(&self, tick: Tick) -> StateChange {
+        let changes = self.0.lock();
+        let found = changes.iter().rfind(|change| change.tick <= tick);
+        found.copied().unwrap_or(StateChange::INITIAL)
+    }
+
+    /// Lists them, oldest first.
+    pub(crate) fn all(&self) -> Vec<StateChange> {
+        self.0.lock().iter().copied().collect()
+    }
+}
 
 pub(super) struct StateTrack {
     pub(super) current: StateChange,

@@ -24,7 +24,7 @@ pub enum Snapshot {
     Doubles(Vec<f64>),
 }
 
-type Save = Box<dyn FnMut(&mut dyn Any) -> Snapshot>;
+type Save = Box<dyn FnMut(&mut dyn Any) -> Result<Snapshot>>;
 type Load = Box<dyn FnMut(&mut dyn Any, Snapshot) -> Result>;
 
 /// How one piece of a module's state is taken and put back.

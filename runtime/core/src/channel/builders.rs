@@ -2,6 +2,8 @@
 
 use std::marker::PhantomData;
 
+use dueca_dco::reflect::Class;
+
 use super::selection::{ReaderSpec, Selection};
 use super::{
     Arity, Channels, Data, EntryId, EntryInfo, Packing, ReadToken, ReadingMode, TimeAspect,
@@ -87,6 +89,12 @@ impl<T: Data + ?Sized> ReadTokenBuilder<T> {
     /// The same, as a number of items before the newest.
     pub fn keep_items(mut self, items: usize) -> Self {
         (self.spec.span, self.spec.depth) = (0, items);
+        self
+    }
+
+    /// Attaches only to entries of this class, or of one that descends from it.
+    pub(crate) fn only_class(mut self, class: &'static Class) -> Self {
+        self.spec.class = Some(class);
         self
     }
 

@@ -165,10 +165,7 @@ fn mismatch(end: &ChannelEnd, reader: &ReaderSpec, tokens: &Tokens) -> Option<St
             "a stream"
         }
     };
-    let (reads, writes, remedy) = match reader
-        .class
-        .filter(|_| !(reader.accepts)(&*entry.prototype))
-    {
+    let (reads, writes, remedy) = match reader.class.filter(|_| !reader.takes_class_of(entry)) {
         Some(class) => (
             format!("`{}`", class.name()),
             format!("`{}`", entry.info.class.name()),

@@ -162,6 +162,10 @@ impl Channels {
         Ok(ChannelWatcher::new(self.end(Some(channel), None)?))
     }
 
+    pub(crate) fn holder_id(&self) -> GlobalId {
+        self.holder.id(self.directory.node)
+    }
+
     /// The channel of that name, or else the holder's usual one for the class.
     fn end(&self, name: Option<&str>, class: Option<&Class>) -> Result<Arc<ChannelEnd>> {
         let name: Arc<str> = match (name, class) {

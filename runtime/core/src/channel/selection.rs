@@ -76,7 +76,15 @@ impl ReaderSpec {
     pub(super) fn can_read(&self, entry: &Entry) -> bool {
         entry.info.unreadable.is_none()
             && self.aspect.is_none_or(|aspect| aspect == entry.info.aspect)
-            && (self.accepts)(&*entry.prototype)
+            && self.takes_class_of(entry)
+    }
+
+    pub(super) fn takes_class_of(&self, entry: &Entry) -> bool {
+        let is_kin = |class: &Class| {
+            let mut ancestry = entry.info.class.ancestry();
+            ancestry.any(|other| other.name() == class.name())
+        };
+        (self.accepts)(&*entry.prototype) && self.class.is_none_or(is_kin)
     }
 
     pub(super) fn is_serial(&self, aspect: TimeAspect) -> bool {

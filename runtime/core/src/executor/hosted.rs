@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::Result;
 use crate::activity::ActivityContext;
 use crate::archive::{Capture, Saved, StateHooks};
-use crate::log::call_module;
+use crate::log::{call_module, within_module};
 use crate::status::{ModuleState, ModuleStatus, Transition};
 use crate::sys::Dense;
 use crate::time::{Tick, TimeSpec};
@@ -15,8 +15,24 @@ use crate::trigger::ManualTrigger;
 /// The calls of a module's life cycle, without its type.
 pub(crate) trait AnyModule: Any {
     /// Whether the module can leave `state` for the next one.
-    fn is_ready(&mut self, state: ModuleState) -> bool;
+    fn is_ready(&mut self, state: ModuleState) -> Result<bool>;
     fn follow(&mut self, transition: Transition, tick: Tick) -> Result;
+
+    // Only dynamic modules have the calls below. `DynamicModule` describes them.
+
+    fn complete(&mut self) -> Result {
+        Ok(())
+    }
+
+    fn tokens_have_changed(&mut self) -> Result {
+        Ok(())
+    }
+
+    fn prepare_snapshot(&mut self, _tick: Tick) {}
+
+    fn awaits_snapshot_run(&self) -> bool {
+        false
+    }
 }
 
 pub(crate) struct Hosted {
@@ -55,13 +71,23 @@ impl Hosted {
             .as_ref()
             .is_some_and(|capture| capture.tick <= tick)
         {
-            self.take_snapshot(node);
+            self.take_snapshot_if_ready(node);
         }
         self.module_mut()
     }
 
     pub(crate) fn prepare_snapshot(&mut self, capture: &Arc<Capture>) {
         self.capture = (!self.pieces.is_empty()).then(|| capture.clone());
+        if self.capture.is_some() {
+            self.module.prepare_snapshot(capture.tick);
+        }
+    }
+
+    #[cold]
+    pub(crate) fn take_snapshot_if_ready(&mut self, node: &ActivityContext) {
+        if !self.module.awaits_snapshot_run() {
+            self.take_snapshot(node);
+        }
     }
 
     #[cold]
@@ -70,15 +96,15 @@ impl Hosted {
             return;
         };
         let name = &self.status.name;
-        let save = |piece: &mut StateHooks| Saved {
-            module: name.to_string(),
-            name: piece.name.clone(),
-            snapshot: (piece.save)(&mut *self.module),
-            place: String::new(),
+        let save = |piece: &mut StateHooks| {
+            Ok(Saved {
+                module: name.to_string(),
+                name: piece.name.clone(),
+                snapshot: (piece.save)(&mut *self.module)?,
+                place: String::new(),
+            })
         };
-        let pieces = call_module(&self.status, || {
-            Ok(self.pieces.iter_mut().map(save).collect())
-        });
+        let pieces = call_module(&self.status, || self.pieces.iter_mut().map(save).collect());
         let pieces = pieces.map_err(|failure| {
             node.alarms.fault(
                 &self.status,
@@ -108,6 +134,19 @@ impl Hosted {
         }
     }
 
+    /// The second pass over the modules of a script.
+    pub(crate) fn complete(&mut self) -> Result {
+        within_module(self.status.id, || self.module.complete())
+    }
+
+    pub(crate) fn tell_of_tokens(&mut self, node: &ActivityContext) {
+        if let Err(failure) = call_module(&self.status, || self.module.tokens_have_changed()) {
+            let name = &self.status.name;
+            let message = format_args!("a callback or a watcher of `{name}` {failure}");
+            node.alarms.fault(&self.status, message);
+        }
+    }
+
     /// After the operator's reset, the questions of readiness are asked again.
     pub(crate) fn reset(&mut self) {
         self.broken = false;
@@ -118,10 +157,12 @@ impl Hosted {
         let (state, next) = match self.status.state() {
             _ if self.broken => return,
             state @ ModuleState::UnPrepared => (state, ModuleState::InitialPrep),
-            state @ ModuleState::Safe if tokens_valid => (state, ModuleState::Prepared),
+            state @ ModuleState::Safe if tokens_valid || self.status.is_dynamic => {
+                (state, ModuleState::Prepared)
+            }
             _ => return,
         };
-        match call_module(&self.status, || Ok(self.module.is_ready(state))) {
+        match call_module(&self.status, || self.module.is_ready(state)) {
             Ok(true) => self.status.change_state(state, next),
             Ok(false) => {}
             Err(failure) => {

@@ -14,7 +14,7 @@ pub(crate) struct Levels {
     pub(crate) context: Arc<ActivityContext>,
     /// There is one for each worker. In a node with one thread, that worker has all levels.
     pub(crate) mailboxes: Vec<Arc<Mailbox>>,
-    highest: usize,
+    pub(crate) highest: usize,
     /// It is held while a job is sent to all workers, and while an activity is sent from one to
     /// another. So a moving activity meets each such job exactly once.
     pub(super) sending: Mutex<()>,

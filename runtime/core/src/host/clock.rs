@@ -26,6 +26,11 @@ impl Clock<'_> {
         self.0.clock.increment
     }
 
+    /// Returns the ticks per step that the scripts name as common to all nodes.
+    pub fn compatible_increment(self) -> Tick {
+        self.0.compatible_increment
+    }
+
     /// Converts seconds to the nearest number of ticks.
     pub fn ticks(self, seconds: f64) -> Tick {
         self.0.clock.ticks(seconds)

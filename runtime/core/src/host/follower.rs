@@ -22,6 +22,8 @@ pub struct ModuleReport {
     pub entity: String,
     /// This is true for a hardware module.
     pub is_hardware: bool,
+    /// This is true if its type is described at run time.
+    pub is_dynamic: bool,
     /// It lives on this priority level.
     pub level: usize,
     /// This is true if it confirms the transitions of the simulation state.
@@ -209,6 +211,7 @@ impl AsFollower<'_> {
             name: status.name.to_string(),
             entity: status.entity.clone(),
             is_hardware: status.kind == ModuleKind::Hardware,
+            is_dynamic: status.is_dynamic,
             level: status.priority.level,
             confirms: status.confirms(),
             has_critical: status.has_critical_activities(),

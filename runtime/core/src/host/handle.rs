@@ -53,6 +53,11 @@ impl NodeHandle {
         self.0.levels.mailboxes.len()
     }
 
+    /// Returns the highest priority level that the scripts have configured.
+    pub fn highest_level(&self) -> usize {
+        self.0.levels.highest
+    }
+
     /// Shows what a level is doing.
     pub fn level(&self, level: usize) -> LevelStatus<'_> {
         LevelStatus::of(&self.0.levels.mailboxes[level])

@@ -60,7 +60,7 @@ impl AsLeader<'_> {
         let mut all = self.0.shared.statuses.modules.lock();
         let id = all.len();
         let mut status = ModuleStatus::new(id, &report.name, &report.entity, "", kind, priority);
-        status.is_remote = true;
+        (status.is_remote, status.is_dynamic) = (true, report.is_dynamic);
         status.confirms.store(report.confirms, Relaxed);
         status.has_critical.store(report.has_critical, Relaxed);
         status.pieces.get_or_init(|| report.pieces.clone());

@@ -136,12 +136,14 @@ impl Host<'_> {
         Ok(())
     }
 
-    /// Makes a module on the thread of its level, and waits for that.
-    pub fn create_module(&mut self, factory: Factory) -> Result {
-        self.node
-            .modules
-            .create(factory, &mut self.node.sequencer)?;
-        Ok(())
+    /// Makes a module on the thread of its level, waits for that, and returns its id.
+    pub fn create_module(&mut self, factory: Factory) -> Result<usize> {
+        self.node.modules.create(factory, &mut self.node.sequencer)
+    }
+
+    /// Finishes the module with this id, once all modules of its script have been created.
+    pub fn complete_module(&mut self, id: usize) -> Result {
+        self.node.modules.complete(id, &self.node.sequencer)
     }
 
     /// Drops a module that is not on, with its tokens.
@@ -269,9 +271,19 @@ impl Host<'_> {
         Status::of(self.node)
     }
 
+    /// Returns the simulation state that this node's modules have confirmed.
+    pub fn state(&self) -> SimulationState {
+        self.node.sequencer.state()
+    }
+
     /// Tells whether the node is on its way to the state of [`Self::head_for`].
     pub fn is_starting(&self) -> bool {
         self.node.plan.is_starting()
+    }
+
+    /// Tells whether any node has a module of a [`DynamicType`](super::DynamicType).
+    pub fn has_dynamic_modules(&self) -> bool {
+        self.node.sequencer.has_dynamic_modules()
     }
 
     /// Tells whether a module is on, or is to stop at a tick that has not come yet.

@@ -8,10 +8,13 @@
 //! - [`NodeHandle`] is what any thread may see and do. It leads to the node's [`Clock`], its
 //!   [`Alarms`] and its [`ChannelDirectory`].
 //! - [`RegisteredTypes`] has the modules and objects that scripts can create.
+//! - An [`Extension`] adds modules in another language. Each is a [`DynamicModule`], and reaches the
+//!   node through its [`ModuleHandle`].
 
 mod alarms;
 mod channels;
 mod clock;
+mod dynamic;
 mod errors;
 mod follower;
 mod handle;
@@ -27,6 +30,7 @@ mod wiring;
 pub use self::alarms::Alarms;
 pub use self::channels::{ChannelDirectory, EntryWriter, RemoteEntry};
 pub use self::clock::Clock;
+pub use self::dynamic::{Extension, reader_of, set_blocked, state_change};
 pub use self::errors::ErrorExt;
 pub use self::follower::{AsFollower, ModuleReport, ModuleSummary, TrackName};
 pub use self::handle::NodeHandle;
@@ -51,6 +55,8 @@ pub use crate::error::nearest;
 pub use crate::files::{read_text, remedy_for_version};
 pub use crate::log::message::{Message as LogMessage, one_line};
 pub use crate::module::creatable::ObjectType;
+pub use crate::module::dynamic::{DynamicModule, DynamicType};
+pub use crate::module::handle::{ModuleHandle, TrackHandle};
 pub use crate::module::registry::{Factory, ModuleSpec, ModuleType};
 pub use crate::module::table::{Argument, Row, Table};
 pub use crate::node::peers::Peers;

@@ -43,7 +43,9 @@ impl Point {
 
     /// `file:line`, from the crate's folder on.
     pub(super) fn place(&self) -> String {
-        let crate_end = self.file.rfind("/src/").unwrap_or(0);
+        // A C++ file is named with its module's folder.
+        let folder_end = self.file.rfind('/').filter(|_| !self.file.ends_with(".rs"));
+        let crate_end = folder_end.or(self.file.rfind("/src/")).unwrap_or(0);
         let start = self.file[..crate_end]
             .rfind('/')
             .map_or(0, |slash| slash + 1);

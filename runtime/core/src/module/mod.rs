@@ -5,6 +5,8 @@
 
 pub(crate) mod creatable;
 mod declarations;
+pub(crate) mod dynamic;
+pub(crate) mod handle;
 mod parameters;
 pub(crate) mod registry;
 mod setup;
@@ -14,6 +16,7 @@ mod value;
 pub(crate) use self::creatable::ObjectType;
 pub use self::creatable::{Instance, ObjectRegistration, ScriptCreatable};
 pub(crate) use self::declarations::ModuleContext;
+pub(crate) use self::handle::ModuleHandle;
 pub use self::parameters::Parameters;
 pub use self::registry::Registry;
 pub(crate) use self::registry::{Factory, ModuleSpec, ModuleType};
@@ -81,12 +84,12 @@ pub trait Module: Sized + 'static {
 }
 
 impl<M: Module> AnyModule for M {
-    fn is_ready(&mut self, state: ModuleState) -> bool {
-        if state == ModuleState::UnPrepared {
+    fn is_ready(&mut self, state: ModuleState) -> Result<bool> {
+        Ok(if state == ModuleState::UnPrepared {
             self.is_initial_prepared()
         } else {
             self.is_prepared()
-        }
+        })
     }
 
     fn follow(&mut self, transition: Transition, tick: Tick) -> Result {

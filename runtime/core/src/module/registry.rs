@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::declarations::{Common, Declarations};
+use super::dynamic::{self, DynamicType};
 use super::{
     Argument, Module, ModuleContext, ModuleKind, ObjectRegistration, ObjectType, Parameters,
     ScriptCreatable, Setup, Table,
@@ -52,9 +53,19 @@ impl ModuleSpec {
 
 type Settings = Box<dyn Any + Send>;
 
+/// A kind of module that scripts can create.
+#[derive(Clone, Copy)]
+pub struct ModuleType(Origin);
+
+#[derive(Clone, Copy)]
+enum Origin {
+    Rust(RustType),
+    Dynamic(&'static dyn DynamicType),
+}
+
 /// A [`Module`] without its Rust type.
 #[derive(Clone, Copy)]
-pub struct ModuleType {
+struct RustType {
     kind: ModuleKind,
     table: fn() -> Table,
     settings: fn() -> Settings,
@@ -72,7 +83,7 @@ pub struct Factory {
 
 impl ModuleType {
     pub(crate) fn of<M: Module>() -> Self {
-        Self {
+        Self(Origin::Rust(RustType {
             kind: M::KIND,
             table: || Parameters::declare(M::parameters),
             settings: || Box::new(M::Settings::default()),
@@ -88,22 +99,52 @@ impl ModuleType {
                     declared,
                 )
             },
+        }))
+    }
+
+    /// Wraps a type that is described at run time.
+    pub fn dynamic(module_type: &'static dyn DynamicType) -> Self {
+        Self(Origin::Dynamic(module_type))
+    }
+
+    fn settings(self) -> Settings {
+        match self.0 {
+            Origin::Rust(own) => (own.settings)(),
+            Origin::Dynamic(own) => own.settings(),
+        }
+    }
+
+    /// Returns its own parameters, and those that the runtime adds to them.
+    fn tables(self) -> [Table; 2] {
+        match self.0 {
+            Origin::Rust(own) => [(own.table)(), Parameters::declare(common_parameters)],
+            Origin::Dynamic(own) => [own.table(), Table::default()],
+        }
+    }
+
+    fn create(
+        self,
+        settings: Settings,
+        mut declared: Declarations,
+    ) -> (Result<Hosted>, Declarations) {
+        match self.0 {
+            Origin::Rust(own) => (own.new)(settings, declared),
+            Origin::Dynamic(own) => (dynamic::create(own, settings, &mut declared), declared),
         }
     }
 
     /// Lists its own parameters and those of every module, each with its default.
     pub fn describe(self) -> Table {
-        let mut table = (self.table)().with_defaults(&mut *(self.settings)());
-        table
-            .rows
-            .extend(Parameters::declare(common_parameters).rows);
+        let [own, common] = self.tables();
+        let mut table = own.with_defaults(&mut *self.settings());
+        table.rows.extend(common.rows);
         table
     }
 
     /// Applies the spec's parameters. Nothing of the module itself runs yet.
     pub fn configure(self, spec: ModuleSpec) -> Result<Factory> {
-        let (mut settings, mut common) = ((self.settings)(), Common::default());
-        let tables = [(self.table)(), Parameters::declare(common_parameters)];
+        let (mut settings, mut common) = (self.settings(), Common::default());
+        let tables = self.tables();
         Table::apply(
             &spec.class,
             &mut [(&tables[0], &mut *settings), (&tables[1], &mut common)],
@@ -146,15 +187,22 @@ impl Factory {
     }
 
     pub(crate) fn status(&self, id: usize) -> Arc<ModuleStatus> {
+        let (kind, is_dynamic) = match self.module_type.0 {
+            Origin::Rust(own) => (own.kind, false),
+            Origin::Dynamic(own) => (own.kind(), true),
+        };
         let spec = &self.spec;
-        Arc::new(ModuleStatus::new(
-            id,
-            &spec.name(),
-            &spec.entity,
-            &spec.part,
-            self.module_type.kind,
-            spec.priority,
-        ))
+        Arc::new(ModuleStatus {
+            is_dynamic,
+            ..ModuleStatus::new(
+                id,
+                &spec.name(),
+                &spec.entity,
+                &spec.part,
+                kind,
+                spec.priority,
+            )
+        })
     }
 
     /// Makes the module on the worker that it will live on.
@@ -167,7 +215,7 @@ impl Factory {
         let declared = Declarations::new(node, status.clone(), self.spec.address(), self.common);
         let made = within_module(status.id, || {
             catch_unwind(AssertUnwindSafe(|| {
-                (self.module_type.new)(self.settings, declared)
+                self.module_type.create(self.settings, declared)
             }))
         });
         let made = made.map_err(|panic| Error::new(panicked(&*panic)));

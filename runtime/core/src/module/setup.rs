@@ -235,7 +235,7 @@ impl<M: Module> Setup<M> {
         );
         self.declared.pieces.push(StateHooks {
             name: name.into(),
-            save: Box::new(move |module| save(own(module))),
+            save: Box::new(move |module| Ok(save(own(module)))),
             load: Box::new(move |module, snapshot| load(own(module), snapshot)),
         });
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::sequencer::Sequencer;
 use super::{Scheduling, Shared};
-use crate::executor::{Broadcasts, Workers};
+use crate::executor::{Broadcasts, Hosted, Workers};
 use crate::module::Factory;
 use crate::status::ModuleStatus;
 use crate::{Error, Result};
@@ -43,7 +43,7 @@ impl Modules {
                 .at(&factory.spec.place));
         }
         self.node.statuses.modules.lock().push(status.clone());
-        let (own, level) = (status.clone(), status.priority.level);
+        let (own, level) = (status.clone(), status.home_level());
         let context = self.node.module_context();
         let built = self
             .workers
@@ -58,6 +58,22 @@ impl Modules {
         self.names.insert(status.name.clone());
         sequencer.add(status);
         Ok(id)
+    }
+
+    /// Finishes a dynamic module. A Rust module needs no such step.
+    pub(crate) fn complete(&mut self, id: usize, sequencer: &Sequencer) -> Result {
+        let member = sequencer.member(id);
+        let Some(status) = member
+            .map(|member| &member.status)
+            .filter(|own| own.is_dynamic)
+        else {
+            return Ok(());
+        };
+        let completed = self.workers.call(status.home_level(), move |worker| {
+            let module = worker.modules[id].as_mut();
+            module.map_or(Ok(()), Hosted::complete)
+        });
+        completed.map_err(|error| error.context(format!("cannot create `{}`", status.name)))
     }
 
     /// Drops a module that is not on, with its tokens.
@@ -82,7 +98,7 @@ impl Modules {
         });
         self.wait_for_levels();
         for module in modules.into_iter().filter(|module| !module.is_remote) {
-            let (id, level) = (module.id, module.priority.level);
+            let (id, level) = (module.id, module.home_level());
             self.workers
                 .call(level, move |worker| worker.remove_module(id));
         }

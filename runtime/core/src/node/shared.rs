@@ -12,13 +12,14 @@ use crate::log::Logger;
 use crate::module::ModuleContext;
 use crate::status::{StateRequests, StatusLists};
 use crate::sys::Mutex;
-use crate::time::Clock;
+use crate::time::{Clock, Tick};
 
 pub(crate) struct Shared {
     /// The number of this node in the simulation.
     pub(crate) number: u8,
     pub(crate) node_count: u8,
     pub(crate) mode: RunMode,
+    pub(crate) compatible_increment: Tick,
     graphics: Graphics,
     pub(crate) clock: Arc<Clock>,
     pub(crate) statuses: Arc<StatusLists>,
@@ -53,11 +54,13 @@ impl Shared {
             statuses: statuses.clone(),
             alarms: alarms.clone(),
             state_requests: state_requests.clone(),
+            recent_changes: Default::default(),
         };
         Self {
             number: config.number,
             node_count: config.node_count,
             mode: config.mode,
+            compatible_increment: config.compatible_increment.max(1),
             graphics: config.graphics,
             channels: Arc::new(Directory::new(config.number, &clock, &log)),
             levels: Arc::new(Levels::new(context, mailboxes, config.levels.len())),

@@ -41,6 +41,13 @@ impl StartSequence {
 
     /// Gives the next command, if the one before it has taken effect.
     pub(super) fn poll(&mut self, sequencer: &mut Sequencer) -> Result<Progress> {
+        sequencer.is_paced = sequencer.has_dynamic_modules();
+        let progress = self.give_next_command(sequencer);
+        sequencer.is_paced = false;
+        progress
+    }
+
+    fn give_next_command(&mut self, sequencer: &mut Sequencer) -> Result<Progress> {
         sequencer.check_no_failure(self.target)?;
         let least = sequencer
             .members

@@ -68,6 +68,10 @@ pub(crate) struct ModuleStatus {
     pub(crate) faults: Faults,
     /// Whether it is node 0's copy of a module that runs on another node.
     pub(crate) is_remote: bool,
+    /// Whether its type is described at run time, as that of a C++ module is.
+    pub(crate) is_dynamic: bool,
+    /// Whether it wants a call after a token of the node has come or gone.
+    pub(crate) follows_tokens: AtomicBool,
 }
 
 impl ModuleStatus {
@@ -94,6 +98,17 @@ impl ModuleStatus {
             completed: 0.into(),
             faults: Faults::default(),
             is_remote: false,
+            is_dynamic: false,
+            follows_tokens: false.into(),
+        }
+    }
+
+    /// The level on whose thread the module is made and gets the calls of its life cycle.
+    pub(crate) fn home_level(&self) -> usize {
+        if self.is_dynamic {
+            0
+        } else {
+            self.priority.level
         }
     }
 

@@ -89,6 +89,14 @@ impl PeriodicAlarm {
         change_grid(&self.0, Change::Period(period))
     }
 
+    /// Replaces the grid, and drops a change that waits. It is meant for set-up: an activity that has
+    /// this trigger already may still get one cell of the old grid.
+    pub fn set_period_and_offset(&self, grid: PeriodicTimeSpec) {
+        if let Kind::Grid(_, _, control) = &*self.0.0 {
+            control.replace(grid);
+        }
+    }
+
     /// Like [`Self::change_period`], with one shorter span that leads up to the new grid.
     pub fn change_period_and_offset(&self, grid: PeriodicTimeSpec) -> bool {
         change_grid(&self.0, Change::Grid(grid))

@@ -35,7 +35,7 @@ extern "C" fn hang_up(_: libc::c_int) {
     RECEIVED.fetch_max(1, Ordering::Relaxed);
 }
 
-extern "C" fn linger() {
+pub(super) extern "C" fn linger() {
     if LINGERS.load(Ordering::Relaxed) {
         if let Some(act) = LAST_ACT.get() {
             act();
@@ -46,6 +46,9 @@ extern "C" fn linger() {
 }
 
 extern "C" fn linger_and_die(signal: libc::c_int) {
+    if signal == libc::SIGABRT {
+        super::crashes::tell(signal);
+    }
     linger();
     // SAFETY: both are async-signal-safe.
     unsafe {

@@ -158,10 +158,20 @@ impl Slot {
         }
     }
 
-    pub(super) fn switch_work_by_hand(&mut self, tick: Tick) {
-        let has_run = self.window.is_open() && !self.window.is_new() && !self.window.is_closing();
+    /// For an activity that goes before its module does: it must not keep that failed, or owe a run.
+    pub(super) fn release(&mut self) {
+        if let Some(critical) = self.critical.take()
+            && critical.is_counted_as_locked
+        {
+            self.status().module.faults.count_locked_activity(false);
+        }
+        self.window.close();
+    }
+
+    pub(super) fn switch_work_by_hand(&mut self, tick: Tick, is_safe_run_seen_to: bool) {
+        let is_safe = self.window.is_open() && is_safe_run_seen_to && !self.window.is_closing();
         match &mut self.critical {
-            Some(critical) if has_run && !critical.safety.has_open_period() => {
+            Some(critical) if is_safe && !critical.safety.has_open_period() => {
                 critical.covered_until = critical.covered_until.min(tick);
                 self.order_work(tick);
             }

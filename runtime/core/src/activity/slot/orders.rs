@@ -15,6 +15,8 @@ pub(crate) enum Control {
     On(Tick),
     Off(Tick),
     Work(Tick),
+    /// Like `Work`, but it may come before the first safe run.
+    WorkAfterSafeRun(Tick),
     Safe(Tick),
     /// Unlocks a critical activity. It holds the module's count of faults at the time of the call.
     ResetError(u32),
@@ -26,6 +28,8 @@ pub(crate) enum Control {
     Order(i32),
     /// The worker carries this one out itself, and gives the handle its new place.
     Move(Activity, PrioritySpec),
+    /// The worker carries this one out too.
+    Remove,
     ClearTrigger,
     SetTrigger(Trigger),
     Check(TimingCheck),
@@ -44,7 +48,8 @@ impl Slot {
             }
             Control::On(tick) => self.switch_on(tick),
             Control::Off(tick) => self.switch_off(tick),
-            Control::Work(tick) => self.switch_work_by_hand(tick),
+            Control::Work(tick) => self.switch_work_by_hand(tick, !self.window.is_new()),
+            Control::WorkAfterSafeRun(tick) => self.switch_work_by_hand(tick, true),
             Control::Safe(tick) => self.switch_safe_by_hand(tick),
             Control::ResetError(faults) => self.unlock(faults),
             Control::Timeout(seconds) => self.set_timeout(seconds),
@@ -55,6 +60,7 @@ impl Slot {
             }
             Control::Order(order) => self.order = order,
             Control::Move(_, priority) => self.order = priority.order,
+            Control::Remove => self.release(),
             Control::ClearTrigger => self.filter.clear(),
             Control::SetTrigger(trigger) => {
                 if !self.filter.set(&trigger) {

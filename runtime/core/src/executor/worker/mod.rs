@@ -82,6 +82,19 @@ impl Worker {
         self.insert(number, Slot::new(plan, body, &self.node));
     }
 
+    /// Installs an activity that may be made while the simulation runs. It has no trigger yet, and
+    /// its module switches it.
+    pub(crate) fn install_late(&mut self, plan: Plan, body: Body) {
+        let number = plan.activity.place.lock().slot;
+        let mut slot = Slot::new(plan, body, &self.node);
+        slot.control(Control::Manual);
+        slot.control(Control::ClearTrigger);
+        for change in self.node.recent_changes.all() {
+            slot.announce(change);
+        }
+        self.insert(number, slot);
+    }
+
     fn insert(&mut self, number: u32, slot: Slot) {
         let index = number as usize;
         if self.slots.len() <= index {
@@ -157,12 +170,7 @@ impl Worker {
     #[inline(never)]
     fn read_rest_of_local(&mut self) {
         while let Some(message) = local::take() {
-            match message {
-                Message::Span(Delivery { slot, input, span }) => {
-                    self.receive(slot, Some(input), span)
-                }
-                other => self.handle(other),
-            }
+            self.handle(message);
         }
     }
 
@@ -174,6 +182,13 @@ impl Worker {
             Message::Control(slot, _) if self.is_expected(slot) => self.moves.hold(message),
             Message::Control(slot, Control::Move(activity, priority)) => {
                 self.begin_move(slot, activity, priority)
+            }
+            Message::Control(number, Control::Remove) => {
+                if let Some(mut slot) = self.slots.get_mut(number as usize).and_then(Option::take) {
+                    slot.control(Control::Remove);
+                    self.safe_runs.slots.retain(|other| *other != number);
+                    self.steps.look_again();
+                }
             }
             Message::Control(slot, control) => {
                 if let Some(Some(slot)) = self.slots.get_mut(slot as usize) {

@@ -73,6 +73,8 @@ pub(crate) struct Sequencer {
     /// A change of the simulation state takes effect on a multiple of this many ticks.
     state_interval: Tick,
     pub(crate) remote: RemoteNodes,
+    /// Whether the commands that are being given leave time between them.
+    pub(super) is_paced: bool,
     /// The tick of the latest command.
     pub(super) commanded_until: Tick,
     /// The latest change of the simulation state, whose tick may not have come yet.
@@ -114,6 +116,7 @@ impl Sequencer {
             },
             interval,
             state_interval: config.state_interval.map_or(interval, |ticks| ticks.max(1)),
+            is_paced: false,
             commanded_until: 0,
             change: StateChange::INITIAL,
             before_change: SimulationState::Inactive,
@@ -162,6 +165,10 @@ impl Sequencer {
         self.members.iter().any(|member| member.stage == stage)
     }
 
+    pub(crate) fn has_dynamic_modules(&self) -> bool {
+        self.members.iter().any(|member| member.status.is_dynamic)
+    }
+
     pub(crate) fn has_module_in(&self, state: ModuleState) -> bool {
         self.members
             .iter()
@@ -176,7 +183,11 @@ impl Sequencer {
 
     /// Whether a module of any node has a token that is not valid.
     pub(super) fn waits_for_tokens(&self) -> bool {
-        !self.token_problems.is_empty() || !self.remote.token_problems.is_empty()
+        // A dynamic module can be prepared in spite of such a token.
+        let waits = |id: &usize| {
+            (self.member(*id)).is_none_or(|member| member.status.state() < ModuleState::Prepared)
+        };
+        self.token_problems.keys().any(waits) || self.remote.token_problems.keys().any(waits)
     }
 
     /// Gives `job` to every worker.
@@ -211,6 +222,7 @@ impl Sequencer {
             if !self.node.clock.is_started() {
                 self.next_poll = 0;
             }
+            self.tell_of_tokens();
         }
         let now = self.node.clock.now();
         if now < self.next_poll || self.is_busy() {
@@ -236,9 +248,32 @@ impl Sequencer {
         }
     }
 
+    fn tell_of_tokens(&mut self) {
+        let follows = |status: &ModuleStatus| status.follows_tokens.load(Ordering::Relaxed);
+        if self.members.iter().any(|member| follows(&member.status)) {
+            self.broadcast(move |worker| {
+                for module in worker.modules.iter_mut().flatten() {
+                    if follows(&module.status) {
+                        module.tell_of_tokens(&worker.node);
+                    }
+                }
+            });
+        }
+    }
+
     /// The first multiple of `interval` that a command can still reach. Until the clock has
     /// started, that is tick 0.
     fn tick_on(&self, interval: Tick) -> Tick {
+        // Modules that were written for DUECA count on some cycles in each stage, and subtract from
+        // their ticks. With room for this thread to be late, fast and real time get the same ticks.
+        if self.is_paced {
+            let planned = self.commanded_until.saturating_add(2 * self.lead.max(1));
+            let possible = self.node.clock.now().saturating_add(self.lead);
+            return planned
+                .max(possible)
+                .div_ceil(interval)
+                .saturating_mul(interval);
+        }
         if !self.node.clock.is_started() {
             return 0;
         }

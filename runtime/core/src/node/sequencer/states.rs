@@ -166,6 +166,7 @@ impl Sequencer {
         (self.before_change, self.change) = (self.state(), change);
         self.commanded_until = self.commanded_until.max(change.tick);
         self.order(Order::State(change));
+        self.node.levels.context.recent_changes.add(change);
         self.broadcast(move |worker| worker.slots().for_each(|slot| slot.announce(change)));
     }
 }

@@ -13,11 +13,14 @@ use crate::node::watchdog::is_past;
 use crate::time::Tick;
 use crate::{Error, Result};
 
+/// A dynamic module gets this long for the run in which it puts its state aside.
+const SECONDS_FOR_A_LATE_RUN: f64 = 2.0;
+
 /// The snapshots of one tick, which the modules have been asked to take.
 pub struct PendingSnapshot {
     pub(crate) capture: Arc<Capture>,
-    /// Whether the modules have been told not to wait for a run at that tick.
-    is_forced: bool,
+    /// When to ask the modules next that have not given theirs.
+    next_request: Tick,
 }
 
 impl PendingSnapshot {
@@ -36,22 +39,34 @@ impl PendingSnapshot {
         });
         Self {
             capture,
-            is_forced: false,
+            next_request: 0,
         }
     }
 
     /// Returns whether every module has taken its snapshot.
     pub(crate) fn poll(&mut self, sequencer: &mut Sequencer) -> bool {
         let (node, tick) = (&sequencer.node, self.capture.tick);
-        // A module that has not run for that tick by now will not, so its state is what it was then.
-        if !self.is_forced && (!node.clock.is_started() || is_past(node, tick + 1)) {
+        let (now, clock) = (node.clock.now(), &node.clock);
+        let is_due = now >= self.next_request && !self.capture.is_complete();
+        if is_due
+            && (!clock.is_started() || is_past(node, tick + clock.ticks(SECONDS_FOR_A_LATE_RUN)))
+        {
             self.take_now(sequencer);
+        } else if is_due && is_past(node, tick + 1) {
+            // A Rust module that has not run for that tick by now will not, so its state is what it
+            // was then. A dynamic one needs a run, which may come later.
+            self.next_request = now + clock.increment;
+            sequencer.broadcast(|worker| {
+                for module in worker.modules.iter_mut().flatten() {
+                    module.take_snapshot_if_ready(&worker.node);
+                }
+            });
         }
         self.capture.is_complete()
     }
 
     pub(super) fn take_now(&mut self, sequencer: &mut Sequencer) {
-        self.is_forced = true;
+        self.next_request = Tick::MAX;
         sequencer.broadcast(|worker| {
             for module in worker.modules.iter_mut().flatten() {
                 module.take_snapshot(&worker.node);

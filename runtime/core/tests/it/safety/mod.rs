@@ -2,6 +2,7 @@
 
 mod emergency;
 mod ending;
+mod history;
 mod random;
 mod recovery;
 mod safe_runs;
