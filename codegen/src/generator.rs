@@ -7,6 +7,7 @@ use walkdir::WalkDir;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::emit::{self, Extras, GeneratedFile};
+use crate::emit_cpp::{self, CppUnit};
 use crate::limits::with_deep_stack;
 use crate::model::Model;
 
@@ -98,6 +99,12 @@ impl Schema {
     #[doc(hidden)]
     pub fn model(&self) -> &Model {
         &self.model
+    }
+
+    /// The C++ classes of each file. `namespace` is for the files that name none themselves.
+    #[doc(hidden)]
+    pub fn to_cpp(&self, namespace: Option<&str>) -> Vec<CppUnit> {
+        with_deep_stack(|| emit_cpp::units(&self.model, namespace))
     }
 
     /// The contents of a crate's `src` folder.

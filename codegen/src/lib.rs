@@ -18,6 +18,7 @@ mod check;
 mod cpp;
 mod diagnostic;
 mod emit;
+mod emit_cpp;
 mod fingerprint;
 mod format;
 mod generator;
@@ -26,6 +27,7 @@ mod limits;
 mod magic;
 mod model;
 mod source;
+mod spelling;
 mod syntax;
 mod text;
 
@@ -37,6 +39,7 @@ pub use crate::generator::{Generator, Schema};
 pub mod internal {
     pub use crate::diagnostic::{Diagnostic, did_you_mean};
     pub use crate::emit::{Extras, GeneratedFile, is_keyword};
+    pub use crate::emit_cpp::CppUnit;
     pub use crate::format::format;
     pub use crate::generator::dco_files;
     pub use crate::magic::magic_numbers;

@@ -4,6 +4,8 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::spelling::UnitSpelling;
+
 /// Everything that one run generates.
 #[derive(Debug, Default)]
 pub struct Model {
@@ -19,6 +21,7 @@ pub struct Unit {
     pub enums: Vec<Arc<Enum>>,
     /// The Rust files of its `IncludeFile` clauses.
     pub extras: Vec<RustFile>,
+    pub spelling: UnitSpelling,
 }
 
 /// Hand-written Rust beside a `.dco` file.

@@ -9,6 +9,7 @@ use crate::cpp::unqualified;
 use crate::diagnostic::Diagnostic;
 use crate::fingerprint;
 use crate::model::{Class, Model, Unit, Value};
+use crate::spelling::UnitSpelling;
 use crate::syntax::ast::Word;
 
 /// The first definition of a name.
@@ -125,6 +126,7 @@ impl Checker {
             classes: Vec::new(),
             enums: Vec::new(),
             extras: Vec::new(),
+            spelling: UnitSpelling::of(&file.ast),
         };
         for index in 0..file.ast.objects.len() {
             let class = self.class(Item::Object(file.id, index), None);

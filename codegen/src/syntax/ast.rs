@@ -18,6 +18,8 @@ pub(crate) struct File {
     pub(crate) types: Vec<Word>,
     /// Every piece of C++ that can hold an alias, a constant or an `#include`.
     pub(crate) cpp: Vec<String>,
+    /// The indices of those pieces that come from `AddToHeader`.
+    pub(crate) additions: Vec<usize>,
     pub(crate) namespace: Option<String>,
     pub(crate) enums: Vec<Enum>,
     pub(crate) enumerators: Vec<Enumerator>,
@@ -60,6 +62,7 @@ pub(crate) struct Object {
     pub(crate) include: Option<Word>,
     /// The text without its escapes; the span is that of the string, quotes included.
     pub(crate) constructor: Vec<Word>,
+    pub(crate) full_constructor: Vec<Word>,
     pub(crate) members: Vec<Member>,
 }
 
@@ -74,4 +77,11 @@ pub(crate) struct Member {
     /// Whether the default is that of a `DefaultArg` clause.
     pub(crate) is_argument: bool,
     pub(crate) default_size: Option<Word>,
+}
+
+impl File {
+    pub(crate) fn add_to_header(&mut self, text: String) {
+        self.additions.push(self.cpp.len());
+        self.cpp.push(text);
+    }
 }

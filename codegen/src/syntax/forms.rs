@@ -34,6 +34,7 @@ impl<'a> Parser<'a> {
             source: self.source.clone(),
             types: Vec::new(),
             cpp: Vec::new(),
+            additions: Vec::new(),
             namespace: None,
             enums: Vec::new(),
             enumerators: Vec::new(),
@@ -63,7 +64,7 @@ impl<'a> Parser<'a> {
                 let name = node.items().nth(1).map(|name| self.word(name).text);
                 file.namespace = name.map(|name| name.trim_matches('"').to_owned());
             }
-            "AddToHeader" => file.cpp.push(self.cpp(node, 1)?),
+            "AddToHeader" => file.add_to_header(self.cpp(node, 1)?),
             "ArraySize" | "ArraySizeEnum" => {
                 self.name(node, 1, "(ArraySize N \"#define N 4\")")?;
                 file.cpp.push(self.cpp(node, 2)?);
@@ -99,7 +100,7 @@ impl<'a> Parser<'a> {
         for clause in node.items().skip(2) {
             match self.head(clause) {
                 "IncludeFile" => include = Some(self.include(clause)?),
-                "AddToHeader" => file.cpp.push(self.cpp(clause, 1)?),
+                "AddToHeader" => file.add_to_header(self.cpp(clause, 1)?),
                 "Option" | "" => {}
                 _ => return Err(self.unknown(clause, "clause", &["Option", "IncludeFile"])),
             }

@@ -33,6 +33,7 @@ impl Parser<'_> {
             options: Vec::new(),
             include: None,
             constructor: Vec::new(),
+            full_constructor: Vec::new(),
             members: Vec::new(),
         };
         for (item, doc) in self.documented(self.tail(node, 2)) {
@@ -67,8 +68,8 @@ impl Parser<'_> {
             "IncludeFile" => self.once(node, &mut object.include, self.include(node)?)?,
             "Option" => self.options(node, object),
             "ConstructorCode" => object.constructor.extend(self.strings(node, 1)?),
-            "FullArgsConstructorCode" => _ = self.strings(node, 1)?,
-            "AddToHeader" => file.cpp.push(self.cpp(node, 1)?),
+            "FullArgsConstructorCode" => object.full_constructor.extend(self.strings(node, 1)?),
+            "AddToHeader" => file.add_to_header(self.cpp(node, 1)?),
             "" => {
                 let error = self
                     .source
