@@ -1,0 +1,53 @@
+# Builds the C++ layer. `dueca_data` is all that channel classes need, and needs no runtime.
+# `dueca_layer` adds what modules need.
+include_guard(GLOBAL)
+cmake_policy(VERSION 3.16)
+get_filename_component(_dueca_layer_dir "${CMAKE_CURRENT_LIST_DIR}" DIRECTORY)
+set(DUECA_LAYER_DIR "${_dueca_layer_dir}" CACHE INTERNAL "")
+set(DUECA_HEADER_DIR "${CMAKE_BINARY_DIR}/dueca-include" CACHE INTERNAL "")
+include("${CMAKE_CURRENT_LIST_DIR}/DuecaHeaders.cmake")
+
+function(dueca_add_data_library)
+  _dueca_write_data_headers()
+  file(GLOB sources "${DUECA_LAYER_DIR}/lib/data/*.cxx" "${DUECA_LAYER_DIR}/lib/extra/*.cxx")
+  add_library(dueca_data STATIC ${sources})
+  target_include_directories(dueca_data PUBLIC "${DUECA_HEADER_DIR}" "${DUECA_LAYER_DIR}/include")
+  set_target_properties(dueca_data PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  find_path(DUECA_EIGEN_DIR Eigen/Dense PATH_SUFFIXES eigen3)
+  if(DUECA_EIGEN_DIR)
+    target_include_directories(dueca_data SYSTEM PUBLIC "${DUECA_EIGEN_DIR}")
+  endif()
+endfunction()
+
+# Lets a target use the precompiled header. GCC reads the headers themselves if a module's flags do
+# not fit it, where other compilers would stop, so only GCC gets one.
+function(dueca_use_precompiled_header target)
+  if(TARGET dueca_precompiled)
+    target_precompile_headers(${target} REUSE_FROM dueca_precompiled)
+    target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-Wno-invalid-pch>)
+  endif()
+endfunction()
+
+function(dueca_add_layer)
+  dueca_add_data_library()
+  _dueca_write_runtime_headers()
+  file(GLOB sources "${DUECA_LAYER_DIR}/lib/runtime/*.cxx")
+  add_library(dueca_layer STATIC ${sources})
+  target_link_libraries(dueca_layer PUBLIC dueca_data)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    add_library(dueca_precompiled OBJECT "${CMAKE_BINARY_DIR}/empty.cxx")
+    target_include_directories(dueca_precompiled PRIVATE "${DUECA_LAYER_DIR}/include")
+    foreach(header core access diff)
+      target_precompile_headers(dueca_precompiled PRIVATE
+        "$<$<COMPILE_LANGUAGE:CXX>:<dueca_layer/${header}.hxx$<ANGLE-R>>")
+    endforeach()
+    # CMake looks for a precompiled header in each language of a target, so C needs one too.
+    if(CMAKE_C_COMPILER_LOADED)
+      file(GENERATE OUTPUT "${CMAKE_BINARY_DIR}/empty.c" CONTENT "typedef int nothing;\n")
+      target_sources(dueca_precompiled PRIVATE "${CMAKE_BINARY_DIR}/empty.c")
+      target_precompile_headers(dueca_precompiled PRIVATE "$<$<COMPILE_LANGUAGE:C>:<stddef.h$<ANGLE-R>>")
+    endif()
+    dueca_use_precompiled_header(dueca_data)
+    dueca_use_precompiled_header(dueca_layer)
+  endif()
+endfunction()

@@ -1,0 +1,35 @@
+# Stands in for the `CMakeLists.txt` of a folder that has none: a `comm-objects` folder, or a module of
+# the older layout, which has a `Makefile`.
+include(DuecaAddDCO)
+dueca_add_dco()
+set(folder "${DUECA_SOURCE_DIR_${DUECA_FOLDER}}")
+
+if(DUECA_FOLDER MATCHES "/comm-objects$")
+  find_package(DuecaCodegen)
+  duecacodegen_target(OUTPUT CLASSES DCOSOURCE ${DUECA_ACTIVE_DCO_${DUECA_FOLDER}})
+  dueca_add_module(SOURCES ${CLASSES_OUTPUTS} INCLUDEDIRS ${DCO_INCLUDE_DIRS})
+  return()
+endif()
+
+# Only make can tell what the variables of a `Makefile` hold. Our file takes the place of DUECA's rules.
+find_program(DUECA_MAKE NAMES gmake make)
+if(NOT DUECA_MAKE)
+  message(FATAL_ERROR "`${DUECA_FOLDER}` has only a `Makefile`; install make (on Debian: `apt install make`)")
+endif()
+string(REPLACE " " "\\ " rules "${CMAKE_CURRENT_LIST_DIR}/settings.mk")
+execute_process(COMMAND "${DUECA_MAKE}" --silent "TAILFILE=${rules}" dueca-settings
+  WORKING_DIRECTORY "${folder}" RESULT_VARIABLE status OUTPUT_VARIABLE settings ERROR_VARIABLE errors)
+if(status)
+  message(FATAL_ERROR "make cannot read the `Makefile` of `${DUECA_FOLDER}`: ${errors}")
+endif()
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${folder}/Makefile")
+foreach(name sources flags libraries)
+  string(REGEX MATCH "dueca-${name}:([^\n]*)" line "${settings}")
+  separate_arguments(${name} UNIX_COMMAND "${CMAKE_MATCH_1}")
+endforeach()
+list(TRANSFORM sources PREPEND "${folder}/")
+list(TRANSFORM flags REPLACE "^-I([^/])" "-I${folder}/\\1")
+if(sources MATCHES "\\.f(;|$)")
+  enable_language(Fortran)
+endif()
+dueca_add_module(SOURCES ${sources} INCLUDEDIRS ${DCO_INCLUDE_DIRS} COMPILEOPTIONS ${flags} LIBRARIES ${libraries})
