@@ -50,12 +50,13 @@ fn ascii(name: &str) -> String {
 
 /// The name of a module's crate. It is the module's own, if cargo and rustc allow that.
 pub(crate) fn package(module: &str, is_taken: impl Fn(&str) -> bool) -> String {
-    const RESERVED: [&str; 22] = [
+    const RESERVED: [&str; 23] = [
         "dueca_gl",
         "dueca_gtk",
         "dueca_cluster",
         "dueca_launch",
         "dueca_net",
+        "dueca_cpp",
         "dueca_python",
         "cc",
         "pkg_config",

@@ -27,6 +27,7 @@ pub(super) fn build(
     target_folder: &Path,
     settings: &Settings<'_>,
     config: &ClassConfig,
+    cpp_libraries: &[String],
     options: &Options,
 ) -> Result<Outcome> {
     let mut command = settings.command("rustc", folder);
@@ -41,7 +42,7 @@ pub(super) fn build(
     if let Some(flags) = settings.unwinding_flags(config.target.as_deref())? {
         command.env("CARGO_ENCODED_RUSTFLAGS", flags);
     }
-    configure(&mut command, config);
+    configure(&mut command, config, cpp_libraries);
     // It tells the build script of `comm-objects` that the crate is up to date.
     command.env("DUECA_BUILD", "1");
     ui::starting(&command);
@@ -84,7 +85,7 @@ pub(super) fn build(
     Ok(outcome)
 }
 
-fn configure(command: &mut Command, config: &ClassConfig) {
+fn configure(command: &mut Command, config: &ClassConfig, cpp_libraries: &[String]) {
     command
         .args(
             config
@@ -109,10 +110,13 @@ fn configure(command: &mut Command, config: &ClassConfig) {
         }
     });
     command.args(
-        paths
+        (cpp_libraries.iter().cloned())
+            .chain(paths)
             .chain(libraries)
             .map(|argument| format!("-Clink-arg={argument}")),
     );
+    // The compiler that links adds what C++ needs itself, such as the library of a sanitizer.
+    command.args((!cpp_libraries.is_empty()).then_some("-Cdefault-linker-libraries"));
 
     // The `cc` and `pkg-config` crates read these. One that was given with `-D` stays as it is.
     let mut prepend = |variable: &str, mut values: Vec<String>, separator: &str| {

@@ -10,6 +10,7 @@ use minijinja::{Value, context};
 
 use super::cache::BuildCache;
 use super::cargo_lock::CargoLock;
+use super::cpp::{self, CppBuild};
 use super::pins::Pins;
 use super::settings::Settings;
 use super::stand_ins::StandIns;
@@ -29,6 +30,7 @@ pub(super) struct ClassCrate<'a> {
     /// Its manifest as it reads in the folder of the runtime. See [`Self::compile`].
     manifest_beside_runtime: String,
     config: ClassConfig,
+    cpp: Option<CppBuild<'a>>,
     settings: &'a Settings<'a>,
 }
 
@@ -49,6 +51,7 @@ impl<'a> ClassCrate<'a> {
         class: &'a str,
         needs: &Needs,
         config: ClassConfig,
+        cpp: Option<CppBuild<'a>>,
         settings: &'a Settings<'a>,
     ) -> Result<Self> {
         let mut this = Self {
@@ -57,8 +60,10 @@ impl<'a> ClassCrate<'a> {
             folder: project.generated().join("class").join(class),
             manifest_beside_runtime: String::new(),
             config,
+            cpp,
             settings,
         };
+        let cpp = this.cpp.is_some();
         check_features(project, class, &this.config, needs)?;
         let stand_ins = StandIns::write(project, class, &needs.modules)?;
         let modules = this.dependencies(needs, &stand_ins, &this.folder);
@@ -80,13 +85,14 @@ impl<'a> ClassCrate<'a> {
                 main => path(this.folder.join("main.rs")), script => path(this.folder.join("python.rs")),
                 types => path(project.generated().join("comm-objects")),
                 core => runtime("core"), launch => runtime("launch"), net => runtime("net"), python => runtime("python"),
+                cpp => runtime("cpp"),
             );
             let excluded =
                 Vec::from_iter(runtime::crate_folders().filter(|_| folder != this.folder));
             render(
                 "generated/class.toml",
                 context!(
-                    binary => &binary, net => net, python => python, lto => settings.may_mention("lto"),
+                    binary => &binary, net => net, python => python, cpp => cpp, lto => settings.may_mention("lto"),
                     paths => paths, excluded => excluded, modules => this.dependencies(needs, &stand_ins, folder),
                 ),
             )
@@ -97,7 +103,7 @@ impl<'a> ClassCrate<'a> {
             &this.folder.join("main.rs"),
             render(
                 "generated/main.rs",
-                context!(net => net, python => python, modules => modules, sources => this.sources(needs)?, language => format!("{:?}", Script::of(project))),
+                context!(net => net, python => python, cpp => cpp, modules => modules, sources => this.sources(needs)?, language => format!("{:?}", Script::of(project))),
             ),
         )?;
         Ok(this)
@@ -124,6 +130,7 @@ impl<'a> ClassCrate<'a> {
             [
                 "comm_objects",
                 "dueca",
+                "dueca_cpp",
                 "dueca_launch",
                 "dueca_net",
                 "dueca_python",
@@ -162,10 +169,15 @@ impl<'a> ClassCrate<'a> {
     /// its full path. So only with the manifest in the runtime's folder is the compiled runtime the
     /// same in every project, and fit for the cache. In a target folder that the user has named,
     /// projects may meet, and there it must not be the same: their runtimes may differ.
-    fn compile(&self, lock: Option<&CargoLock>, options: &Options) -> Result<cargo::Outcome> {
+    fn compile(
+        &self,
+        lock: Option<&CargoLock>,
+        link: &[String],
+        options: &Options,
+    ) -> Result<cargo::Outcome> {
         let (project, settings, config) = (self.project, self.settings, &self.config);
         if let Some(named) = settings.named_target_folder(&self.folder) {
-            return cargo::build(&self.folder, &named, settings, config, options);
+            return cargo::build(&self.folder, &named, settings, config, link, options);
         }
         let (folder, mut target) = (runtime::folder(project), project.generated().join("target"));
         // Zenoh switches on features of the runtime's dependencies, so classes with it and without it
@@ -184,7 +196,7 @@ impl<'a> ClassCrate<'a> {
         if let Some(cache) = &cache {
             cache.restore(options.rebuild);
         }
-        let outcome = cargo::build(&folder, &target, settings, config, options)?;
+        let outcome = cargo::build(&folder, &target, settings, config, link, options)?;
         copy_lock(&folder, &self.folder)?;
         // What was compiled before an error in a module is worth keeping too.
         if let Some(cache) = &cache {
@@ -195,8 +207,9 @@ impl<'a> ClassCrate<'a> {
 
     pub(super) fn build(&self, needs: &Needs, options: &Options) -> Result {
         let Self { project, class, .. } = *self;
-        let names = linked(needs)
-            .map(|(module, _)| module.name.as_str())
+        let names = (linked(needs).map(|(module, _)| module))
+            .chain(cpp::modules(needs).filter(|_| self.cpp.is_some()))
+            .map(|module| module.name.as_str())
             .collect::<Vec<_>>()
             .join(", ");
         ui::status(
@@ -212,19 +225,35 @@ impl<'a> ClassCrate<'a> {
         );
         let pins = Pins::new(project, class, &self.folder, needs, self.settings);
         let lock = pins.prepare(options.locked)?;
-        let outcome = self.compile(lock.as_ref(), options)?;
+        let libraries = self
+            .cpp
+            .as_ref()
+            .map(|cpp| cpp.compile(options))
+            .transpose()?;
+        if let Some(libraries) = &libraries {
+            files::write(&self.folder.join("cpp-libraries.txt"), &libraries.stamp)?;
+        }
+        let link = libraries
+            .as_ref()
+            .map_or(&[][..], |libraries| &libraries.arguments);
+        let outcome = self.compile(lock.as_ref(), link, options)?;
         let Some(built) = outcome.binary else {
             let of_modules = linked(needs).filter_map(|(module, _)| hints::of_module(module));
             let missing = components::missing()
                 .filter(|(component, _)| components::is_used(component, needs, &self.config));
             let missing = missing
                 .map(|(component, remedy)| format!("a module uses `dueca-{component}`: {remedy}"));
-            let hints = of_modules.chain(missing).chain(hints::of_libraries(
-                class,
-                needs,
-                &self.config,
-                &outcome.scripts,
-            ));
+            let of_cpp = (self.cpp.iter().zip(&libraries))
+                .flat_map(|(cpp, libraries)| cpp.hints_for_linking(libraries));
+            let hints = of_modules
+                .chain(missing)
+                .chain(of_cpp)
+                .chain(hints::of_libraries(
+                    class,
+                    needs,
+                    &self.config,
+                    &outcome.scripts,
+                ));
             return Err(hints
                 .fold(
                     error(format!("class `{class}` did not build")),

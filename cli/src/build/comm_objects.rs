@@ -8,6 +8,7 @@ use dueca_codegen::internal::Extras;
 use dueca_codegen::{Generator, Schema};
 use minijinja::context;
 
+use super::runtime;
 use crate::embedded::{self, render};
 use crate::error::{Result, bail};
 use crate::project::{Needs, Project};
@@ -17,9 +18,29 @@ fn types<'a>(needs: impl IntoIterator<Item = &'a Needs>) -> BTreeSet<&'a PathBuf
     needs.into_iter().flat_map(|needs| &needs.types).collect()
 }
 
-fn schema(needs: &[&Needs]) -> Result<Schema> {
-    let mut generator = Generator::new();
-    for path in types(needs.iter().copied()) {
+/// Lists the files of DUECA's own classes that C++ modules mention, unless a list has one of that name.
+fn own_types(project: &Project, needs: &[&Needs]) -> BTreeSet<PathBuf> {
+    let (listed, modules) = (
+        types(needs.iter().copied()),
+        needs.iter().flat_map(|needs| &needs.modules),
+    );
+    let file = |name| runtime::own_classes(project).join(format!("{name}.dco"));
+    let files = modules.flat_map(|module| &module.cpp.own_classes).map(file);
+    files
+        .filter(|file| {
+            !listed
+                .iter()
+                .any(|other| other.file_name() == file.file_name())
+        })
+        .collect()
+}
+
+pub(super) fn schema(project: &Project, needs: &[&Needs]) -> Result<Schema> {
+    let (mut generator, own) = (Generator::new(), own_types(project, needs));
+    if !own.is_empty() {
+        runtime::write_cpp(project)?;
+    }
+    for path in types(needs.iter().copied()).into_iter().chain(&own) {
         generator.input(path);
     }
     for folder in needs
@@ -33,8 +54,8 @@ fn schema(needs: &[&Needs]) -> Result<Schema> {
 }
 
 /// The types of the classes at hand, which must have no fault.
-pub(super) fn check(needs: &[Needs]) -> Result<Schema> {
-    let schema = schema(&Vec::from_iter(needs))?;
+pub(super) fn check(project: &Project, needs: &[Needs]) -> Result<Schema> {
+    let schema = schema(project, &Vec::from_iter(needs))?;
     ui::diagnostics(schema.warnings());
     Ok(schema)
 }
@@ -50,8 +71,13 @@ pub(super) fn write(
     let all: Vec<_> = needs.iter().chain(others).collect();
     let folder = project.generated().join("comm-objects");
     let schema = match checked {
-        Some(checked) if types(others).is_subset(&types(needs)) => Some(checked),
-        checked => schema(&all).ok().or(checked),
+        Some(checked)
+            if types(others).is_subset(&types(needs))
+                && own_types(project, &all) == own_types(project, &Vec::from_iter(needs)) =>
+        {
+            Some(checked)
+        }
+        checked => schema(project, &all).ok().or(checked),
     };
     let read = schema.iter().flat_map(|schema| schema.files());
     let watched: BTreeSet<_> = read

@@ -6,6 +6,7 @@ mod cargo_lock;
 mod class;
 mod comm_objects;
 pub(crate) mod components;
+pub(crate) mod cpp;
 mod digest;
 mod hints;
 mod lints;
@@ -23,9 +24,10 @@ use dueca_codegen::Diagnostics;
 
 pub(crate) use self::class::{BINARY, binary, check_features, link_current};
 pub(crate) use self::comm_objects::standalone as write_standalone_crate;
+use self::cpp::CppBuild;
 use self::settings::Settings;
-use crate::error::{Context, Result, error};
-use crate::project::{Access, ClassConfig, Lock, ModuleKind, ModuleList, Needs, Project, Resolver};
+use crate::error::{Context, Result};
+use crate::project::{Access, ClassConfig, Lock, ModuleList, Needs, Project, Resolver};
 use crate::{files, git, ui};
 
 #[derive(Default)]
@@ -59,7 +61,7 @@ pub(crate) fn prepare_with(
         .iter()
         .map(|list| resolver.resolve(list))
         .collect::<Result<Vec<_>>>()?;
-    let types = comm_objects::check(&needs)?;
+    let types = comm_objects::check(project, &needs)?;
     let mut changes = resolver.finish()?;
     for list in lists.iter().filter(|list| list.is_edited()) {
         changes.write(list.path(), list.bytes())?;
@@ -103,12 +105,16 @@ pub(crate) fn build(project: &Project, classes: &[String], options: &Options) ->
     project.check_out(".cargo")?;
     let settings = Settings::read(project, &options.variables);
     let mut crates = Vec::new();
-    for ((class, list), needs) in classes.iter().zip(&lists).zip(&needs) {
-        let (config, warnings) = ClassConfig::read(project, class)?;
-        ui::diagnostics(&warnings);
-        refuse_cpp(class, list, needs, options.skip_cpp)?;
+    for (class, needs) in classes.iter().zip(&needs) {
+        let (mut config, warnings) = ClassConfig::read(project, class)?;
+        let cpp = write_cpp(project, class, needs, &config, options)?;
+        match cpp.is_some() && config.is_from_cmake {
+            // CMake has all of that file, and says what to link.
+            true => config.libraries.clear(),
+            false => ui::diagnostics(&warnings),
+        }
         crates.push(class::ClassCrate::write(
-            project, class, needs, config, &settings,
+            project, class, needs, config, cpp, &settings,
         )?);
     }
     // A plain cargo may be waiting for the turn, while it holds cargo's own lock.
@@ -119,34 +125,27 @@ pub(crate) fn build(project: &Project, classes: &[String], options: &Options) ->
         .try_for_each(|(class, needs)| class.build(needs, options))
 }
 
-fn refuse_cpp(class: &str, list: &ModuleList, needs: &Needs, skip: bool) -> Result {
-    let cpp: Vec<_> = needs
-        .modules
-        .iter()
-        .filter(|module| module.kind == ModuleKind::Cpp)
-        .collect();
-    if cpp.is_empty() {
-        return Ok(());
+/// Returns `None` for a class that is built without C++.
+fn write_cpp<'a>(
+    project: &'a Project,
+    class: &'a str,
+    needs: &'a Needs,
+    config: &ClassConfig,
+    options: &Options,
+) -> Result<Option<CppBuild<'a>>> {
+    let names = Vec::from_iter(cpp::modules(needs).map(|module| module.name.as_str()));
+    if names.is_empty() {
+        return Ok(None);
     }
-    let names = cpp
-        .iter()
-        .map(|module| module.name.as_str())
-        .collect::<Vec<_>>()
-        .join("`, `");
-    if skip {
-        ui::status("Skipping", format!("the C++ modules `{names}`"));
-        return Ok(());
+    if options.skip_cpp {
+        ui::status(
+            "Skipping",
+            format!("the C++ modules `{}`", names.join("`, `")),
+        );
+        return Ok(None);
     }
-    let entries = cpp
-        .iter()
-        .filter_map(|module| list.module(&module.project, &module.name));
-    let error = error(format!(
-        "class `{class}` lists C++ modules, which cannot be built: `{names}`"
-    ));
-    let error = entries.fold(error, |error, entry| error.at(list.source(), &entry.span));
-    Err(error
-        .help("`--skip-cpp` builds the rest, with these modules' `.dco` files")
-        .into())
+    let schema = comm_objects::schema(project, &[needs])?;
+    CppBuild::write(project, class, needs, &schema, config, options.debug).map(Some)
 }
 
 /// Empties `build/`, but for what git tracks. A target folder that is shared with other projects stays.

@@ -40,9 +40,24 @@ pub(super) fn folder(project: &Project) -> PathBuf {
 
 /// Brings that copy up to date. The manifest and the lock of a build that is going on stay.
 pub(super) fn write(project: &Project) -> Result {
-    for name in crate_folders() {
-        let sources = format!("runtime/{name}");
-        files::mirror(&folder(project).join(name), embedded::folder(&sources))?;
-    }
-    Ok(())
+    crate_folders()
+        .filter(|name| *name != "cpp")
+        .try_for_each(|name| write_crate(project, name))
+}
+
+/// Only a project with C++ modules needs this part, which has many files.
+pub(super) fn write_cpp(project: &Project) -> Result {
+    write_crate(project, "cpp")
+}
+
+/// The folder with the `.dco` files of DUECA's own classes.
+pub(super) fn own_classes(project: &Project) -> PathBuf {
+    folder(project).join("cpp/dco")
+}
+
+fn write_crate(project: &Project, name: &str) -> Result {
+    files::mirror(
+        &folder(project).join(name),
+        embedded::folder(&format!("runtime/{name}")),
+    )
 }

@@ -54,14 +54,10 @@ pub(super) fn module(arguments: ModuleArguments) -> Result {
         .iter()
         .flat_map(|needs| &needs.modules)
         .find(|module| module.project == remote.name && module.name == name);
-    match borrowed.map(|module| &module.kind) {
-        Some(ModuleKind::Cpp) => ui::note(
-            "It is written in C++, so only its `.dco` files can be used: build with `--skip-cpp`",
-        ),
-        Some(ModuleKind::Data) if !arguments.pseudo => {
-            ui::note("It has no `Cargo.toml`, so it counts as data, and is not compiled")
-        }
-        _ => {}
+    if borrowed.is_some_and(|module| module.kind == ModuleKind::Data) && !arguments.pseudo {
+        ui::note(
+            "It has no `Cargo.toml` or `CMakeLists.txt`, so it counts as data, and is not compiled",
+        );
     }
     warn_if_local(&remote);
     Ok(())

@@ -102,7 +102,11 @@ pub(super) fn run(arguments: Arguments) -> Result {
         "Created",
         format!(
             "module {name} in class {class}: {}",
-            ui::shown(&folder.join(if pseudo { "" } else { "src/lib.rs" }))
+            ui::shown(&folder.join(if pseudo {
+                String::new()
+            } else {
+                kind.main_file(&name)
+            }))
         ),
     );
     if pseudo || inactive {

@@ -1,7 +1,7 @@
 use std::collections::BTreeSet;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use clap::Args;
 
@@ -9,7 +9,7 @@ use super::build::Flags;
 use super::place::Place;
 use super::seconds;
 use crate::build::{self, BINARY};
-use crate::error::{Context, Result, bail};
+use crate::error::{Context, Result, bail, error};
 use crate::multi_node::{self, Member};
 use crate::project::{Mapping, NodeFolder, Platform, Project};
 use crate::{data, files, ssh, ui};
@@ -80,6 +80,9 @@ pub(super) fn build_nodes(
     let command = |(node, class): (&&NodeFolder, &String)| {
         // Scripts run `./dueca_run.x --version` to see what is linked in.
         let link = node.path.join(BINARY);
+        if !files::exists(&link) {
+            run_links_script(project, node)?;
+        }
         if link.is_symlink() || !link.exists() {
             files::link(
                 &link,
@@ -94,6 +97,30 @@ pub(super) fn build_nodes(
         Ok(command)
     };
     nodes.iter().zip(&classes).map(command).collect()
+}
+
+/// In a project that comes from DUECA, a node's folder is ready only after its `links.script`. That
+/// makes the link to the binary too, so it runs once.
+fn run_links_script(project: &Project, node: &NodeFolder) -> Result {
+    let script = node.path.join("links.script");
+    if !project.root.join("CMakeLists.txt").exists() || !script.exists() {
+        return Ok(());
+    }
+    ui::status("Running", ui::shown(&script));
+    let mut shell = Command::new("bash");
+    shell
+        .arg("links.script")
+        .current_dir(&node.path)
+        .stdin(Stdio::null())
+        .stdout(std::io::stderr());
+    if !shell.status().on("start bash for", &script)?.success() {
+        let warning = error(format!(
+            "`{}` has failed, so the node may lack files",
+            ui::shown(&script)
+        ));
+        ui::warn(warning.help("mend it, and run `. ./links.script` in its folder"));
+    }
+    Ok(())
 }
 
 impl Arguments {

@@ -19,6 +19,9 @@ pub(crate) struct ClassConfig {
     /// Each is `module/feature`.
     pub(crate) features: Vec<String>,
     pub(crate) target: Option<String>,
+    /// Whether it has only the plain settings of a `config.cmake`. CMake runs all of that file, if the
+    /// class has C++ modules.
+    pub(crate) is_from_cmake: bool,
 }
 
 impl ClassConfig {
@@ -85,6 +88,7 @@ impl ClassConfig {
             compile_flags: list("compile-flags")?,
             features: list("features")?,
             target: toml.text(root, "target")?,
+            is_from_cmake: false,
         };
         if let Some(feature) = config
             .features

@@ -165,6 +165,7 @@ pub(super) fn class_config(path: &Path) -> Result<(ClassConfig, Diagnostics)> {
             libraries,
             include_paths,
             compile_flags,
+            is_from_cmake: true,
             ..ClassConfig::default()
         },
         warnings,

@@ -3,6 +3,7 @@
 mod checkouts;
 mod class_config;
 pub(crate) mod cmake;
+mod cpp_sources;
 mod donors;
 mod inventory;
 mod lock;

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Project;
+use super::cpp_sources::CppSources;
 use super::url::normalise;
 use crate::names;
 
@@ -19,6 +20,8 @@ pub(crate) struct Module {
     pub(crate) components: Vec<(String, bool)>,
     /// The `path` of each dependency that has one.
     pub(crate) paths: Vec<PathBuf>,
+    /// It is empty unless the module is in C++.
+    pub(crate) cpp: CppSources,
 }
 
 #[derive(PartialEq, Eq)]

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use dueca_codegen::Diagnostics;
 use dueca_codegen::internal::{Diagnostic, Source, did_you_mean};
 
+use super::cpp_sources::CppSources;
 use super::donors::{Access, Donors};
 use super::{Manifest, Module, ModuleFlags, ModuleKind, ModuleList, Project, cmake, type_list};
 use crate::changes::Changes;
@@ -212,7 +213,7 @@ impl<'a> Resolver<'a> {
             Some(manifest) => ModuleKind::Rust {
                 package: manifest.package.clone(),
             },
-            None if compiled && folder.join("CMakeLists.txt").exists() => ModuleKind::Cpp,
+            None if compiled && CppSources::is_module(&folder) => ModuleKind::Cpp,
             None => ModuleKind::Data,
         };
         if kind == ModuleKind::Data && compiled && folder.join("src/lib.rs").exists() {
@@ -226,8 +227,12 @@ impl<'a> Resolver<'a> {
                     .into_warning(),
             );
         }
+        let mut cpp = match kind {
+            ModuleKind::Cpp => CppSources::read(&folder),
+            _ => CppSources::default(),
+        };
         if kind != ModuleKind::Data || (compiled && self.donors.access == Access::Inspect) {
-            self.type_list(list, project, &folder, true);
+            cpp.types = self.type_list(list, project, &folder, true);
         }
         let (index, is_cpp) = (self.needs.modules.len(), kind == ModuleKind::Cpp);
         self.seen.insert(folder.clone(), Some(index));
@@ -246,6 +251,7 @@ impl<'a> Resolver<'a> {
                 .flat_map(|manifest| manifest.features.clone())
                 .collect(),
             paths: manifest.map(|manifest| manifest.paths).unwrap_or_default(),
+            cpp,
         });
         for place in Vec::from_iter(self.needs.modules[index].used_places()) {
             let locate = |error: Diagnostic| {
@@ -266,7 +272,8 @@ impl<'a> Resolver<'a> {
             );
         }
         if is_cpp {
-            self.used_by_cpp(list, project, &folder.join("CMakeLists.txt"));
+            let used = self.used_by_cpp(list, project, &folder.join("CMakeLists.txt"));
+            self.needs.modules[index].cpp.used_modules = used;
         }
         Some(index)
     }
@@ -309,17 +316,19 @@ impl<'a> Resolver<'a> {
     }
 
     /// DUECA passes over a `USEMODULES` entry that leads nowhere, so here that is only a warning.
-    fn used_by_cpp(&mut self, list: &ModuleList, by: &str, path: &Path) {
+    fn used_by_cpp(&mut self, list: &ModuleList, by: &str, path: &Path) -> Vec<(String, String)> {
+        let mut used = Vec::new();
         let Some(source) = self
             .has(by, path)
             .then(|| Source::read(path).ok())
             .flatten()
         else {
-            return;
+            return used;
         };
         for (entry, span) in cmake::used_modules(&source.text) {
             let (project, name) = entry.split_once('/').unwrap_or((by, entry));
             if names::check("project", project).is_ok() && names::is_module(name) {
+                used.push((project.into(), name.into()));
                 let locate = |error: Diagnostic| error.at(&source, &span).into_warning();
                 self.module(
                     list,
@@ -333,17 +342,24 @@ impl<'a> Resolver<'a> {
                 );
             }
         }
+        used
     }
 
-    /// The files that a module's list names are generated. Those in a `comm-objects` folder's list
+    /// The files that a module's list names are generated, and returned. Those in a `comm-objects` folder's list
     /// are only made available, as parents and members for the others.
-    fn type_list(&mut self, list: &ModuleList, by: &str, folder: &Path, generate: bool) {
-        let path = folder.join("comm-objects.lst");
+    fn type_list(
+        &mut self,
+        list: &ModuleList,
+        by: &str,
+        folder: &Path,
+        generate: bool,
+    ) -> Vec<PathBuf> {
+        let (path, mut listed) = (folder.join("comm-objects.lst"), Vec::new());
         if !self.has(by, &path) || !self.needs.lists.insert(path.clone()) {
-            return;
+            return listed;
         }
         let Some(source) = self.note(Source::read(&path).map_err(Into::into)) else {
-            return;
+            return listed;
         };
         for line in type_list::parse(&source) {
             let Some(line) = self.note(line.map_err(Into::into)) else {
@@ -367,12 +383,14 @@ impl<'a> Resolver<'a> {
             }
             match types.join(&line.file) {
                 _ if !generate => {}
-                file if self.has(project, &file) => _ = self.needs.types.insert(file),
+                file if self.has(project, &file) => listed.push(file),
                 file => self
                     .faults
                     .push(locate(missing_type(&file, &types, &line.file))),
             }
         }
+        self.needs.types.extend(listed.clone());
+        listed
     }
 }
 

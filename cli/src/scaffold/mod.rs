@@ -30,6 +30,8 @@ pub(crate) enum Kind {
     Hardware,
     /// A model in C, C++ or Fortran, such as one from Simulink Coder
     C,
+    /// A module in C++, with DUECA's own classes
+    Cpp,
     /// An experiment interface: a GTK window that sends its values as an event
     Gtk,
     /// A display in an OpenGL window
@@ -41,10 +43,18 @@ pub(crate) enum Kind {
 impl Kind {
     pub(crate) fn component(self) -> Option<&'static str> {
         match self {
-            Self::Simulation | Self::Hardware | Self::C => None,
+            Self::Simulation | Self::Hardware | Self::C | Self::Cpp => None,
             Self::Gtk => Some("gtk"),
             Self::Gl => Some("gl"),
             Self::Python => Some("python"),
+        }
+    }
+
+    /// The file with the module's code, by its path in the module's folder.
+    pub(crate) fn main_file(self, module: &str) -> String {
+        match self {
+            Self::Cpp => format!("{}.cxx", names::type_name(module)),
+            _ => "src/lib.rs".into(),
         }
     }
 
@@ -53,6 +63,7 @@ impl Kind {
         let (suffix, template) = match self {
             Self::Gtk => ("Values", "module/gtk/Values.dco"),
             Self::Hardware => ("Demand", "module/hardware/Demand.dco"),
+            Self::Cpp => ("State", "module/cpp/State.dco"),
             _ => return None,
         };
         let class = format!("{}{suffix}", names::type_name(module));
@@ -128,10 +139,15 @@ pub(crate) fn class_in(project: &Project, name: &str, gui: Gui) -> Files {
 }
 
 pub(crate) fn module(name: &str, package: &str, kind: Kind) -> Files {
+    let main_file = &*kind.main_file(name);
     let templates: &[_] = match kind {
         Kind::Simulation => &[("src/lib.rs", "simulation.rs")],
         Kind::Hardware => &[("src/lib.rs", "hardware/lib.rs")],
         Kind::Gtk => &[("src/lib.rs", "gtk/lib.rs"), ("window.ui", "gtk/window.ui")],
+        Kind::Cpp => &[
+            (main_file, "cpp/Module.cxx"),
+            ("CMakeLists.txt", "cpp/CMakeLists.txt"),
+        ],
         Kind::Gl => &[("src/lib.rs", "gl.rs")],
         Kind::Python => &[
             ("src/lib.rs", "python/lib.rs"),
@@ -153,10 +169,10 @@ pub(crate) fn module(name: &str, package: &str, kind: Kind) -> Files {
         )
     });
     sources
-        .chain([
-            manifest(package, kind, false),
-            type_list(Vec::from_iter(kind.own_type(name).map(|(path, _)| path))),
-        ])
+        .chain((!matches!(kind, Kind::Cpp)).then(|| manifest(package, kind, false)))
+        .chain([type_list(Vec::from_iter(
+            kind.own_type(name).map(|(path, _)| path),
+        ))])
         .collect()
 }
 
