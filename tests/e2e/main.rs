@@ -6,6 +6,7 @@ mod checking;
 mod cloning;
 mod codegen;
 mod components;
+mod cpp;
 mod dco_tools;
 mod demo;
 mod inspecting;

@@ -63,9 +63,8 @@ fn a_rust_module_writes_a_type_of_world_view() {
 
     project.dueca("borrow-module WorldView --remote ../../WorldView");
     project
-        .try_dueca("build --debug")
-        .fails(&["C++ modules", "`WorldView`", "--skip-cpp"]);
-    project.dueca("build --debug --skip-cpp");
+        .dueca("build --debug --skip-cpp")
+        .says(&["Skipping", "`WorldView`"]);
     assert!(
         project
             .read("../.dueca/comm-objects/src/lib.rs")
