@@ -18,15 +18,14 @@ struct Instance {
     if (type == typeid(Base)) {
       return *static_cast<Base*>(address);
     }
+    // NOLINTBEGIN(cert-err09-cpp,cert-err61-cpp,misc-throw-by-value-catch-by-reference)
     try {
       throw_address(address);
-    } catch (
-        Base*
-            base) { // NOLINT(cert-err09-cpp,cert-err61-cpp,misc-throw-by-value-catch-by-reference)
+    } catch (Base* base) {
       return *base;
-    } catch (
-        void*) { // NOLINT(cert-err09-cpp,cert-err61-cpp,misc-throw-by-value-catch-by-reference)
+    } catch (void*) {
     }
+    // NOLINTEND(cert-err09-cpp,cert-err61-cpp,misc-throw-by-value-catch-by-reference)
     throw std::logic_error("its row is for `" + std::string(compilerName(typeid(Base))) +
                            "`, which is no public base of `" + compilerName(type) + "`");
   }

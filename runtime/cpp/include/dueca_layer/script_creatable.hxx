@@ -13,9 +13,8 @@ public:
   Counted() = default;
   /// A copy has no references yet.
   Counted(const Counted& /*other*/) {}
-  Counted& operator=(const Counted& /*other*/) {
-    return *this;
-  } // NOLINT(cert-oop54-cpp): it copies nothing.
+  // NOLINTNEXTLINE(cert-oop54-cpp): it copies nothing.
+  Counted& operator=(const Counted& /*other*/) { return *this; }
   virtual ~Counted() = default;
 
   friend void intrusive_ptr_add_ref(const Counted* object) { ++object->_references; }

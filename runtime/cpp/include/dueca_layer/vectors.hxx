@@ -135,7 +135,10 @@ public:
     std::fill_n(_elements, N, value);
     return *this;
   }
-  fixvector& operator=(std::initializer_list<T> values) { return *this = fixvector(values); }
+  fixvector& operator=(std::initializer_list<T> values) {
+    *this = fixvector(values);
+    return *this;
+  }
 
   T* data() { return _elements; }
   const T* data() const { return _elements; }

@@ -17,9 +17,8 @@ std::string describeException() {
          << exception.getReason();
   } catch (const std::exception& exception) {
     text << "it threw `" << compilerName(typeid(exception)) << "`: " << exception.what();
-  } catch (
-      const char*
-          words) { // NOLINT(cert-err09-cpp,cert-err61-cpp,misc-throw-by-value-catch-by-reference)
+    // NOLINTNEXTLINE(cert-err09-cpp,cert-err61-cpp,misc-throw-by-value-catch-by-reference)
+  } catch (const char* words) {
     text << "it threw the text `" << words << '`';
   } catch (...) {
     const std::type_info* type = abi::__cxa_current_exception_type();
@@ -40,8 +39,6 @@ void reportException() noexcept {
   }
 }
 
-// NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): only what has been written to `_text` is
-// read.
 LogLine::LogLine(const DuecaLogPoint& point) : _point(point), _stream(this) {
   setp(_text, _text + sizeof(_text));
 }

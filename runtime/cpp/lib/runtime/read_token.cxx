@@ -112,7 +112,7 @@ HeldObject& ChannelReadToken::objectFor(entryid_type entry) {
 }
 
 bool ChannelReadToken::fetch(DuecaSelector selector, TimeTickType tick, ReadItem& item) {
-  DuecaItem found; // NOLINT(cppcoreguidelines-pro-type-member-init): the call fills it.
+  DuecaItem found;
   if (!dueca_reader_read(_handle, selector, tick, &found)) {
     return false;
   }
