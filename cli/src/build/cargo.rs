@@ -19,6 +19,8 @@ pub(super) struct Outcome {
     pub(super) binary: Option<PathBuf>,
     pub(super) scripts: Vec<BuildScript>,
     pub(super) units: Units,
+    /// These crates have been compiled, or were up to date.
+    pub(super) crates: Vec<String>,
 }
 
 /// Builds the crate whose manifest is in `folder`. Cargo shows its own progress, and rustc's messages, on stderr.
@@ -56,6 +58,7 @@ pub(super) fn build(
         binary: None,
         scripts: Vec::new(),
         units: Units::default(),
+        crates: Vec::new(),
     };
     let mut binaries = Vec::new();
     for message in child
@@ -68,6 +71,7 @@ pub(super) fn build(
         match message {
             Message::CompilerArtifact(artifact) => {
                 outcome.units.add_artifact(&artifact);
+                outcome.crates.push(artifact.target.name);
                 binaries.extend(artifact.executable);
             }
             Message::BuildScriptExecuted(script) => {

@@ -243,7 +243,12 @@ impl<'a> ClassCrate<'a> {
                 .filter(|(component, _)| components::is_used(component, needs, &self.config));
             let missing = missing
                 .map(|(component, remedy)| format!("a module uses `dueca-{component}`: {remedy}"));
+            let has_come_to_linking = linked(needs)
+                .filter_map(|(module, _)| module.package())
+                .chain(["comm-objects"])
+                .all(|package| outcome.crates.contains(&package.replace('-', "_")));
             let of_cpp = (self.cpp.iter().zip(&libraries))
+                .filter(|_| has_come_to_linking)
                 .flat_map(|(cpp, libraries)| cpp.hints_for_linking(libraries));
             let hints = of_modules
                 .chain(missing)

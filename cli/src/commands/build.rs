@@ -37,7 +37,7 @@ pub(super) struct Flags {
     /// Leave out the class's C++ modules
     #[arg(long)]
     skip_cpp: bool,
-    /// Set a variable in the environment of build scripts; with no value, to 1
+    /// Set a variable for CMake, and in the environment of build scripts; with no value, to 1
     #[arg(short = 'D', long, value_name = "NAME=VALUE", num_args = 1.., value_parser = variable)]
     option: Vec<(String, String)>,
 }

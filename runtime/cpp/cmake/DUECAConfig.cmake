@@ -19,6 +19,13 @@ function(_dueca_drop_lacking_components)
     message(NOTICE "note: the C++ modules are built without DUECA's components `${names}`")
   endif()
   set(DUECA_COMPONENTS ${DUECA_COMPONENTS} PARENT_SCOPE)
+  # Modules that open their own window count on DUECA's window component to link X11.
+  if(lacking MATCHES "gtk|X11|glfw")
+    find_library(DUECA_X11_LIBRARY X11)
+    if(DUECA_X11_LIBRARY)
+      set(PROJECT_LIBRARIES ${PROJECT_LIBRARIES} "${DUECA_X11_LIBRARY}" PARENT_SCOPE)
+    endif()
+  endif()
 endfunction()
 
 function(_dueca_add_folder folder)

@@ -89,19 +89,21 @@ function(_dueca_write_runtime_headers)
   set(core "#include <dueca_layer/core.hxx>\n#include <dueca_ns.h>\nusing namespace std;\n")
   string(APPEND core "#ifndef NO_DUECA_NAMESPACE\nusing namespace dueca;\n#endif")
   _dueca_headers("${core}" dueca.h)
-  _dueca_headers("${core}\n#include <debug.h>" dusime.h)
+  _dueca_headers("${core}\n#include <dueca_layer/dusime_modules.hxx>\n#include <debug.h>" dusime.h)
   _dueca_write_log_macros()
   _dueca_forward(core Activity ActivityCallback AperiodicAlarm AssociateObject AsyncList AsyncQueueMT
     Callback CallbackWithId ChannelDef ChannelDistribution ChannelEntryInfo ChannelReadToken ChannelWatcher
     ChannelWriteToken CommObjectElementReader CommObjectElementWriter CommObjectReader CommObjectWriter
     CoreCreator CriticalActivity DataReader DataRecorder DataUpdater DataWriter DCOReader DCOWriter
-    DusimeModule Entity Environment EventAccessToken EventReader EventWriter GenericCallback GenericToken
-    GenericVarIO HardwareModule IncoMode IncoRole IncoTable IncoVariable MemberCall MemberCall2Way Module
+    Entity Environment EventAccessToken EventReader EventWriter GenericCallback GenericToken
+    GenericVarIO MemberCall MemberCall2Way Module
     ModuleState MultiStreamReader MultiStreamReadToken MultiStreamWriter MultiStreamWriteToken NamedObject
     ParameterTable PeriodicAlarm PeriodicTimeSpec PrioritySpec ScopeLock ScriptCreatable
-    ScriptCreatableDataHolder SimulationModule Snapshot StateGuard StreamAccessToken StreamReader
+    ScriptCreatableDataHolder StateGuard StreamAccessToken StreamReader
     StreamReaderLatest StreamWriter Ticker TimingCheck TransportClass Trigger TypeCreator UCallbackOrActivity
     VarProbe VarProbeElt)
+  _dueca_forward(dusime_modules DusimeModule HardwareModule IncoMode IncoRole IncoTable IncoVariable
+    SimulationModule Snapshot)
   _dueca_forward(optional_triggers ManualTriggerPuller TimeWarp TriggerRegulator TriggerRegulatorGreedy)
   _dueca_forward(condition Condition)
   foreach(header ${DUECA_OWN_CLASSES})

@@ -216,6 +216,7 @@ extern "C" fn dueca_activity_order(activity: &Handle, order: Order, time: Span) 
             activity.module.handle.fault(message);
         }
         Order::BeginWait => {
+            crate::context::catch_up();
             *activity.waiting_since.lock() = Some(Instant::now());
             activity.in_own_run(|cycle| set_blocked(cycle, None));
         }

@@ -47,6 +47,15 @@ fn run_deferred() {
     }
 }
 
+/// Does now what was left for the end of the present call. A run that loops never ends, so it calls
+/// this at the points that mark a turn of its loop.
+#[inline]
+pub(crate) fn catch_up() {
+    if HAS_DEFERRED.get() {
+        run_deferred();
+    }
+}
+
 /// Shows the present call to `look`. It gets `None` on a thread that a module has started itself.
 #[inline]
 pub(crate) fn with<T>(look: impl FnOnce(Option<&Context<'_>>) -> T) -> T {

@@ -159,3 +159,14 @@ fn a_module_reads_and_requests_the_state_logs_and_sets_the_exit_status() {
     let outcome = outcome.says(&["iMOD switched on for this file", "wNET number 5"]);
     assert!(!outcome.stderr.contains("not switched on"));
 }
+
+#[test]
+#[ignore = "needs CMake"]
+fn a_run_that_loops_gets_its_callbacks_and_is_stopped() {
+    let node = node("viewer", "[m('viewer')]");
+    let printed = run(&node, "--duration 20").succeeds().stdout;
+    assert!(
+        printed.starts_with("1 ") && printed.ends_with("/dueca_run.x\n"),
+        "{printed}"
+    );
+}

@@ -33,7 +33,7 @@ fn an_exception_is_its_modules_fault_wherever_it_is_thrown() {
             "a callback or a watcher of `trouble://e/callback` failed: it threw",
         ),
         ("run", "activity `run` of `trouble://e/run` at tick"),
-        ("number", "failed: it threw a `int`"),
+        ("number", "failed: it threw a value of type `int`"),
         (
             "read",
             "it threw `NoDataAvailable`: `Craft://e/nobody` has no data for tick",

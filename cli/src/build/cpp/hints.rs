@@ -4,7 +4,7 @@ use super::modules;
 use crate::project::Needs;
 
 /// The start of a name as C++ or CMake has it, in lower case, and Debian's package for that.
-const PACKAGES: [(&str, &str); 22] = [
+const PACKAGES: [(&str, &str); 23] = [
     ("boost", "libboost-dev"),
     ("eigen", "libeigen3-dev"),
     ("epoxy", "libepoxy-dev"),
@@ -14,6 +14,7 @@ const PACKAGES: [(&str, &str); 22] = [
     ("gl/", "libgl-dev"),
     ("glfw", "libglfw3-dev"),
     ("glm", "libglm-dev"),
+    ("hdf5", "libhdf5-dev"),
     ("irrlicht", "libirrlicht-dev"),
     ("matio", "libmatio-dev"),
     ("msgpack", "libmsgpack-cxx-dev"),
@@ -28,6 +29,9 @@ const PACKAGES: [(&str, &str); 22] = [
     ("sdl", "libsdl2-dev"),
     ("tinyxml", "libtinyxml-dev"),
 ];
+
+pub(super) const OF_UNDEFINED_SYMBOL: &str = "for an undefined symbol, the linker has named the file that uses it; \
+    define the symbol, or add its library to `LIBRARIES` in that module's `CMakeLists.txt`, or to the class's `libraries`";
 
 fn install(name: &str) -> String {
     let lower = name.to_lowercase();

@@ -174,12 +174,16 @@ impl<'a> CppBuild<'a> {
         Ok(())
     }
 
-    /// Says what to install for the libraries that the linker cannot have found.
+    /// Says what to install for the libraries that the linker cannot have found, or else what the
+    /// other common failure of linking means.
     pub(super) fn hints_for_linking(&self, libraries: &Libraries) -> Vec<String> {
-        libraries
-            .missing()
+        let missing = libraries.missing();
+        if missing.is_empty() {
+            return vec![hints::OF_UNDEFINED_SYMBOL.into()];
+        }
+        (missing
             .iter()
-            .map(|name| hints::of_library(name, self.needs))
-            .collect()
+            .map(|name| hints::of_library(name, self.needs)))
+        .collect()
     }
 }

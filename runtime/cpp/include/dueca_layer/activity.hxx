@@ -90,6 +90,7 @@ public:
 
   TimingCheck* getCheck() { return _check; }
   const std::string& getName() const { return _name; }
+  const std::string& getTargetName() const { return _name; }
   const GlobalId& getOwner() const { return _owner; }
   int getOrder() const { return _priority.getOrder(); }
   void print(std::ostream& out) const;

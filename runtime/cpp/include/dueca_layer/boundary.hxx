@@ -50,4 +50,10 @@ template <class Code> inline bool catching(const Code& code) noexcept {
 /// Owns a handle of the runtime.
 template <class T> using Owned = std::unique_ptr<T, void (*)(T*)>;
 
+/// Counts the runs of activities on this thread, from 1.
+inline unsigned& runCount() {
+  static thread_local unsigned count = 1;
+  return count;
+}
+
 } // namespace dueca_layer

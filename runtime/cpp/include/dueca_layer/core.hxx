@@ -1,9 +1,9 @@
-// All that `dueca.h` and `dusime.h` declare. It has no using-directive and no log macro, so that it
-// can be precompiled, and be read ahead of any source.
+// All that `dueca.h` declares. It has no using-directive and no log macro, so that it can be
+// precompiled, and be read ahead of any source.
 #pragma once
 
+#include "channel_class.hxx"
 #include "creators.hxx"
-#include "dusime_modules.hxx"
 #include "locks.hxx"
 #include "log.hxx"
 #include "old_tokens.hxx"

@@ -1,9 +1,8 @@
-// The modules that follow the simulation state, and their snapshots.
+// The modules that follow the simulation state, and their snapshots. They are not in `core.hxx`,
+// because other modules may have classes with names such as `Target` and `Snapshot`.
 #pragma once
 
-#include "channel_class.hxx"
-#include "module.hxx"
-#include "parameters.hxx"
+#include "core.hxx"
 
 namespace dueca {
 

@@ -32,7 +32,11 @@ public:
   void send();
 
 private:
-  int_type overflow(int_type character) override { return traits_type::not_eof(character); }
+  /// Ends a message that is too long with dots.
+  int_type overflow(int_type character) override {
+    std::fill(std::end(_text) - 3, std::end(_text), '.');
+    return traits_type::not_eof(character);
+  }
 
   const DuecaLogPoint& _point;
   std::ostream _stream;

@@ -20,6 +20,7 @@ public:
     warpTime(ticks);
     addTerm(source);
   }
+  TimeWarp(const TriggerPuller* source, int ticks = 0) : TimeWarp(*source, ticks) {}
 
   void warpTime(int ticks) { dueca_trigger_warp(handle(), ticks); }
 };

@@ -7,7 +7,11 @@
 
 namespace dueca {
 
-template <class T> class AsyncQueueMT : dueca_layer::NotCopyable {
+/// A queue takes its items from the heap, so this is only the default of its second parameter.
+template <class T> class ListElementAllocator;
+
+template <class T, class Allocator = ListElementAllocator<T>>
+class AsyncQueueMT : dueca_layer::NotCopyable {
 public:
   /// The size is no limit.
   AsyncQueueMT(int /*size*/ = 10, const char* name = "anon AsyncQueueMT") : _name(name) {}

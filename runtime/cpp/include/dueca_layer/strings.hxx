@@ -27,6 +27,7 @@ public:
   const char* begin() const { return _text; }
   const char* end() const { return _text + size(); }
   char operator[](size_t index) const { return _text[index]; }
+  char& operator[](size_t index) { return _text[index]; }
   operator std::string() const { return _text; }
 
   Dstring& operator+=(const std::string& text) { return *this = _text + text; }
@@ -79,6 +80,10 @@ DUECA_LAYER_COMPARE_STRINGS(!=)
 DUECA_LAYER_COMPARE_STRINGS(<)
 DUECA_LAYER_COMPARE_STRINGS(>)
 #undef DUECA_LAYER_COMPARE_STRINGS
+
+template <unsigned N> std::string operator+(const std::string& start, const Dstring<N>& end) {
+  return start + end.c_str();
+}
 
 template <unsigned N> std::ostream& operator<<(std::ostream& out, const Dstring<N>& text) {
   return text.print(out);

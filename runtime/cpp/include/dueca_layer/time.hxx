@@ -158,6 +158,8 @@ DUECA_LAYER_COMPARE_TIMES(TimeSpec, DataTimeSpec)
 DUECA_LAYER_COMPARE_TIMES(DataTimeSpec, TimeSpec)
 DUECA_LAYER_COMPARE_TIMES(DataTimeSpec, DataTimeSpec)
 #undef DUECA_LAYER_COMPARE_TIMES
+inline bool operator==(const TimeSpec& time, TimeTickType tick) { return time == TimeSpec(tick); }
+inline bool operator!=(const TimeSpec& time, TimeTickType tick) { return !(time == tick); }
 
 inline std::ostream& operator<<(std::ostream& out, const TimeSpec& time) { return time.print(out); }
 inline std::ostream& operator<<(std::ostream& out, const DataTimeSpec& time) {

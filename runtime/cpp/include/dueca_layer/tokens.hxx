@@ -30,6 +30,10 @@ public:
   const GlobalId& getChannelId() const { return _channel_id; }
   const dueca_layer::ClassInfo& classInfo() const { return *_class; }
 
+  template <class T, class... More>
+  void applyFunctor(const T& /*functor*/, const More&... /*more*/) const {
+    getMetaFunctor<T>("");
+  }
   template <class T> void getMetaFunctor(const std::string& /*name*/) const {
     static_assert(dueca_layer::Never<T>::value,
                   "the functors of DUECA's loggers are not provided; use DCOReader or DCOWriter");
@@ -119,6 +123,8 @@ struct HeldObject {
   uint32_t view_magic = 0;
   dueca::entryid_type entry = dueca::entry_end;
   uint16_t readers = 0;
+  /// The `runCount` at which it was last filled.
+  unsigned run = 0;
 };
 
 /// One item that has been read.
@@ -231,7 +237,7 @@ private:
 
   DuecaReader* _handle = nullptr;
   /// A module may go on using a reference after its reader has gone. So each entry has objects of
-  /// its own, and two take turns. Those of the first entry that is read are here.
+  /// its own. Two take turns, and a run that reads more gets more. The first two are here.
   dueca_layer::HeldObject _first[2];
   unsigned _turn = 0;
   std::map<entryid_type, std::list<dueca_layer::HeldObject>> _others;

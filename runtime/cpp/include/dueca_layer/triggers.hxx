@@ -48,10 +48,13 @@ private:
 
 namespace dueca_layer {
 
+template <class T>
+using IfTrigger = EnableIf<std::is_convertible<T*, const dueca::TriggerPuller*>::value>;
+
 /// A parameter of this type takes a source, or a counted pointer to one.
 struct TriggerRef {
   TriggerRef(const dueca::TriggerPuller& source) : handle(source.handle()) {}
-  template <class T, class = EnableIf<std::is_convertible<T*, const dueca::TriggerPuller*>::value>>
+  template <class T, class = IfTrigger<T>>
   TriggerRef(const CountedPointer<T>& source) : TriggerRef(*source) {}
 
   const DuecaTrigger* handle;
@@ -65,6 +68,7 @@ namespace dueca {
 class TargetAndPuller : public TriggerPuller {
 public:
   void addTerm(dueca_layer::TriggerRef term);
+  void setTrigger(dueca_layer::TriggerRef term) { addTerm(term); }
   /// Returns false if it is no term of this trigger.
   bool removeTerm(dueca_layer::TriggerRef term) {
     return dueca_trigger_remove(handle(), term.handle);
@@ -96,6 +100,26 @@ ConditionOrPtr operator||(dueca_layer::TriggerRef first, dueca_layer::TriggerRef
 /// In a chain, each further term joins the same combination.
 ConditionAndPtr operator&&(ConditionAndPtr&& chain, dueca_layer::TriggerRef term);
 ConditionOrPtr operator||(ConditionOrPtr&& chain, dueca_layer::TriggerRef term);
+
+// Boost's pointers convert to `bool`, so for two of them the built-in operators would fit as well.
+template <class A, class B, class = dueca_layer::IfTrigger<A>, class = dueca_layer::IfTrigger<B>>
+ConditionAndPtr operator&&(const dueca_layer::CountedPointer<A>& first,
+                           const dueca_layer::CountedPointer<B>& second) {
+  return *first && *second;
+}
+template <class A, class B, class = dueca_layer::IfTrigger<A>, class = dueca_layer::IfTrigger<B>>
+ConditionOrPtr operator||(const dueca_layer::CountedPointer<A>& first,
+                          const dueca_layer::CountedPointer<B>& second) {
+  return *first || *second;
+}
+template <class T, class = dueca_layer::IfTrigger<T>>
+ConditionAndPtr operator&&(ConditionAndPtr&& chain, const dueca_layer::CountedPointer<T>& term) {
+  return std::move(chain) && *term;
+}
+template <class T, class = dueca_layer::IfTrigger<T>>
+ConditionOrPtr operator||(ConditionOrPtr&& chain, const dueca_layer::CountedPointer<T>& term) {
+  return std::move(chain) || *term;
+}
 
 /// The node's clock. `*Ticker::single()` is a trigger for each of its steps.
 class Ticker : public TriggerPuller {

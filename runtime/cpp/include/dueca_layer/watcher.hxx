@@ -28,6 +28,8 @@ private:
   NameSet _channel;
   dueca_layer::Owned<DuecaWatcher> _handle;
   DuecaNotice* _notice = nullptr;
+  /// `report` shares it, because a watcher may delete itself in a call.
+  std::shared_ptr<bool> _is_enabled = std::make_shared<bool>(true);
 };
 
 } // namespace dueca

@@ -67,6 +67,7 @@ void Activity::end() {
 }
 
 bool Activity::run(void* activity, DuecaSpan time) {
+  ++runCount();
   return catching(
       [=] { static_cast<Activity*>(activity)->despatch(TimeSpec(time.start, time.end)); });
 }

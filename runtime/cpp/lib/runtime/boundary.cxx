@@ -22,7 +22,7 @@ std::string describeException() {
     text << "it threw the text `" << words << '`';
   } catch (...) {
     const std::type_info* type = abi::__cxa_current_exception_type();
-    text << "it threw a `" << (type == nullptr ? "?" : compilerName(*type)) << '`';
+    text << "it threw a value of type `" << (type == nullptr ? "?" : compilerName(*type)) << '`';
   }
   return text.str();
 }

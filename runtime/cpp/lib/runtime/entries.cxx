@@ -64,6 +64,7 @@ void ChannelWatcher::disableWatcher() {
   if (_notice != nullptr) {
     dueca_notice_free(_notice);
     _notice = nullptr;
+    *_is_enabled = false;
   }
 }
 
@@ -80,7 +81,8 @@ bool ChannelWatcher::checkChange(ChannelEntryInfo& entry) {
 bool ChannelWatcher::report(void* watcher, DuecaSpan /*time*/) {
   return catching([=] {
     auto& own = *static_cast<ChannelWatcher*>(watcher);
-    for (ChannelEntryInfo entry; own._notice != nullptr && own.checkChange(entry);) {
+    const std::shared_ptr<bool> is_enabled = own._is_enabled;
+    for (ChannelEntryInfo entry; *is_enabled && own.checkChange(entry);) {
       entry.created ? own.entryAdded(entry) : own.entryRemoved(entry);
     }
   });

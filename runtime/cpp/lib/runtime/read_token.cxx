@@ -98,12 +98,14 @@ HeldObject& ChannelReadToken::objectFor(entryid_type entry) {
   }
   if (_first[0].entry == entry) {
     _turn ^= 1U;
-    if (_first[_turn].readers == 0) {
+    if (_first[_turn].readers == 0 && _first[_turn].run != runCount()) {
       return _first[_turn];
     }
   }
   std::list<HeldObject>& objects = _others[entry];
-  if (objects.size() < 2 || objects.front().readers > 0) {
+  const size_t most_in_one_run = 32;
+  if (objects.size() < 2 || objects.front().readers > 0 ||
+      (objects.front().run == runCount() && objects.size() < most_in_one_run)) {
     objects.emplace_back();
   } else {
     objects.splice(objects.end(), objects, objects.begin());
@@ -123,6 +125,7 @@ bool ChannelReadToken::fetch(DuecaSelector selector, TimeTickType tick, ReadItem
   AmorphReStore store(found.packed.data, found.packed.size);
   held.info->unpack(store, held.address);
   ++held.readers;
+  held.run = runCount();
   item.held = &held;
   item.time = DataTimeSpec(found.time.start, found.time.end);
   item.origin = globalId(found.origin);

@@ -46,6 +46,7 @@ extern "C" fn dueca_module_check_state(module: &ModuleData, time: Span, confirms
         if change.state.is_moving() {
             last.has_moved.store(true, Relaxed);
         }
+        crate::context::catch_up();
         module.snapshot.begin_cycle(time);
         state_type(module.handle.state_after(change)) as u8
     })

@@ -59,8 +59,12 @@ impl Sequencer {
     /// Names a module that the present transition waits for, if there is one.
     pub(crate) fn why_unconfirmed(&self) -> Option<String> {
         let module = self.unconfirmed().next()?;
+        let call = match module.is_dynamic {
+            true => "transitionComplete",
+            false => "transition_complete",
+        };
         Some(format!(
-            "`{}` has not called `transition_complete` in {}",
+            "`{}` has not called `{call}` in {}",
             module.name, self.change.state
         ))
     }
