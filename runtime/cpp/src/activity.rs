@@ -3,6 +3,7 @@
 //! A C++ activity is a member that gets its trigger and its level after it is made. So its orders
 //! are kept until its module is complete, or if it is made later, until it is first switched on.
 
+use std::mem::offset_of;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use std::sync::{Arc, OnceLock};
@@ -17,6 +18,7 @@ use dueca::time::TimeSpec;
 use crate::boundary::{Bytes, Callback, Id, Pointer, Priority, Span, guard, shield, thrown, widen};
 use crate::context::{self, Context};
 use crate::gate::Gate;
+use crate::lookahead::{self, Lookahead};
 use crate::module::{self, ModuleData};
 use crate::node;
 use crate::trigger::Source;
@@ -45,7 +47,10 @@ struct Draft {
     orders: Vec<KeptOrder>,
 }
 
+/// What every run needs comes first.
+#[repr(C)]
 pub(crate) struct CppActivity {
+    pub(crate) lookahead: Lookahead,
     gate: Gate,
     object: Pointer,
     work: Callback,
@@ -56,9 +61,9 @@ pub(crate) struct CppActivity {
     /// Whether a critical activity's latest run was work, and where that ended.
     is_at_work: AtomicBool,
     worked_until: AtomicU64,
-    name: String,
     /// The name as messages give it, with that of the module.
     title: String,
+    name: String,
     draft: Mutex<Draft>,
     installed: OnceLock<Activity>,
     waiting_since: Mutex<Option<Instant>>,
@@ -70,7 +75,10 @@ impl CppActivity {
     }
 
     #[inline]
-    fn run(&self, cycle: &Cycle) -> Result {
+    fn run(self: &Arc<Self>, cycle: &Cycle) -> Result {
+        let is_noting = self.lookahead.before_run(cycle.time().start());
+        lookahead::uses_value(self);
+        lookahead::uses(self.address(), offset_of!(Self, name));
         self.backlog.store(cycle.backlog() as u32, Relaxed);
         let has_succeeded = self.gate.pass(|| {
             let body = match self.safe {
@@ -83,6 +91,9 @@ impl CppActivity {
             };
             self.call(body, cycle.time(), Some(cycle))
         });
+        if is_noting {
+            lookahead::end_notes(self);
+        }
         if has_succeeded == Some(false) {
             Err(thrown())
         } else {
@@ -165,6 +176,7 @@ extern "C" fn dueca_activity_new(
     guard(|| {
         let (module, name) = (module::with_id(owner)?, name.text().into_owned());
         let activity = Arc::new(CppActivity {
+            lookahead: Lookahead::default(),
             gate: Gate::default(),
             object,
             work,

@@ -15,6 +15,7 @@ mod channel;
 mod context;
 mod gate;
 mod logging;
+mod lookahead;
 mod module;
 mod node;
 mod notices;

@@ -318,6 +318,10 @@ impl<T: Data + ?Sized> EntryReader<'_, T> {
         &self.attachment.entry.info
     }
 
+    pub(crate) fn aspect(&self) -> super::TimeAspect {
+        self.attachment.aspect
+    }
+
     reads!();
 
     /// How many items start at or before `time`. A serial reader counts the unread ones.

@@ -5,7 +5,7 @@ use dueca_dco::reflect::Class;
 
 use super::{Host, NodeHandle, RegisteredTypes, StateChange};
 use crate::activity::Cycle;
-use crate::channel::{Channels, ReadTokenBuilder};
+use crate::channel::{Channels, EntryReader, ReadTokenBuilder, TimeAspect};
 
 /// This is such a component, as `dueca-launch` sees it. `dueca-cpp` is one.
 pub trait Extension: Sync {
@@ -30,6 +30,12 @@ pub trait Extension: Sync {
 /// Starts a token that reads a class known only at run time, or one that descends from it.
 pub fn reader_of(channels: &Channels, class: &'static Class) -> ReadTokenBuilder<dyn AnyDco> {
     channels.read_token().only_class(class)
+}
+
+/// Returns an entry's aspect from the token's own memory, which is faster than through `info`.
+#[inline]
+pub fn aspect_of(entry: &EntryReader<'_, dyn AnyDco>) -> TimeAspect {
+    entry.aspect()
 }
 
 /// Returns the change of the simulation state that holds in this cycle.

@@ -49,7 +49,7 @@ impl Footprint {
 
 /// Starts to fetch `count` cache lines from `start` on.
 #[inline]
-pub(crate) fn fetch_lines(start: usize, count: usize) {
+pub fn fetch_lines(start: usize, count: usize) {
     for line in 0..count {
         prefetch(start.wrapping_add(line * LINE));
     }

@@ -9,7 +9,8 @@ mod scheduling;
 mod time;
 
 pub(crate) use self::dense::{Dense, DenseArc};
-pub(crate) use self::footprint::{Footprint, fetch_lines};
+pub(crate) use self::footprint::Footprint;
+pub use self::footprint::fetch_lines;
 pub(crate) use self::memory::{lock_memory, lockable_bytes, request_low_latency, touch_stack};
 pub use self::mutex::Mutex;
 pub use self::scheduling::Scheduling;

@@ -38,7 +38,10 @@ template <class T> class Callback : public GenericCallback {
 public:
   Callback(T* object, void (T::*method)(const TimeSpec&)) : _object(object), _method(method) {}
 
-  void operator()(const TimeSpec& time) override { (_object->*_method)(time); }
+  void operator()(const TimeSpec& time) override {
+    dueca_uses(_object, sizeof(T));
+    (_object->*_method)(time);
+  }
 
 private:
   T* _object;

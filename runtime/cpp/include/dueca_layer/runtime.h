@@ -68,6 +68,8 @@ bool dueca_clock(DuecaClock* clock);
 int64_t dueca_microseconds_since(uint32_t tick);
 void dueca_set_exit_status(int32_t status);
 void dueca_quit(uint32_t tick);
+/// Hints that the present run uses this memory, so that it can be fetched early in later cycles.
+void dueca_uses(const void* address, size_t bytes);
 bool dueca_log_is_on(const DuecaLogPoint* point);
 void dueca_log(const DuecaLogPoint* point, DuecaBytes text);
 

@@ -122,6 +122,9 @@ bool ChannelReadToken::fetch(DuecaSelector selector, TimeTickType tick, ReadItem
   if (held.written_class != found.written_class) {
     prepare(held, found.written_class, classInfo());
   }
+  dueca_uses(&_handle, sizeof(_first) + 2 * sizeof(void*));
+  dueca_uses(_first[0].address, found.packed.size);
+  dueca_uses(_first[1].address, found.packed.size);
   AmorphReStore store(found.packed.data, found.packed.size);
   held.info->unpack(store, held.address);
   ++held.readers;

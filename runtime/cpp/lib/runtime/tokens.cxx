@@ -112,6 +112,7 @@ void ChannelWriteToken::publish(const void* object, const DataTimeSpec& time) no
     AmorphStore store(_packed);
     classInfo().pack(store, object);
     _packed_size = store.getSize();
+    dueca_uses(_packed.data(), _packed_size);
     const DuecaWriteResult result = dueca_writer_write(_handle, spanOf(time), bytesOf(store));
     if (result != DuecaWritten) {
       reportFailure(result, object);

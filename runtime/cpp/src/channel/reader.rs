@@ -2,13 +2,13 @@
 
 use dueca::channel::{EntryReader, ReadToken, ReadingMode, Sample, TimeAspect};
 use dueca::dco::AnyDco;
-use dueca::host::{Mutex, reader_of};
+use dueca::host::{Mutex, aspect_of, reader_of};
 use dueca::time::Tick;
 
 use super::{ARITIES, ASPECTS, Entry, Item, TokenOptions, dusime};
 use crate::boundary::{Bytes, Id, Span, guard, shield, widen};
 use crate::trigger::Source;
-use crate::{module, node};
+use crate::{lookahead, module, node};
 
 const ANY_ENTRY: u16 = 0xffff;
 const ENTRY_BY_LABEL: u16 = 0xfffe;
@@ -70,7 +70,7 @@ type OneEntry<'a> = EntryReader<'a, dyn AnyDco>;
 fn is_serial(mode: ReadingMode, entry: &OneEntry<'_>) -> bool {
     match mode {
         ReadingMode::JumpToMatchTime => false,
-        ReadingMode::AdaptEventStream => entry.info().aspect == TimeAspect::Events,
+        ReadingMode::AdaptEventStream => aspect_of(entry) == TimeAspect::Events,
         _ => true,
     }
 }
@@ -92,7 +92,8 @@ impl Reader {
     /// After a walk over the entries, that is the first one again.
     #[inline]
     fn selected(&mut self) -> Option<OneEntry<'_>> {
-        let index = self.index();
+        let has_several = self.token.entries().len() > 1;
+        let index = if has_several { self.index() } else { 0 };
         let mut entries = self.token.entries();
         let index = if index < entries.len() { index } else { 0 };
         entries.nth(index)
@@ -247,6 +248,7 @@ extern "C" fn dueca_reader_read(
     item: &mut Item,
 ) -> bool {
     shield(|| {
+        lookahead::uses_value(reader);
         let Some(sample) = reader.lock().read(selector, widen(tick)) else {
             return false;
         };

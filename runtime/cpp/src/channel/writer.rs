@@ -11,7 +11,7 @@ use dueca::log::warn;
 use super::{ARITIES, ASPECTS, Entry, PACKINGS, TRANSPORTS, TokenOptions, dusime};
 use crate::boundary::{Bytes, Id, Span, guard, set_error, shield};
 use crate::module::{self, ModuleData};
-use crate::node;
+use crate::{lookahead, node};
 
 #[repr(u8)]
 #[derive(Default)]
@@ -92,7 +92,14 @@ extern "C" fn dueca_writer_entry(writer: &Writer, entry: &mut Entry) -> bool {
 #[unsafe(no_mangle)]
 extern "C" fn dueca_writer_write(writer: &Writer, time: Span, packed: Bytes) -> Outcome {
     shield(|| {
-        if let Err(error) = writer.token.lock().write_packed(time, &mut packed.get()) {
+        lookahead::uses_value(writer);
+        let mut unpacked = Ok(());
+        let written = writer.token.lock().write_if(time, |value| {
+            lookahead::uses_value(value);
+            unpacked = value.unpack_any(&mut packed.get());
+            unpacked.is_ok()
+        });
+        if let Err(error) = written.and(unpacked.map_err(WriteError::BadBytes)) {
             return refusal(&error);
         }
         if let Some(module) = &writer.requester

@@ -58,11 +58,20 @@ enum Switching {
     Never,
 }
 
+/// An `Option<Slot>` keeps its tag in the field that has the most unused values. This one puts that
+/// tag in the first cache line.
+#[derive(Clone, Copy)]
+#[repr(u64)]
+enum Presence {
+    Present,
+}
+
 /// What a steady activity needs for a hop comes first, and fills two cache lines.
 ///
 /// `B` is another type only while the activity moves to another level.
 #[repr(C, align(64))]
 pub(crate) struct Slot<B = Body> {
+    presence: Presence,
     /// A run that starts at or after this tick differs from the last one only in its time. It is
     /// `NOT_STEADY` whenever something else may have changed.
     steady_from: Tick,
@@ -99,6 +108,7 @@ impl Slot {
         filter.set(&plan.trigger);
         let window = Window::default();
         Self {
+            presence: Presence::Present,
             filter,
             body,
             states: StateTrack::new(),

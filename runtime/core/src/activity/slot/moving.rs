@@ -25,6 +25,7 @@ impl<B> Slot<B> {
             hardware: self.hardware,
             switching: self.switching,
             steady_from: self.steady_from,
+            presence: self.presence,
             direct_input: self.direct_input,
             done_until: self.done_until,
             warned: self.warned,
