@@ -4,7 +4,7 @@ use crate::sandbox::{Folder, Outcome, sandbox};
 
 /// Runs each `sh` block, saves each block that a line ending in "`path`:" announces, and looks for
 /// each `text` block in the output of the command before it.
-fn follow(page: &str, mut folder: Folder) -> Folder {
+pub(crate) fn follow(page: &str, mut folder: Folder) -> Folder {
     let (mut last, mut compared) = (None::<Outcome>, 0);
     for [prose, block] in page.split("```").collect::<Vec<_>>().as_chunks().0 {
         let (language, code) = block.split_once('\n').unwrap();
@@ -26,6 +26,10 @@ fn follow(page: &str, mut folder: Folder) -> Folder {
                         ("cd", path) => folder = folder.at(path),
                         ("dueca", arguments) => last = Some(folder.dueca(arguments)),
                         ("cargo", arguments) => last = Some(folder.cargo(arguments)),
+                        ("diff", _) => {
+                            let mut shell = folder.command("bash");
+                            last = Some(Outcome::of(shell.args(["-c", line])).succeeds());
+                        }
                         other => panic!("unknown command {other:?}"),
                     }
                 }

@@ -56,6 +56,10 @@ fn a_borrowed_module_builds_and_mistakes_are_explained() {
             &["user/More.cxx:1:", "the C++ module `user` did not build"][..],
         ),
         (
+            "int absent(); int x = absent();",
+            &["More.cxx", "add its library to `LIBRARIES`"],
+        ),
+        (
             "#include <plib/absent.h>",
             &["`user`", "apt install libplib-dev"],
         ),
@@ -77,6 +81,18 @@ fn a_borrowed_module_builds_and_mistakes_are_explained() {
     project
         .try_dueca("build --debug")
         .fails(&["`user` links a library that was not found", "`absent`"]);
+    // It is found once pkg-config knows its folder.
+    let sdk = root.at("sdk");
+    sdk.write("libabsent.so", "INPUT(-lm)");
+    sdk.write(
+        "absent.pc",
+        "Name: a\nDescription: a\nVersion: 1\nLibs: -L${pcfiledir} -labsent",
+    );
+    let search = "include(FindPkgConfig)\npkg_check_modules(SDK REQUIRED absent)\ndueca_add_dco()";
+    project.replace("user/CMakeLists.txt", "dueca_add_dco()", search);
+    project
+        .with("PKG_CONFIG_PATH", sdk.path.display())
+        .dueca("build --debug");
     project.write(
         "user/CMakeLists.txt",
         format!("find_package(Absent REQUIRED)\n{list}"),
@@ -137,4 +153,14 @@ fn each_header_of_the_layer_compiles_alone() {
         )
         .succeeds();
     }
+}
+
+#[test]
+#[ignore = "needs CMake"]
+fn the_guide_replaces_a_module_by_rust_and_gets_the_same_run() {
+    let page = include_str!("../../../docs/moving-over.md");
+    let (_, example) = page.split_once("## Replace a module").unwrap();
+    let project = crate::tutorial::follow(example, sandbox("cpp-guide"));
+    let rows = project.read("after/OdometerState-flight.csv");
+    assert_eq!(rows.lines().count(), 1001);
 }
