@@ -40,6 +40,8 @@ fn the_demo_works(folder: &Folder) {
 fn installed_from_git() {
     let folder = sandbox("install-git");
     let checkout = checkout(&folder);
+    // Cargo takes files from git as unchanged, and would use what an earlier run has built of them.
+    checkout.cargo("clean -p dueca-codegen -p dueca-dco");
     folder.cargo(&format!(
         "install --debug --locked --root installed --git 'file://{}'",
         checkout.url()
@@ -79,8 +81,12 @@ fn installed_from_packages() {
     let version = env!("CARGO_PKG_VERSION");
     let mut install = format!("install --debug --root installed --path dueca-cli-{version}");
     for name in crates {
+        // With `m` the files get the present time, so that cargo does not use an earlier build.
         folder
-            .run("tar", &format!("xzf packed/package/{name}-{version}.crate"))
+            .run(
+                "tar",
+                &format!("xzmf packed/package/{name}-{version}.crate"),
+            )
             .succeeds();
         // It would count as a stray member of the workspace that this test's folder is in.
         folder.append(&format!("{name}-{version}/Cargo.toml"), "[workspace]");
