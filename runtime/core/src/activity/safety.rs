@@ -114,6 +114,8 @@ pub(super) struct WorkPeriod {
     pub(super) until: Tick,
     /// If no run has ended the period when the clock gets here, the clock does.
     deadline: Tick,
+    /// Whether its end can no longer be put off.
+    has_fixed_end: bool,
 }
 
 /// How many emergency stops the node has had, and how many faults the module.
@@ -226,6 +228,7 @@ impl Safety {
             from: tick.max(end_of_last),
             until: Tick::MAX,
             deadline: Tick::MAX,
+            has_fixed_end: false,
         });
         Ok(())
     }
@@ -244,9 +247,16 @@ impl Safety {
         }
     }
 
-    /// Ends the last period of work at `tick`, even if an earlier end was ordered.
+    /// Keeps [`Self::end_work_at`] from putting off the ends that have been ordered so far.
+    pub(super) fn fix_ends(&mut self) {
+        for period in &mut self.periods {
+            period.has_fixed_end = period.until < Tick::MAX;
+        }
+    }
+
+    /// Ends the last period of work at `tick`, even if an earlier end was ordered that is not fixed.
     pub(super) fn end_work_at(&mut self, tick: Tick, deadline: Tick) {
-        if let Some(period) = self.periods.last_mut() {
+        if let Some(period) = self.periods.last_mut().filter(|last| !last.has_fixed_end) {
             (period.until, period.deadline) = (Tick::MAX, Tick::MAX);
         }
         self.end_work_by(tick, deadline);
@@ -360,6 +370,21 @@ mod tests {
     const EVENTS: [Event; 9] = [
         SwitchOn, SwitchOff, BeginWork, EndWork, SafeRun, Emergency, Fault, Restart, Reset,
     ];
+
+    #[test]
+    fn a_late_order_to_be_safe_does_not_put_off_an_end_that_is_fixed() {
+        let mut safety = Safety::new(AlarmCounts {
+            emergencies: 0,
+            faults: 0,
+        });
+        safety.switch_on(0);
+        safety.order_work(40).unwrap();
+        safety.end_work_by(90, 92);
+        safety.end_work_at(100, 102);
+        safety.fix_ends();
+        safety.end_work_at(120, 122);
+        assert_eq!(safety.period().map(|period| period.until), Some(100));
+    }
 
     /// The transitions in Markdown, with an empty cell where nothing changes.
     fn table<T: Copy + Debug + PartialEq>(

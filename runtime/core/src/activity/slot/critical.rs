@@ -33,6 +33,9 @@ pub(super) struct Critical {
     is_counted_as_locked: bool,
     /// Whether its module has been started without unlocking it.
     was_started_locked: bool,
+    /// The ticks of its module's latest start and stop.
+    started_at: Tick,
+    stopped_at: Tick,
 }
 
 fn alarm_counts(node: &ActivityContext, module: &ModuleStatus) -> AlarmCounts {
@@ -55,6 +58,8 @@ impl Critical {
             safe_body_has_failed: false,
             is_counted_as_locked: false,
             was_started_locked: false,
+            started_at: 0,
+            stopped_at: 0,
         })
     }
 
@@ -117,8 +122,9 @@ impl Slot {
         }
     }
 
-    pub(super) fn restart(&mut self, emergencies: u64) {
+    pub(super) fn restart(&mut self, tick: Tick, emergencies: u64) {
         if let Some(critical) = &mut self.critical {
+            critical.started_at = tick;
             critical.safety.restart(emergencies);
         }
     }
@@ -168,12 +174,31 @@ impl Slot {
         self.window.close();
     }
 
+    pub(super) fn stop_with_module(&mut self, tick: Tick) {
+        if let Some(critical) = &mut self.critical {
+            critical.stopped_at = tick;
+        }
+        self.end_work_by(tick);
+    }
+
+    /// The module's level may be late, so this order can come after the stop that ends its work, and
+    /// after further starts. It then holds only between the module's latest start and its stop.
     pub(super) fn switch_work_by_hand(&mut self, tick: Tick, is_safe_run_seen_to: bool) {
         let is_safe = self.window.is_open() && is_safe_run_seen_to && !self.window.is_closing();
+        // The next `switch_safe` belongs to this order even if that is refused, and not to earlier work.
+        if let Some(critical) = &mut self.critical {
+            critical.safety.fix_ends();
+        }
         match &mut self.critical {
             Some(critical) if is_safe && !critical.safety.has_open_period() => {
+                let (start, stop) = (critical.started_at, critical.stopped_at);
+                let is_overtaken = tick < stop;
+                let tick = if is_overtaken { tick.max(start) } else { tick };
                 critical.covered_until = critical.covered_until.min(tick);
                 self.order_work(tick);
+                if is_overtaken && start < stop {
+                    self.end_work_by(stop);
+                }
             }
             _ => self.warn(format_args!(
                 "cannot switch to work: only a critical activity that runs its safe body can"

@@ -98,13 +98,13 @@ impl Slot {
         let is_automatic = self.switching == Switching::Automatic;
         match (transition, self.is_critical()) {
             (Transition::Start, true) => {
-                self.restart(emergencies);
+                self.restart(tick, emergencies);
                 if is_automatic {
                     self.order_work(tick);
                 }
             }
             // This holds for one that is switched by hand too, unless its module names another tick.
-            (Transition::Stop, true) => self.end_work_by(tick),
+            (Transition::Stop, true) => self.stop_with_module(tick),
             (Transition::InitialStart, false) if self.is_failed_callback() => {
                 self.control(Control::Always);
             }
